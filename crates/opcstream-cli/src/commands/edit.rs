@@ -1,0 +1,121 @@
+//! `opc edit`
+
+use clap::Args;
+use opcstream::{Content, CoreProperties, MediaType, PartName, Property, Relationship};
+
+use super::convert::{Convert, copy};
+use crate::failure::{Failure, Outcome};
+use crate::folder::guess_media_type;
+use crate::input;
+use crate::location::Location;
+use crate::options::{parse_part, parse_source};
+use crate::output::write_package;
+
+#[derive(Args)]
+pub(crate) struct Edit {
+    #[command(flatten)]
+    copy: Convert,
+    /// Add a part or replace its content
+    #[arg(long, value_name = "PART=FILE", value_parser = |text: &str| pair(text, parse_part, |file| Ok(Location::from(std::ffi::OsString::from(file)))))]
+    put: Vec<(PartName, Location)>,
+    /// The media type of a part that is put, if not its old one or its extension's
+    #[arg(long = "type", value_name = "PART=TYPE", value_parser = |text: &str| pair(text, parse_part, MediaType::new))]
+    types: Vec<(PartName, MediaType)>,
+    /// Remove a part, and the relationships from and to it
+    #[arg(long, value_name = "PART", value_parser = parse_part)]
+    remove: Vec<PartName>,
+    /// Rename a part; its relationships follow
+    #[arg(long, value_name = "OLD=NEW", value_parser = |text: &str| pair(text, parse_part, parse_part))]
+    rename: Vec<(PartName, PartName)>,
+    /// Set a core property, such as title=Report
+    #[arg(long, value_name = "PROPERTY=VALUE", value_parser = parse_setting)]
+    set: Vec<(Property, String)>,
+    /// Remove a core property
+    #[arg(long, value_name = "PROPERTY")]
+    unset: Vec<Property>,
+    /// Add a relationship from a part, or from / for the package. A TARGET with a scheme is external
+    #[arg(long, num_args = 3, value_names = ["SOURCE", "TYPE", "TARGET"])]
+    relate: Vec<String>,
+    /// Remove a relationship
+    #[arg(long, num_args = 2, value_names = ["SOURCE", "ID"])]
+    unrelate: Vec<String>,
+}
+
+type Parsed<T> = Result<T, opcstream::Error>;
+
+fn pair<A, B>(
+    text: &str,
+    left: impl Fn(&str) -> Parsed<A>,
+    right: impl Fn(&str) -> Parsed<B>,
+) -> Result<(A, B), String> {
+    let (first, second) = text.split_once('=').ok_or("expected two values with = between them")?;
+    left(first).and_then(|first| Ok((first, right(second)?))).map_err(|error| error.to_string())
+}
+
+fn parse_setting(text: &str) -> Result<(Property, String), String> {
+    let (property, value) = pair(text, str::parse, |value| Ok(value.to_owned()))?;
+    CoreProperties::default().set(property, &value).map_err(|error| error.to_string())?;
+    Ok((property, value))
+}
+
+impl Edit {
+    pub(crate) async fn run(self) -> Outcome {
+        let edit = self.plan().await?;
+        let Convert { input, output, write, .. } = &self.copy;
+        let (reader, format) = input.stream_as(input.profile()).await?;
+        write_package(output, write.options(&input.resources, format)?, async |writer| {
+            copy(edit, reader, writer).await
+        })
+        .await
+    }
+
+    async fn plan(&self) -> Outcome<opcstream::Edit> {
+        let locations = self.put.iter().map(|(_, file)| file).chain([&self.copy.input.location]);
+        if locations.filter(|location| matches!(location, Location::Pipe)).count() > 1 {
+            return Err(Failure::trouble("standard input can be read only once"));
+        }
+        if let Some((name, _)) =
+            self.types.iter().find(|(name, _)| self.put.iter().all(|(put, _)| put != name))
+        {
+            return Err(Failure::trouble(format!("--type names {name}, but no --put does")));
+        }
+        let mut edit = self.copy.edit();
+        for (name, file) in &self.put {
+            let (chunks, size) = input::open(file).await?;
+            let content = size
+                .into_iter()
+                .fold(Content::stream(chunks), Content::size_hint)
+                .fallback_media_type(guess_media_type(name)?);
+            let given = self
+                .types
+                .iter()
+                .filter(|(typed, _)| typed == name)
+                .map(|(_, media_type)| media_type.clone());
+            edit = edit.put(name.clone(), given.fold(content, Content::media_type));
+        }
+        edit = self.remove.iter().cloned().fold(edit, opcstream::Edit::remove);
+        edit = self.rename.iter().cloned().fold(edit, |edit, (from, to)| edit.rename(from, to));
+        edit = self.unset.iter().copied().fold(edit, opcstream::Edit::remove_property);
+        edit = self
+            .set
+            .iter()
+            .fold(edit, |edit, (property, value)| edit.set_property(*property, value));
+        for [source, id] in self.unrelate.as_chunks().0 {
+            edit = edit.unrelate(parse_source(source).map_err(Failure::trouble)?, id);
+        }
+        for [source, type_uri, target] in self.relate.as_chunks().0 {
+            let source = parse_source(source).map_err(Failure::trouble)?;
+            edit = edit.relate(
+                match target.split('/').next().is_some_and(|first| first.contains(':')) {
+                    true => Relationship::external(source, type_uri, target),
+                    false => Relationship::internal(
+                        source,
+                        type_uri,
+                        &parse_part(target).map_err(Failure::trouble)?,
+                    ),
+                },
+            );
+        }
+        Ok(edit)
+    }
+}

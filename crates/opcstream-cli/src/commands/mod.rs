@@ -1,0 +1,69 @@
+//! The commands, one to a file.
+
+mod cat;
+mod check;
+mod completions;
+mod convert;
+mod edit;
+mod extract;
+mod ls;
+mod pack;
+mod props;
+mod rels;
+mod sample;
+mod thumbnail;
+
+use clap::Subcommand;
+
+use crate::failure::Outcome;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// List the parts
+    Ls(ls::Ls),
+    /// Read everything and report all findings
+    Check(check::Check),
+    /// Write one part to standard output
+    Cat(cat::Cat),
+    /// Unpack into a folder
+    Extract(extract::Extract),
+    /// Make a package from a folder
+    Pack(pack::Pack),
+    /// Stream one form of a package into another
+    Convert(convert::Convert),
+    /// Change some parts and copy the rest
+    Edit(edit::Edit),
+    /// Show the relationships
+    Rels(rels::Rels),
+    /// Show the core properties
+    Props(props::Props),
+    /// Save the thumbnail
+    Thumbnail(thumbnail::Thumbnail),
+    /// Write a small docx to try the other commands on
+    Sample(sample::Sample),
+    /// Print completions for a shell
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Outcome {
+        match self {
+            Self::Ls(command) => block_on(command.run()),
+            Self::Check(command) => block_on(command.run()),
+            Self::Cat(command) => block_on(command.run()),
+            Self::Extract(command) => block_on(command.run()),
+            Self::Pack(command) => block_on(command.run()),
+            Self::Convert(command) => block_on(command.run()),
+            Self::Edit(command) => block_on(command.run()),
+            Self::Rels(command) => block_on(command.run()),
+            Self::Props(command) => block_on(command.run()),
+            Self::Thumbnail(command) => block_on(command.run()),
+            Self::Sample(command) => block_on(command.run()),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}
+
+fn block_on(command: impl Future<Output = Outcome>) -> Outcome {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(command)
+}

@@ -1,0 +1,40 @@
+//! `opc thumbnail`
+
+use clap::Args;
+use opcstream::{Source, ThumbnailFinder};
+
+use crate::failure::{Failure, Outcome};
+use crate::input::Input;
+use crate::location::Location;
+use crate::options::parse_source;
+use crate::output::write_bytes;
+
+const LARGEST: usize = 256 << 20;
+
+#[derive(Args)]
+pub(crate) struct Thumbnail {
+    #[command(flatten)]
+    input: Input,
+    /// The image: a path, - for standard output, or an s3:// URL
+    output: Location,
+    /// The part whose thumbnail is wanted, instead of the package's
+    #[arg(long, value_name = "PART", default_value = "/", hide_default_value = true, value_parser = parse_source)]
+    part: Source,
+}
+
+impl Thumbnail {
+    pub(crate) async fn run(self) -> Outcome {
+        let owner = if self.part == Source::Package { "the package" } else { self.part.as_str() };
+        let missing = || Failure::Refused(Some(format!("{owner} has no thumbnail")));
+        if let Some(package) = self.input.direct().await? {
+            let image = package.thumbnail(&self.part).await?.ok_or_else(missing)?;
+            return write_bytes(&self.output, &image.bytes(LARGEST).await?).await;
+        }
+        let mut reader = self.input.stream().await?;
+        let mut finder = ThumbnailFinder::new(&reader, self.part.clone(), LARGEST);
+        while let Some(event) = reader.next_event().await? {
+            finder.observe(&event)?;
+        }
+        write_bytes(&self.output, finder.finish()?.ok_or_else(missing)?.data()).await
+    }
+}

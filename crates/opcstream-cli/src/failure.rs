@@ -1,0 +1,61 @@
+//! How a command fails, and the exit status for it.
+
+use std::fmt::Display;
+use std::io;
+use std::process::ExitCode;
+
+use crate::text::{Safe, say};
+
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
+
+pub(crate) enum Failure {
+    /// The package is refused or fails the check. No message means that the output has said so.
+    Refused(Option<String>),
+    /// Wrong usage, or I/O.
+    Trouble(String),
+    /// Whoever read our output has gone, which needs no message.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn trouble(message: impl Display) -> Self {
+        Self::Trouble(message.to_string())
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        if let Self::Refused(Some(message)) | Self::Trouble(message) = &self {
+            say(format_args!("error: {}", Safe(message)));
+        }
+        ExitCode::from(if matches!(self, Self::Refused(_)) { 1 } else { 2 })
+    }
+}
+
+impl From<opcstream::Error> for Failure {
+    fn from(error: opcstream::Error) -> Self {
+        match (error.finding(), error.io_error().map(io::Error::kind), error.limit()) {
+            (Some(_), _, Some(limit)) => {
+                Self::Refused(Some(format!("{error}; raise it with --{limit}")))
+            }
+            (Some(_), ..) => Self::Refused(Some(error.to_string())),
+            (None, Some(io::ErrorKind::BrokenPipe), _) => Self::ClosedPipe,
+            _ => Self::trouble(error),
+        }
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        opcstream::Error::from(error).into()
+    }
+}
+
+impl From<serde_json::Error> for Failure {
+    fn from(error: serde_json::Error) -> Self {
+        io::Error::from(error).into()
+    }
+}
+
+/// Names the file that an I/O error is about.
+pub(crate) fn about(subject: impl Display) -> impl FnOnce(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{subject}: {error}"))
+}

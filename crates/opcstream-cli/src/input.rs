@@ -1,0 +1,119 @@
+//! Opening the input, as a stream or for direct access.
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+
+use clap::Args;
+use futures::{StreamExt, TryStreamExt, stream};
+use opcstream::{
+    ErrorKind, FileSource, Format, Package, Profile, ReadOptions, Reader, Report, Validator,
+};
+
+use crate::failure::{Failure, Outcome, about};
+use crate::location::Location;
+use crate::options::Resources;
+use crate::progress::Progress;
+use crate::stdio::{self, Chunks};
+
+/// A package to be read, and how.
+#[derive(Args, Debug)]
+pub(crate) struct Input {
+    /// The package: a path, - for standard input, or an http(s):// or s3:// URL
+    #[arg(value_name = "INPUT")]
+    pub(crate) location: Location,
+    /// Refuse violations of the standard, not only errors
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
+}
+
+/// The bytes at a location, and how many there are if that is known.
+pub(crate) async fn open(location: &Location) -> Outcome<(Chunks, Option<u64>)> {
+    let file = match location {
+        Location::Pipe if io::stdin().is_terminal() => {
+            return Err(Failure::trouble(
+                "standard input is a terminal; pipe a file in, or give a path",
+            ));
+        }
+        Location::Pipe => stdio::as_file(io::stdin()),
+        Location::Path(path) => File::open(path),
+        #[cfg(feature = "remote")]
+        Location::Url(url) => {
+            return Ok(crate::remote::download(url).await.map_err(about(location))?);
+        }
+        #[cfg(not(feature = "remote"))]
+        Location::Url(_) => return Err(crate::location::no_remote()),
+    };
+    Ok(file.and_then(stdio::chunks).map_err(about(location))?)
+}
+
+impl Input {
+    pub(crate) fn profile(&self) -> Profile {
+        if self.strict { Profile::Strict } else { Profile::Tolerant }
+    }
+
+    fn options(&self) -> ReadOptions {
+        self.resources.read_options(self.profile())
+    }
+
+    /// A reader from front to back, which checks everything.
+    pub(crate) async fn stream(&self) -> Outcome<Reader<'static>> {
+        Ok(self.stream_as(self.profile()).await?.0)
+    }
+
+    /// Like [`stream`](Self::stream) under a given profile. It also tells the input's format.
+    pub(crate) async fn stream_as(&self, profile: Profile) -> Outcome<(Reader<'static>, Format)> {
+        let (chunks, length) = open(&self.location).await?;
+        let mut chunks = chunks.try_filter(|chunk| std::future::ready(!chunk.is_empty())).fuse();
+        let first = chunks.try_next().await.map_err(about(&self.location))?;
+        // Whatever is not a ZIP and is not refused is Flat OPC.
+        let format = if first.as_ref().is_some_and(|chunk| chunk.starts_with(b"P")) {
+            Format::Zip
+        } else {
+            Format::Flat
+        };
+        let mut progress = Progress::new(length);
+        let chunks = stream::iter(first.map(Ok))
+            .chain(chunks)
+            .inspect_ok(move |chunk| progress.advance(chunk.len()));
+        Ok((Reader::new(chunks).with_options(self.resources.read_options(profile)), format))
+    }
+
+    /// The package's model, read as a stream. A package that is refused is a failure.
+    pub(crate) async fn model(&self) -> Outcome<Report> {
+        let report = Validator::run(self.stream().await?).await?;
+        report.error().cloned().map_or(Ok(report), |error| Err(error.into()))
+    }
+
+    /// Direct access, unless the input can only be read as a stream.
+    pub(crate) async fn direct(&self) -> Outcome<Option<Package>> {
+        let opened = match &self.location {
+            Location::Path(path) if path.is_file() => {
+                let file =
+                    File::open(path).and_then(FileSource::new).map_err(about(&self.location))?;
+                Package::open_with(file, self.options()).await
+            }
+            #[cfg(feature = "remote")]
+            Location::Url(url) => {
+                Package::open_with(
+                    crate::remote::source(url).map_err(about(&self.location))?,
+                    self.options(),
+                )
+                .await
+            }
+            _ => return Ok(None),
+        };
+        let error = match opened {
+            Ok(package) => return Ok(Some(package)),
+            Err(error) => error,
+        };
+        match error.io_error().map(io::Error::kind) {
+            // The server ignores Range, or the package is Flat OPC.
+            Some(io::ErrorKind::Unsupported) => Ok(None),
+            None if error.kind() == ErrorKind::Unsupported && error.finding().is_none() => Ok(None),
+            Some(_) => Err(about(&self.location)(error.into()).into()),
+            None => Err(error.into()),
+        }
+    }
+}

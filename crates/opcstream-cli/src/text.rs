@@ -1,0 +1,99 @@
+//! Printing, such that text from a package cannot steer a terminal.
+
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use opcstream::Findings;
+use serde::Serialize;
+
+use crate::failure::Outcome;
+use crate::progress;
+
+/// Text with control and direction-changing characters escaped.
+pub(crate) struct Safe<'a>(pub(crate) &'a str);
+
+pub(crate) fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+impl Display for Safe<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.0.contains(is_unsafe) {
+            return f.write_str(self.0);
+        }
+        self.0.chars().try_for_each(|c| {
+            if is_unsafe(c) { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }
+        })
+    }
+}
+
+/// Prints a message on standard error. There is nowhere to report it if that fails.
+pub(crate) fn say(message: fmt::Arguments<'_>) {
+    progress::clear();
+    writeln!(io::stderr(), "opc: {message}").ok();
+}
+
+/// Mentions the first few findings of a command whose job is not to list them.
+pub(crate) fn mention(findings: &Findings) {
+    const SHOWN: usize = 5;
+    findings
+        .iter()
+        .take(SHOWN)
+        .for_each(|finding| say(format_args!("{}: {finding}", finding.severity())));
+    let more = findings.as_slice().len().saturating_sub(SHOWN) as u64 + findings.omitted();
+    if more > 0 {
+        say(format_args!("and {more} more"));
+    }
+}
+
+pub(crate) type Out = BufWriter<StdoutLock<'static>>;
+
+/// Prints a result on standard output.
+pub(crate) fn print(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Outcome {
+    progress::clear();
+    let mut out = BufWriter::with_capacity(64 * 1024, io::stdout().lock());
+    write(&mut out)?;
+    Ok(out.flush()?)
+}
+
+pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
+    print(|out| {
+        value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, SafeJson))?;
+        writeln!(out)
+    })
+}
+
+/// JSON leaves C1 controls and direction marks bare, and terminals obey them.
+struct SafeJson;
+
+impl serde_json::ser::Formatter for SafeJson {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        fragment: &str,
+    ) -> io::Result<()> {
+        fragment.split_inclusive(is_unsafe).try_for_each(|run| {
+            match run.chars().next_back().filter(|&last| is_unsafe(last)) {
+                Some(last) => {
+                    write!(out, "{}\\u{:04x}", &run[..run.len() - last.len_utf8()], last as u32)
+                }
+                None => out.write_all(run.as_bytes()),
+            }
+        })
+    }
+}
+
+/// Serialises what an iterator yields as an array, without collecting it first.
+pub(crate) struct Each<F>(pub(crate) F);
+
+impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for Each<F> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+/// A count with its noun, such as "1 part" or "2 parts".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

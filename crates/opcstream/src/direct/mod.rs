@@ -1,0 +1,14 @@
+//! Direct access: reading chosen parts by byte range, with the stream reader's parser and checks.
+
+mod cursor;
+mod engine;
+mod file;
+mod index;
+mod package;
+mod part_stream;
+mod source;
+
+pub use file::FileSource;
+pub use package::Package;
+pub use part_stream::PartStream;
+pub use source::{RangeSource, RangeStream, Tail};

@@ -1,0 +1,149 @@
+//! A package with direct access.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::engine::DirectEngine;
+use super::index::Index;
+use super::{PartStream, RangeSource};
+use crate::mapping::{PartEntry, Summary};
+use crate::model::{
+    CoreParser, CoreProperties, Error, ErrorKind, Graph, Limit, PackageKind, PartName,
+    Relationships, RelationshipsParser, Result, Source, convert,
+};
+use crate::read::{ReadOptions, Reader};
+
+/// A ZIP package whose parts can be read in any order, and at the same time.
+///
+/// Opening reads the central directory and the Media Types stream, and makes every check that
+/// those allow. An item's local header and data are checked when it is read, so only a full
+/// [`reader`](Self::reader) gives the stream reader's verdict. It is cheap to clone, and all its
+/// methods are cancel safe.
+///
+/// ```no_run
+/// use opcstream::{FileSource, Package};
+///
+/// # async fn example() -> opcstream::Result<()> {
+/// let package = Package::open(FileSource::open("report.docx").await?).await?;
+/// let document = package.part("/word/document.xml")?.bytes(16 << 20).await?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone)]
+pub struct Package(Arc<Index>);
+
+impl Package {
+    /// Opens a package with the default options.
+    ///
+    /// It takes one request for the end of the object, a second if the directory is longer than
+    /// that, and one for the Media Types stream.
+    pub async fn open(source: impl RangeSource) -> Result<Self> {
+        Self::open_with(source, ReadOptions::default()).await
+    }
+
+    /// Opens a package. The limits on content hold for each reader and part stream on its own.
+    pub async fn open_with(source: impl RangeSource, options: ReadOptions) -> Result<Self> {
+        Ok(Self(Arc::new(Index::open(Arc::new(source), options).await?)))
+    }
+
+    /// The parts and other items, as the directory and the Media Types stream give them.
+    pub fn summary(&self) -> &Summary {
+        &self.0.summary
+    }
+
+    /// The data of one part, by any equivalent name. A whole part takes one request at most, and
+    /// pieces that lie within 64 KiB of each other share one.
+    pub fn part(&self, name: impl TryInto<PartName, Error: Into<Error>>) -> Result<PartStream> {
+        let name = convert(name)?;
+        let part = self.summary().part(&name).ok_or_else(|| Error::no_such_part(&name))?;
+        Ok(PartStream::new(
+            part,
+            Reader::from_engine(
+                DirectEngine::for_part(self.0.clone(), part.id()),
+                self.0.options.clone(),
+            ),
+        ))
+    }
+
+    /// A reader of every item, in the order of the file, with all media types known from the start.
+    pub fn reader(&self) -> Reader<'static> {
+        Reader::from_engine(
+            DirectEngine::new(self.0.clone(), self.summary().catalog.ids()),
+            self.0.options.clone(),
+        )
+    }
+
+    /// A reader of the parts that `select` chooses. Nearby parts share a request.
+    pub fn reader_of(&self, select: impl FnMut(&PartEntry<'_>) -> bool) -> Reader<'static> {
+        let ids = self.summary().parts().filter(select).map(|part| part.id());
+        Reader::from_engine(DirectEngine::new(self.0.clone(), ids), self.0.options.clone())
+    }
+
+    /// The relationships of one source. The list is empty if it has no relationships part.
+    pub async fn relationships(&self, source: &Source) -> Result<Relationships> {
+        let mut parser = RelationshipsParser::new(source.clone(), &self.0.options.limits);
+        if let Ok(mut part) = self.part(source.relationships_part()) {
+            while let Some(chunk) = part.chunk().await? {
+                parser.feed(&chunk)?;
+            }
+            parser.finish()?;
+        }
+        Ok(parser.into_parts().0)
+    }
+
+    /// The relationships of all sources.
+    pub async fn graph(&self) -> Result<Graph> {
+        let (limits, mut graph, mut held) = (&self.0.options.limits, Graph::default(), 0);
+        let mut reader = self.reader_of(|part| part.name().is_relationships());
+        while let Some(mut part) = reader.next_part().await? {
+            let Some(source) = Source::of_relationships_part(part.name()) else { continue };
+            let (mut parser, mut parsed) =
+                (RelationshipsParser::new(source.clone(), limits), Ok(()));
+            while let Some(chunk) = part.chunk().await? {
+                parsed = parsed.and_then(|()| parser.feed(&chunk));
+            }
+            parsed = parsed.and_then(|()| parser.finish());
+            if let Err(error) = parsed.as_ref().map_err(Error::clone)
+                && error.kind() == ErrorKind::Limit
+            {
+                return Err(error);
+            }
+            let (relationships, _) = parser.into_parts();
+            held += relationships.bytes_held();
+            limits.check(Limit::MetadataBytes, held)?;
+            graph.insert(source, parsed.map(|()| relationships));
+        }
+        Ok(graph)
+    }
+
+    /// The format that the package carries, told from its content.
+    pub async fn kind(&self) -> Result<Option<PackageKind>> {
+        Ok(self.summary().kind(Some(&self.relationships(&Source::Package).await?)))
+    }
+
+    /// The core properties, if the package has them.
+    pub async fn core_properties(&self) -> Result<Option<CoreProperties>> {
+        let package = self.relationships(&Source::Package).await?;
+        let Some(entry) = self.summary().core_properties_part(Some(&package)) else {
+            return Ok(None);
+        };
+        let (mut part, mut parser) =
+            (self.part(entry.name())?, CoreParser::new(&self.0.options.limits));
+        let place = |error: Error| error.in_part(entry.name_str());
+        while let Some(chunk) = part.chunk().await? {
+            parser.feed(&chunk).map_err(place)?;
+        }
+        parser.finish().map_err(place)?;
+        Ok(Some(parser.into_parts().0))
+    }
+
+    /// The thumbnail of the package or of a part, if it has one.
+    pub async fn thumbnail(&self, of: &Source) -> Result<Option<PartStream>> {
+        Ok(self.relationships(of).await?.thumbnail().and_then(|name| self.part(name).ok()))
+    }
+}
+
+impl fmt::Debug for Package {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Package").field(self.summary()).finish()
+    }
+}

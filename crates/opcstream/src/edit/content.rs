@@ -1,0 +1,96 @@
+//! New content for a part.
+
+use std::error::Error as StdError;
+use std::fmt;
+
+use bytes::Bytes;
+use futures::{Stream, StreamExt, TryStreamExt};
+
+use crate::model::{Error, MediaType, PartName, Result};
+use crate::read::ByteStream;
+use crate::write::{NewPart, Writer};
+
+enum Data {
+    Whole(Bytes),
+    Stream(ByteStream<'static>),
+}
+
+/// What an [`Edit`](crate::Edit) puts into a part.
+///
+/// Unless a media type is set, a part that is replaced keeps its own, and a new part takes the
+/// package's Default for its extension.
+#[must_use]
+pub struct Content {
+    data: Data,
+    pub(super) media_type: Option<MediaType>,
+    fallback: Option<MediaType>,
+    size_hint: Option<u64>,
+}
+
+impl Content {
+    /// Content that is all at hand.
+    pub fn new(data: impl Into<Bytes>) -> Self {
+        Self { data: Data::Whole(data.into()), media_type: None, fallback: None, size_hint: None }
+    }
+
+    /// Content of any length, which is read when its turn comes.
+    pub fn stream<E>(chunks: impl Stream<Item = Result<Bytes, E>> + Send + 'static) -> Self
+    where
+        E: Into<Box<dyn StdError + Send + Sync>>,
+    {
+        Self {
+            data: Data::Stream(chunks.map_err(|error| Error::from_source(error.into())).boxed()),
+            ..Self::new(Bytes::new())
+        }
+    }
+
+    /// Sets the media type.
+    pub fn media_type(mut self, media_type: MediaType) -> Self {
+        self.media_type = Some(media_type);
+        self
+    }
+
+    /// Sets the media type to use if the package has none for the part.
+    pub fn fallback_media_type(mut self, media_type: MediaType) -> Self {
+        self.fallback = Some(media_type);
+        self
+    }
+
+    /// See [`NewPart::size_hint`].
+    pub fn size_hint(mut self, bytes: u64) -> Self {
+        self.size_hint = Some(bytes);
+        self
+    }
+
+    /// Writes the part. `known` is the type that the package has for it.
+    pub(super) async fn write(
+        self,
+        name: &PartName,
+        known: Option<&MediaType>,
+        growth_hint: Option<u16>,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let media_type = self.media_type.or(known.cloned()).or(self.fallback);
+        let media_type = media_type.ok_or_else(|| {
+            Error::usage(format!("the package has no media type for {name}; give it one"))
+        })?;
+        let mut part = NewPart::new(name, media_type)?;
+        (part.size_hint, part.growth_hint) = (self.size_hint, growth_hint);
+        match self.data {
+            Data::Whole(bytes) => writer.add(part, bytes).await.map(drop),
+            Data::Stream(mut chunks) => {
+                let open = writer.start(part).await?;
+                while let Some(chunk) = chunks.try_next().await? {
+                    writer.write(open, chunk).await?;
+                }
+                writer.end(open).await
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Content {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Content").field("media_type", &self.media_type).finish_non_exhaustive()
+    }
+}

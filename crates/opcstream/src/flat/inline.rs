@@ -1,0 +1,93 @@
+//! Whether a part can stand inline in Flat OPC, and its text if it can.
+
+use bytes::Bytes;
+
+use crate::model::known::namespace;
+use crate::model::xml::{Decoder, Lexer, Token};
+use crate::model::{Limit, Limits, MediaType, Result};
+
+/// Room for the elements round a part, which count towards the reader's limit too.
+const WRAPPER_BYTES: u64 = 1024;
+
+/// Whether parts of this type may go inline. Word wants these two kinds of XML as binary.
+pub(super) fn suits_inline(media_type: &MediaType) -> bool {
+    media_type.is_xml()
+        && !media_type.is("image/svg+xml")
+        && !media_type.is("application/xhtml+xml")
+}
+
+/// Watches a part go by for anything that would break it, or the document, if it stood inline.
+pub(super) struct InlineCheck {
+    lexer: Lexer,
+    /// Where the text starts, after its declaration and leading white space.
+    start: Option<u64>,
+}
+
+impl InlineCheck {
+    pub(super) fn new(limits: &Limits) -> Self {
+        let room = limits.get(Limit::FlatTagBytes).saturating_sub(WRAPPER_BYTES);
+        Self {
+            lexer: Lexer::new(&limits.clone().with(Limit::FlatTagBytes, room), Limit::FlatTagBytes),
+            start: None,
+        }
+    }
+
+    /// Returns whether the part can still go inline.
+    pub(super) fn feed(&mut self, bytes: &[u8]) -> bool {
+        bytes.chunks(32 * 1024).all(|slice| {
+            self.lexer.push(slice);
+            self.run()
+        })
+    }
+
+    /// The part's text, if all of it can go inline.
+    pub(super) fn finish(mut self) -> Option<InlineText> {
+        self.lexer.close();
+        self.run().then(|| InlineText { decoder: Decoder::new(), skip: self.start.unwrap_or(0) })
+    }
+
+    fn run(&mut self) -> bool {
+        loop {
+            let token = match self.lexer.next() {
+                Ok(Some(token)) => token,
+                outcome => return outcome.is_ok(),
+            };
+            match token {
+                Token::Declaration
+                    if self.lexer.declared_encoding().is_some_and(|(_, truthful)| !truthful) =>
+                {
+                    return false;
+                }
+                Token::Start
+                    if self
+                        .lexer
+                        .scope()
+                        .declared_here()
+                        .any(|(_, uri)| uri == namespace::FLAT) =>
+                {
+                    return false;
+                }
+                Token::Start | Token::Other if self.start.is_none() => {
+                    self.start = Some(self.lexer.position())
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Transcodes a checked part to UTF-8, without its declaration.
+pub(super) struct InlineText {
+    decoder: Decoder,
+    skip: u64,
+}
+
+impl InlineText {
+    pub(super) fn convert(&mut self, bytes: &[u8], last: bool) -> Result<Bytes> {
+        let mut text = String::new();
+        self.decoder.decode(bytes, last, &mut text)?;
+        let skipped = self.skip.min(text.len() as u64);
+        self.skip -= skipped;
+        Ok(Bytes::from(text).slice(skipped as usize..))
+    }
+}

@@ -1,0 +1,12 @@
+//! Flat OPC: the same part events, from and to one XML document. No I/O.
+
+mod base64;
+mod decoder;
+mod inline;
+mod packer;
+
+pub(crate) use decoder::{FlatDecoder, FlatStep};
+pub(crate) use packer::FlatPacker;
+
+/// The depth of `pkg:xmlData` and `pkg:binaryData`.
+const CONTENT_DEPTH: usize = 3;

@@ -1,0 +1,279 @@
+//! Writes parts as one Flat OPC document.
+//!
+//! The document's head names the application, and a part's tag gives its type and its form. So a
+//! part is set aside until those are known: an XML part until it has proved well-formed.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::task::{Context, Poll};
+
+use bytes::Bytes;
+use hashbrown::HashSet;
+
+use super::base64::Base64Encoder;
+use super::inline::{InlineCheck, InlineText, suits_inline};
+use crate::mapping::{Packer, PartId, Spec};
+use crate::model::known::{self, namespace};
+use crate::model::part_name::is_relationships;
+use crate::model::xml::{DECLARATION, push_attribute};
+use crate::model::{
+    Code, Finding, Findings, Limits, MediaType, PackageKind, PartName, Relationships,
+    RelationshipsParser, Result, Source,
+};
+use crate::support::{Arena, Rope, Spool, Stash};
+use crate::zip::{Coding, Compression, Pumped, Totals, Wait};
+
+enum Form {
+    Checking(Box<InlineCheck>),
+    Inline(InlineText),
+    Binary,
+}
+
+struct Lane {
+    spec: Spec,
+    media_type: Option<MediaType>,
+    form: Form,
+    data: Stash,
+    relationships: Option<Box<RelationshipsParser>>,
+    ended: bool,
+    queued: bool,
+}
+
+pub(crate) struct FlatPacker {
+    lanes: BTreeMap<PartId, Lane>,
+    ready: VecDeque<PartId>,
+    active: Option<PartId>,
+    /// The kind of package, once it is clear. Nothing is output before.
+    kind: Option<Option<PackageKind>>,
+    head_written: bool,
+    /// Whether no more parts will come, and the closing tag is still due.
+    finishing: bool,
+    alt_chunks: HashSet<PartName>,
+    exact: bool,
+    signed: bool,
+    dropped: Findings,
+    base64: Base64Encoder,
+    arena: Arena,
+    any_inline: bool,
+    spool: Spool,
+    limits: Limits,
+}
+
+impl FlatPacker {
+    pub(crate) fn new(exact: bool, limits: &Limits, spool: Spool) -> Self {
+        let (lanes, ready, alt_chunks, base64, arena) = Default::default();
+        let (head_written, finishing, signed, any_inline) = Default::default();
+        let (dropped, limits) = (Findings::new(limits), limits.clone());
+        Self {
+            lanes,
+            ready,
+            active: None,
+            kind: None,
+            head_written,
+            finishing,
+            alt_chunks,
+            exact,
+            signed,
+            dropped,
+            base64,
+            arena,
+            any_inline,
+            spool,
+            limits,
+        }
+    }
+
+    /// Queues a part for output once its tag can be written.
+    fn review(&mut self, id: PartId) {
+        let Some(lane) = self.lanes.get_mut(&id).filter(|lane| !lane.queued) else { return };
+        let Some(media_type) = &lane.media_type else { return };
+        if !suits_inline(media_type) {
+            lane.form = Form::Binary;
+        }
+        lane.queued = match lane.form {
+            Form::Checking(_) => false,
+            // Plain XML may yet turn out to be an altChunk's target.
+            Form::Inline(_) => self.finishing || media_type.essence().contains('+'),
+            // A part that flows holds up the others, so it must be worth it.
+            Form::Binary => lane.ended || lane.data.len() > lane.spec.hold as u64,
+        };
+        self.ready.extend(lane.queued.then_some(id));
+    }
+
+    fn learn(&mut self, relationships: &Relationships) {
+        if *relationships.source() == Source::Package
+            && !PackageKind::needs_main_type(relationships)
+        {
+            self.kind.get_or_insert(None);
+        }
+        let chunks = relationships
+            .iter()
+            .filter(|relationship| relationship.type_uri().ends_with("/aFChunk"));
+        self.alt_chunks.extend(chunks.filter_map(|relationship| relationship.target_part()));
+    }
+
+    fn open_next(&mut self, out: &mut Rope) -> Option<usize> {
+        let id = self.ready.pop_front()?;
+        let lane = self.lanes.get_mut(&id)?;
+        if self.alt_chunks.contains(&PartName::from_valid(lane.spec.name.clone())) {
+            lane.form = Form::Binary;
+        }
+        let mut tag = String::from("<pkg:part");
+        push_attribute(&mut tag, "pkg:name", &lane.spec.name);
+        push_attribute(&mut tag, "pkg:contentType", lane.media_type.as_ref()?.as_str());
+        if let Some(hint) = lane.spec.growth_hint {
+            push_attribute(&mut tag, "pkg:padding", &hint.to_string());
+        }
+        if let Coding::Encode(Compression::Stored, _) = lane.spec.coding {
+            push_attribute(&mut tag, "pkg:compression", "store");
+        }
+        tag.push_str(if matches!(lane.form, Form::Inline(_)) {
+            "><pkg:xmlData>"
+        } else {
+            "><pkg:binaryData>"
+        });
+        out.extend(tag.as_bytes());
+        self.active = Some(id);
+        Some(0)
+    }
+
+    fn step(&mut self, out: &mut Rope) -> Result<Option<usize>> {
+        let Some(kind) = self.kind else { return Ok(None) };
+        if !std::mem::replace(&mut self.head_written, true) {
+            let instruction = match kind {
+                Some(PackageKind::Docx) => "<?mso-application progid=\"Word.Document\"?>\r\n",
+                Some(PackageKind::Pptx) => "<?mso-application progid=\"PowerPoint.Show\"?>\r\n",
+                _ => "",
+            };
+            out.extend(
+                format!(
+                    "{DECLARATION}{instruction}<pkg:package xmlns:pkg=\"{}\">",
+                    namespace::FLAT
+                )
+                .as_bytes(),
+            );
+        }
+        let Some((id, lane)) = self.active.and_then(|id| Some((id, self.lanes.get_mut(&id)?)))
+        else {
+            let opened = self.open_next(out);
+            if opened.is_none() && std::mem::take(&mut self.finishing) {
+                out.extend(b"</pkg:package>");
+            }
+            return Ok(opened);
+        };
+        let bytes = lane.data.pop()?.unwrap_or_default();
+        let last = lane.ended && lane.data.is_empty();
+        if bytes.is_empty() && !last {
+            return Ok(None);
+        }
+        let (text, close) = match &mut lane.form {
+            Form::Inline(text) => (text.convert(&bytes, last)?, "</pkg:xmlData></pkg:part>"),
+            _ => {
+                (self.base64.encode(&bytes, last, &mut self.arena), "</pkg:binaryData></pkg:part>")
+            }
+        };
+        out.push(text);
+        if last {
+            out.extend(close.as_bytes());
+            self.any_inline |= matches!(lane.form, Form::Inline(_));
+            self.lanes.remove(&id);
+            self.active = None;
+        }
+        Ok(Some(bytes.len()))
+    }
+}
+
+impl Packer for FlatPacker {
+    fn check_name(&self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn takes_verbatim(&self, _: Option<Totals>) -> bool {
+        false
+    }
+
+    fn start(&mut self, id: PartId, spec: Spec) {
+        let source = is_relationships(&spec.name)
+            .then(|| Source::of_relationships_part(&PartName::from_valid(spec.name.clone())));
+        let relationships =
+            source.flatten().map(|source| Box::new(RelationshipsParser::new(source, &self.limits)));
+        let form = if self.exact {
+            Form::Binary
+        } else {
+            Form::Checking(Box::new(InlineCheck::new(&self.limits)))
+        };
+        self.lanes.insert(
+            id,
+            Lane {
+                spec,
+                media_type: None,
+                form,
+                data: self.spool.stash(),
+                relationships,
+                ended: false,
+                queued: false,
+            },
+        );
+    }
+
+    fn set_type(&mut self, id: PartId, name: &str, media_type: Option<&MediaType>) {
+        let Some(media_type) = media_type else {
+            self.lanes.remove(&id);
+            let message = "the item is not a part, so Flat OPC has no place for it";
+            return self.dropped.push(Finding::new(Code::ContentDropped, message).in_part(name));
+        };
+        self.signed |= media_type.is(known::SIGNATURE_MEDIA_TYPE);
+        if self.kind.is_none() {
+            self.kind = PackageKind::of_office_main_part(media_type).map(Some);
+        }
+        self.lanes.entry(id).and_modify(|lane| lane.media_type = Some(media_type.clone()));
+        self.review(id);
+    }
+
+    fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
+        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        lane.data.push(&bytes).map_err(|error| error.in_part(&lane.spec.name))?;
+        if let Form::Checking(check) = &mut lane.form
+            && !check.feed(&bytes)
+        {
+            lane.form = Form::Binary;
+        }
+        lane.relationships.take_if(|parser| parser.feed(&bytes).is_err());
+        self.review(id);
+        Ok(())
+    }
+
+    fn end(&mut self, id: PartId, _: Option<Totals>) -> Result<()> {
+        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        lane.ended = true;
+        if let Form::Checking(check) = std::mem::replace(&mut lane.form, Form::Binary) {
+            lane.form = check.finish().map_or(Form::Binary, Form::Inline);
+        }
+        if let Some(parser) = lane.relationships.take() {
+            self.learn(&parser.into_parts().0);
+        }
+        self.review(id);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn finish(&mut self, findings: &mut Findings) {
+        self.finishing = true;
+        self.kind.get_or_insert(None);
+        self.lanes.keys().copied().collect::<Vec<_>>().into_iter().for_each(|id| self.review(id));
+        findings.absorb(&self.dropped, |finding| finding);
+        if self.signed
+            && (self.any_inline
+                || self.lanes.values().any(|lane| matches!(lane.form, Form::Inline(_))))
+        {
+            let message = "the package is signed, and inline XML does not keep the exact bytes that a signature covers";
+            findings.push(Finding::new(Code::SignatureBroken, message));
+        }
+    }
+
+    fn pump(&mut self, _: &mut Context<'_>, out: &mut Rope, _: Wait) -> Poll<Result<Pumped>> {
+        Poll::Ready(self.step(out).map(|work| work.map_or(Pumped::Idle, Pumped::Busy)))
+    }
+}

@@ -1,0 +1,187 @@
+//! The interleaved layout: open parts are cut into pieces, each sent with its sizes in front.
+
+use std::collections::BTreeMap;
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+
+use super::item_name::PieceSuffix;
+use super::{Packer, PartId, Spec, media_types_writer};
+use crate::model::known::MEDIA_TYPES_NAME;
+use crate::model::part_name::flaw;
+use crate::model::{Findings, MediaType, Result};
+use crate::support::{Rope, Spool, Stash};
+use crate::zip::{BLOCK, Coding, Compression, Encoder, Level, Pumped, Totals, Wait};
+
+struct Lane {
+    spec: Spec,
+    held: Rope,
+    pieces: u32,
+    /// For an item whose name is no part name, and which therefore can have no pieces.
+    uncut: Option<Stash>,
+}
+
+impl Lane {
+    fn new(spec: Spec) -> Self {
+        Self { spec, held: Rope::default(), pieces: 0, uncut: None }
+    }
+
+    fn can_be_cut(&self) -> bool {
+        matches!(self.spec.coding, Coding::Encode(..)) && !self.held.is_empty()
+    }
+
+    /// Sends the first `length` bytes held. A part that needs only one piece goes as a whole item.
+    fn send(&mut self, encoder: &mut Encoder, length: usize, last: bool, totals: Option<Totals>) {
+        let mut item = self.spec.item();
+        if !last || self.pieces > 0 {
+            item.name = PieceSuffix { number: self.pieces, last }.item_name(&self.spec.name);
+        }
+        (self.pieces, self.spec.growth_hint) = (self.pieces + 1, None);
+        encoder.whole(item, self.held.split_to(length), totals);
+    }
+}
+
+pub(crate) struct InterleavedPacker {
+    encoder: Encoder,
+    lanes: BTreeMap<PartId, Lane>,
+    /// The Media Types stream. What it holds is sent ahead of the next item.
+    types: Lane,
+    piece_size: usize,
+    held: usize,
+    /// Past this many bytes held in all, pieces are sent before they are full.
+    budget: usize,
+    /// What is left of the uncut item being sent.
+    replaying: Option<Stash>,
+    spool: Spool,
+}
+
+impl InterleavedPacker {
+    pub(crate) fn new(
+        encoder: Encoder,
+        piece_size: usize,
+        level: Level,
+        budget: usize,
+        spool: Spool,
+    ) -> Self {
+        let coding = Coding::Encode(Compression::Auto, level);
+        let mut types = Lane::new(Spec {
+            name: MEDIA_TYPES_NAME.into(),
+            coding,
+            growth_hint: None,
+            large: false,
+            hold: 0,
+        });
+        types.held.extend(media_types_writer::head().as_bytes());
+        Self {
+            encoder,
+            lanes: BTreeMap::new(),
+            types,
+            piece_size,
+            held: 0,
+            budget: budget.max(piece_size),
+            replaying: None,
+            spool,
+        }
+    }
+
+    fn send_types(&mut self) {
+        if !self.types.held.is_empty() {
+            self.types.send(&mut self.encoder, usize::MAX, false, None);
+        }
+    }
+
+    fn send_piece(&mut self, id: PartId) {
+        self.send_types();
+        if let Some(lane) = self.lanes.get_mut(&id) {
+            self.held -= lane.held.len().min(self.piece_size);
+            lane.send(&mut self.encoder, self.piece_size, false, None);
+        }
+    }
+}
+
+impl Packer for InterleavedPacker {
+    fn check_name(&self, name: &str) -> Result<()> {
+        Encoder::check_name(name, PieceSuffix::LONGEST)
+    }
+
+    /// A deflate stream cannot be cut, so only a part that is known to fit one piece.
+    fn takes_verbatim(&self, totals: Option<Totals>) -> bool {
+        totals.is_some_and(|totals| totals.size.max(totals.compressed) <= self.piece_size as u64)
+    }
+
+    fn start(&mut self, id: PartId, spec: Spec) {
+        let uncut = flaw(&spec.name).map(|_| self.spool.stash());
+        self.lanes.insert(id, Lane { uncut, ..Lane::new(spec) });
+    }
+
+    fn set_type(&mut self, _: PartId, name: &str, media_type: Option<&MediaType>) {
+        if let Some(media_type) = media_type {
+            self.types.held.extend(media_types_writer::override_entry(name, media_type).as_bytes());
+        }
+        if self.types.held.len() >= BLOCK {
+            self.send_types();
+        }
+    }
+
+    fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
+        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        if let Some(stash) = &mut lane.uncut {
+            return stash.push(&bytes);
+        }
+        self.held += bytes.len();
+        lane.held.push(bytes);
+        while self.lanes.get(&id).is_some_and(|lane| {
+            lane.can_be_cut() && (lane.held.len() > self.piece_size || self.held > self.budget)
+        }) {
+            self.send_piece(id);
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, id: PartId, totals: Option<Totals>) -> Result<()> {
+        self.send_types();
+        let Some(mut lane) = self.lanes.remove(&id) else { return Ok(()) };
+        self.held -= lane.held.len();
+        match lane.uncut.take() {
+            None => lane.send(&mut self.encoder, usize::MAX, true, totals),
+            Some(stash) if stash.len() <= BLOCK as u64 => {
+                self.encoder.whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), None)
+            }
+            Some(stash) => {
+                lane.spec.large = Encoder::may_need_zip64(stash.len());
+                self.encoder.open(lane.spec.item());
+                self.replaying = Some(stash);
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.send_types();
+        let due: Vec<_> =
+            self.lanes.iter().filter(|(_, lane)| lane.can_be_cut()).map(|(&id, _)| id).collect();
+        due.into_iter().for_each(|id| self.send_piece(id));
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &mut Findings) {
+        self.types.held.extend(media_types_writer::TAIL.as_bytes());
+        self.types.send(&mut self.encoder, usize::MAX, true, None);
+        self.encoder.finish();
+    }
+
+    fn pump(&mut self, cx: &mut Context<'_>, out: &mut Rope, wait: Wait) -> Poll<Result<Pumped>> {
+        let pumped = ready!(self.encoder.pump(cx, out, wait))?;
+        let (Pumped::Idle, Some(stash)) = (&pumped, &mut self.replaying) else {
+            return Poll::Ready(Ok(pumped));
+        };
+        match stash.pop()? {
+            Some(bytes) => self.encoder.write(bytes.into()),
+            None => {
+                self.encoder.close(None);
+                self.replaying = None;
+            }
+        }
+        Poll::Ready(Ok(Pumped::Busy(BLOCK / 2)))
+    }
+}

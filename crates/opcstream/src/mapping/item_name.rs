@@ -1,0 +1,106 @@
+//! What an item's name makes of it: a part, a piece, the Media Types stream or something else.
+
+use std::sync::Arc;
+
+use super::OtherKind;
+use crate::model::known::MEDIA_TYPES_NAME;
+use crate::model::part_name::{flaw, strip_suffix_any_case};
+use crate::model::{Code, Finding, Findings, PartName, Source};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct PieceSuffix {
+    pub(super) number: u32,
+    pub(super) last: bool,
+}
+
+impl PieceSuffix {
+    pub(super) const LONGEST: usize = "/[4294967295].last.piece".len();
+
+    pub(super) fn item_name(self, part: &str) -> Arc<str> {
+        format!("{part}/[{}]{}.piece", self.number, if self.last { ".last" } else { "" }).into()
+    }
+}
+
+pub(super) enum ItemName {
+    Part(Arc<str>, Option<PieceSuffix>),
+    MediaTypes(Option<PieceSuffix>),
+    /// No part. It must not collide with `key`, the part that a lax reader would take it for.
+    Other {
+        kind: OtherKind,
+        key: Arc<str>,
+    },
+}
+
+/// Classifies an item name, which has had a slash put in front.
+#[inline]
+pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) -> ItemName {
+    if flaw(item).is_none() {
+        return ItemName::Part(item.clone(), None);
+    }
+    let mut report = |finding: Finding| findings.push(finding.in_part(item).at(offset));
+    if item.ends_with(['/', '\\']) {
+        return ItemName::Other { kind: OtherKind::Folder, key: item.clone() };
+    }
+    let (prefix, piece) = split_piece(item, &mut report)
+        .map_or((&**item, None), |(prefix, piece)| (prefix, Some(piece)));
+    if flaw(prefix).is_none() {
+        return ItemName::Part(prefix.into(), piece);
+    }
+    let bare = prefix.trim_start_matches(['/', '\\']);
+    if bare.strip_prefix("./").unwrap_or(bare).eq_ignore_ascii_case(&MEDIA_TYPES_NAME[1..]) {
+        if prefix.len() > MEDIA_TYPES_NAME.len() {
+            report(Finding::new(
+                Code::NameEmptySegment,
+                "the Media Types stream's name has a slash or a dot in front",
+            ));
+        }
+        return ItemName::MediaTypes(piece);
+    }
+    match PartName::mend_noting(prefix) {
+        Ok((name, finding)) => {
+            report(finding.unwrap_or_else(|| {
+                Finding::new(Code::NameNotAscii, "the item's name is not percent-encoded ASCII")
+            }));
+            ItemName::Part(name.shared().clone(), piece)
+        }
+        Err(error) => {
+            // Brackets are the standard's own way to mark an item as no part.
+            if let Some(finding) =
+                error.finding().filter(|finding| finding.code() != Code::NameBadCharacter)
+            {
+                report(finding.clone());
+            }
+            let key = Source::Package
+                .resolve(&format!(".{item}"))
+                .filter(|_| !item.contains(['[', ']', '?', '#']));
+            ItemName::Other {
+                kind: OtherKind::NoPartName,
+                key: key.map_or_else(|| item.clone(), |key| key.shared().clone()),
+            }
+        }
+    }
+}
+
+fn split_piece<'a>(
+    item: &'a str,
+    report: &mut impl FnMut(Finding),
+) -> Option<(&'a str, PieceSuffix)> {
+    let stem = strip_suffix_any_case(item, ".piece")?;
+    let without_last = strip_suffix_any_case(stem, ".last");
+    let head = without_last.unwrap_or(stem).strip_suffix(']')?;
+    let (head, digits) =
+        head.split_at(head.len() - head.bytes().rev().take_while(u8::is_ascii_digit).count());
+    let folder = head.strip_suffix('[').filter(|_| !digits.is_empty())?;
+    let prefix = folder.strip_suffix(['/', '\\'])?;
+    if folder.ends_with('\\') {
+        report(Finding::new(Code::NameBadCharacter, "the piece's name has a backslash"));
+    }
+    if digits.len() > 1 && digits.starts_with('0') {
+        report(Finding::new(Code::PaddedPieceNumber, "the piece's number has leading zeros"));
+    }
+    // No sequence can reach the largest number, so one that is too long ends up as a gap.
+    Some((
+        prefix,
+        PieceSuffix { number: digits.parse().unwrap_or(u32::MAX), last: without_last.is_some() },
+    ))
+}

@@ -1,0 +1,228 @@
+//! Turns the events of ZIP items into the events of parts.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use bytes::Bytes;
+use hashbrown::HashMap;
+
+use super::sequence::Piece;
+use super::{Catalog, Event, Format, MediaTypesParser, PartId, Placement, Reporter, Summary};
+use crate::model::{Code, Error, Finding, Limits, PartName, Profile, Result};
+use crate::support::{Spool, Stash};
+use crate::zip::{ItemStart, Totals, ZipEvent};
+
+/// The item being read.
+struct Current {
+    id: PartId,
+    offset: u64,
+    piece: Option<Piece>,
+    /// The data of a piece that has come before its turn.
+    parked: Option<Stash>,
+}
+
+/// Work that one item has set off, done a step at a time so that no step is long.
+enum Backlog {
+    /// Pieces that came early are now due. If `completes`, the part ends after them.
+    Release {
+        id: PartId,
+        numbers: Range<u32>,
+        completes: bool,
+    },
+    /// The Media Types stream has ended: these entries of the catalog's order get their Defaults.
+    Settle(Range<usize>),
+    Conclude(Summary),
+}
+
+pub(crate) struct Mapper {
+    catalog: Catalog,
+    types: MediaTypesParser,
+    reporter: Reporter,
+    current: Current,
+    parked: HashMap<(PartId, u32), Stash>,
+    queue: VecDeque<Event>,
+    backlog: Option<Backlog>,
+    spool: Spool,
+}
+
+impl Mapper {
+    pub(crate) fn new(limits: &Limits, profile: Profile, spool: Spool) -> Self {
+        Self {
+            catalog: Catalog::new(limits),
+            types: MediaTypesParser::new(limits),
+            reporter: Reporter::new(limits, profile),
+            current: Current { id: PartId::MEDIA_TYPES, offset: 0, piece: None, parked: None },
+            parked: HashMap::new(),
+            queue: VecDeque::new(),
+            backlog: None,
+            spool,
+        }
+    }
+
+    /// Whether [`resume`](Self::resume) must be called before the next [`map`](Self::map).
+    #[inline]
+    pub(crate) fn is_busy(&self) -> bool {
+        self.backlog.is_some() || !self.queue.is_empty() || self.reporter.has_news()
+    }
+
+    /// About how many bytes the next [`resume`](Self::resume) handles.
+    pub(crate) fn resume_cost(&self) -> usize {
+        if matches!(self.backlog, Some(Backlog::Release { .. })) && !self.parked.is_empty() {
+            32 * 1024
+        } else {
+            0
+        }
+    }
+
+    /// Does one step of what earlier events have left to do.
+    pub(crate) fn resume(&mut self) -> Result<Option<Event>> {
+        if let Some(event) = self.reporter.next()?.or_else(|| self.queue.pop_front()) {
+            return Ok(Some(event));
+        }
+        match self.backlog.take() {
+            None => Ok(None),
+            Some(Backlog::Conclude(summary)) => Ok(Some(Event::End(summary))),
+            Some(Backlog::Settle(mut positions)) => {
+                let untyped = positions.by_ref().map(|at| self.catalog.order[at]);
+                let mut untyped = untyped.filter(|&id| {
+                    self.catalog.begun_as_part(id) && self.catalog.media_type(id).is_none()
+                });
+                let Some(id) = untyped.next() else { return Ok(None) };
+                self.backlog = Some(Backlog::Settle(positions));
+                self.catalog.settle(id, None, &mut self.reporter.findings);
+                Ok(Some(self.type_event(id)))
+            }
+            Some(Backlog::Release { id, mut numbers, completes }) => {
+                let Some(stash) =
+                    self.parked.get_mut(&(id, numbers.start)).filter(|_| !numbers.is_empty())
+                else {
+                    return if completes { self.complete(id, Totals::default()) } else { Ok(None) };
+                };
+                let bytes = stash.pop()?;
+                if bytes.is_none() {
+                    self.parked.remove(&(id, numbers.start));
+                    numbers.start += 1;
+                }
+                self.backlog = Some(Backlog::Release { id, numbers, completes });
+                bytes.map_or(Ok(None), |bytes| self.deliver(id, bytes))
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn map(&mut self, event: ZipEvent) -> Result<Option<Event>> {
+        let id = self.current.id;
+        match event {
+            ZipEvent::Start(item) => self.start(&item),
+            ZipEvent::Data(bytes) => match &mut self.current.parked {
+                Some(stash) => stash
+                    .push(&bytes)
+                    .map(|()| None)
+                    .map_err(|error| error.in_part(self.catalog.name(id))),
+                None => self.deliver(id, bytes),
+            },
+            ZipEvent::Deflated(bytes) => {
+                Ok(self.catalog.is_whole_part(id).then_some(Event::Deflated { id, bytes }))
+            }
+            ZipEvent::End(totals) => self.end(totals),
+            ZipEvent::ItemsEnd => self.catalog.close_items().map(|()| None),
+            ZipEvent::Finding(finding) => {
+                self.reporter.findings.push(*finding);
+                Ok(None)
+            }
+            ZipEvent::Done => {
+                let catalog =
+                    std::mem::replace(&mut self.catalog, Catalog::new(&Limits::default()));
+                self.backlog =
+                    Some(Backlog::Conclude(self.reporter.conclude(catalog, Format::Zip)));
+                Ok(None)
+            }
+        }
+    }
+
+    #[inline]
+    fn start(&mut self, item: &ItemStart) -> Result<Option<Event>> {
+        let findings = &mut self.reporter.findings;
+        let Placement { id, piece } = self.catalog.admit(&item.name, item.offset, findings)?;
+        let first = piece.as_ref().is_none_or(|piece| piece.number == 0);
+        if !first && item.growth_hint.is_some() {
+            findings.push(misplaced_growth_hint(item));
+        }
+        let begins = first && id != PartId::MEDIA_TYPES;
+        if begins {
+            self.catalog.start(id, item.offset, findings);
+        }
+        self.reporter.check()?;
+        let parked = piece.as_ref().is_some_and(|piece| !piece.in_turn).then(|| self.spool.stash());
+        self.current = Current { id, offset: item.offset, piece, parked };
+        Ok(begins.then(|| self.catalog.start_event(id, item)))
+    }
+
+    #[inline]
+    fn deliver(&mut self, id: PartId, bytes: Bytes) -> Result<Option<Event>> {
+        if id == PartId::MEDIA_TYPES {
+            let fed = self.types.feed(&bytes, &mut self.catalog, &mut self.reporter.findings);
+            fed.map_err(|error| error.at(self.current.offset))?;
+            let settled: Vec<_> = self.types.take_settled().collect();
+            for id in settled {
+                self.queue.push_back(self.type_event(id));
+            }
+            return Ok(None);
+        }
+        if self.catalog.is_folder(id) {
+            return Err(folder_with_content(self.catalog.name(id), self.current.offset));
+        }
+        Ok(Some(Event::data(id, self.catalog.begun_as_part(id), bytes)))
+    }
+
+    #[inline]
+    fn end(&mut self, totals: Totals) -> Result<Option<Event>> {
+        let id = self.current.id;
+        self.catalog.add_size(id, totals.size);
+        let Some(piece) = self.current.piece.take() else { return self.complete(id, totals) };
+        match self.current.parked.take() {
+            Some(stash) => drop(self.parked.insert((id, piece.number), stash)),
+            None if piece.releases.is_empty() && !piece.completes => {}
+            None => {
+                self.backlog = Some(Backlog::Release {
+                    id,
+                    numbers: piece.releases,
+                    completes: piece.completes,
+                })
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn complete(&mut self, id: PartId, totals: Totals) -> Result<Option<Event>> {
+        if id != PartId::MEDIA_TYPES {
+            return Ok(Some(self.catalog.end_event(id, totals)));
+        }
+        self.types
+            .finish(&mut self.catalog, &mut self.reporter.findings)
+            .map_err(|error| error.at(self.current.offset))?;
+        self.backlog = Some(Backlog::Settle(0..self.catalog.order.len()));
+        Ok(None)
+    }
+
+    fn type_event(&self, id: PartId) -> Event {
+        let name = PartName::from_valid(self.catalog.name(id).clone());
+        match self.catalog.media_type(id) {
+            Some(media_type) => Event::MediaType { id, name, media_type: media_type.clone() },
+            None => Event::NotAPart { id, name },
+        }
+    }
+}
+
+pub(crate) fn folder_with_content(name: &str, offset: u64) -> Error {
+    Error::new(Code::NotAFile, "the item is named as a folder, but has content")
+        .in_part(name)
+        .at(offset)
+}
+
+pub(crate) fn misplaced_growth_hint(item: &ItemStart) -> Finding {
+    Finding::new(Code::MisplacedGrowthHint, "a piece other than the first has a growth hint")
+        .in_part(&item.name)
+        .at(item.offset)
+}

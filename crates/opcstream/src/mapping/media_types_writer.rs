@@ -1,0 +1,99 @@
+//! Writing the Media Types stream.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashSet;
+
+use super::Catalog;
+use super::catalog::{Form, Record};
+use crate::model::known::namespace;
+use crate::model::part_name::{extension, is_relationships};
+use crate::model::xml::{DECLARATION, push_attribute};
+use crate::model::{MediaType, uri};
+
+pub(super) const TAIL: &str = "</Types>";
+
+pub(super) fn head() -> String {
+    format!("{DECLARATION}<Types xmlns=\"{}\">", namespace::MEDIA_TYPES)
+}
+
+pub(super) fn override_entry(name: &str, media_type: &MediaType) -> String {
+    entry("<Override", "PartName", name, media_type)
+}
+
+fn entry(open: &str, key: &str, value: &str, media_type: &MediaType) -> String {
+    let mut out = String::from(open);
+    push_attribute(&mut out, key, value);
+    push_attribute(&mut out, "ContentType", media_type.as_str());
+    out + "/>"
+}
+
+/// Whether the schema allows this as a Default's extension.
+pub(crate) fn is_extension(text: &str) -> bool {
+    let allowed = |(at, byte): (usize, u8)| {
+        (uri::is_path_char(byte) && !matches!(byte, b'.' | b';'))
+            || uri::escaped_byte(&text.as_bytes()[at..]).is_some()
+    };
+    !text.is_empty() && text.bytes().enumerate().all(allowed)
+}
+
+fn document<'a>(
+    defaults: BTreeMap<String, &'a MediaType>,
+    typed: impl Iterator<Item = &'a Record>,
+) -> impl Iterator<Item = String> {
+    let listed: Vec<_> = defaults
+        .iter()
+        .map(|(extension, media_type)| entry("<Default", "Extension", extension, media_type))
+        .collect();
+    let overrides = typed.filter_map(move |record| {
+        let media_type = record.media_type.as_ref()?;
+        let default = extension(&record.name)
+            .and_then(|extension| defaults.get(&extension.to_ascii_lowercase()));
+        default
+            .is_none_or(|default| default.as_str() != media_type.as_str())
+            .then(|| override_entry(&record.name, media_type))
+    });
+    [head()].into_iter().chain(listed).chain(overrides).chain([TAIL.into()])
+}
+
+/// The stream for types that were declared up front, entry by entry.
+pub(crate) fn declared_entries(catalog: &Catalog) -> impl Iterator<Item = String> {
+    let defaults = catalog
+        .types
+        .defaults()
+        .map(|(extension, media_type)| (extension.into(), media_type))
+        .collect();
+    document(defaults, catalog.records.iter().filter(|record| record.overridden))
+}
+
+/// The stream for the parts that a package turned out to have, entry by entry (M2.8).
+pub(crate) fn planned_entries(catalog: &Catalog) -> impl Iterator<Item = String> {
+    let items = || {
+        catalog
+            .records
+            .iter()
+            .skip(1)
+            .filter(|record| matches!(record.form, Form::Whole | Form::Pieces))
+    };
+    let lower_extension = |record: &Record| extension(&record.name).map(str::to_ascii_lowercase);
+    // A Default for these would turn an item that is no part into one.
+    let barred: HashSet<_> =
+        items().filter(|record| record.media_type.is_none()).filter_map(lower_extension).collect();
+    let mut defaults = BTreeMap::new();
+    for record in items() {
+        let (Some(extension), Some(media_type)) = (lower_extension(record), &record.media_type)
+        else {
+            continue;
+        };
+        // Office programs expect these two extensions to have their plain meaning.
+        let plain = match extension.as_str() {
+            "xml" => media_type.is("application/xml") || media_type.is("text/xml"),
+            "rels" => is_relationships(&record.name),
+            _ => true,
+        };
+        if plain && is_extension(&extension) && !barred.contains(&extension) {
+            defaults.entry(extension).or_insert(media_type);
+        }
+    }
+    document(defaults, items())
+}

@@ -1,0 +1,61 @@
+//! What the writer asks of a physical format.
+
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use bytes::Bytes;
+
+use super::PartId;
+use crate::model::{Findings, MediaType, Result};
+use crate::support::Rope;
+use crate::zip::{Coding, NewItem, Pumped, Totals, Wait};
+
+/// How one part, or other item, is to be stored.
+pub(crate) struct Spec {
+    pub(crate) name: Arc<str>,
+    pub(crate) coding: Coding,
+    pub(crate) growth_hint: Option<u16>,
+    /// Whether it may pass 4 GiB.
+    pub(crate) large: bool,
+    /// How much to hold back in the hope of writing its sizes in front of it.
+    pub(crate) hold: usize,
+}
+
+impl Spec {
+    pub(super) fn item(&self) -> NewItem {
+        NewItem {
+            name: self.name.clone(),
+            coding: self.coding,
+            growth_hint: self.growth_hint,
+            large: self.large,
+        }
+    }
+}
+
+/// Lays parts out as bytes. Between calls the writer pumps it until it is idle.
+pub(crate) trait Packer: Send {
+    /// Refuses a name that the format cannot hold.
+    fn check_name(&self, name: &str) -> Result<()>;
+
+    /// Whether a part can be stored from bytes that are coded already, given what is known of them.
+    fn takes_verbatim(&self, totals: Option<Totals>) -> bool;
+
+    fn start(&mut self, id: PartId, spec: Spec);
+
+    /// Gives the type of a part that has started and may have ended. `None` means it is no part.
+    fn set_type(&mut self, id: PartId, name: &str, media_type: Option<&MediaType>);
+
+    fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()>;
+
+    /// Ends a part. Verbatim data comes with its totals.
+    fn end(&mut self, id: PartId, totals: Option<Totals>) -> Result<()>;
+
+    /// Lets go of all data that the format can emit now.
+    fn flush(&mut self) -> Result<()>;
+
+    /// Queues the end of the package, and adds what was lost on the way to `findings`.
+    fn finish(&mut self, findings: &mut Findings);
+
+    /// Does one bounded step towards moving finished bytes to `out`.
+    fn pump(&mut self, cx: &mut Context<'_>, out: &mut Rope, wait: Wait) -> Poll<Result<Pumped>>;
+}

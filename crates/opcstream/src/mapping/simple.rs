@@ -1,0 +1,177 @@
+//! The simple layout: each part is one item.
+//!
+//! Only one item can flow at a time. A part claims the output when it outgrows what is held back
+//! for it, so a small part that stays open blocks nothing. Parts that cannot have the output are
+//! set aside until it is free.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+
+use super::{Packer, PartId, Spec};
+use crate::model::{Findings, MediaType, Result};
+use crate::support::{Rope, Spool, Stash};
+use crate::zip::{Coding, Encoder, Pumped, Totals, Wait};
+
+/// With more parts open than this, their data is set aside at once, within the spool's budget.
+const HELD_PARTS: usize = 8;
+
+struct Lane {
+    spec: Spec,
+    held: Rope,
+    /// While there is a stash, `held` is empty.
+    stash: Option<Stash>,
+    /// Once the part has ended: the totals that came with its end.
+    ended: Option<Option<Totals>>,
+}
+
+pub(crate) struct SimplePacker {
+    encoder: Encoder,
+    lanes: BTreeMap<PartId, Lane>,
+    active: Option<PartId>,
+    /// Parts that have ended and wait for the output.
+    waiting: VecDeque<PartId>,
+    spool: Spool,
+}
+
+impl SimplePacker {
+    pub(crate) fn new(encoder: Encoder, spool: Spool) -> Self {
+        Self { encoder, lanes: BTreeMap::new(), active: None, waiting: VecDeque::new(), spool }
+    }
+
+    fn is_free(&self) -> bool {
+        self.active.is_none() && self.waiting.is_empty()
+    }
+
+    fn activate(&mut self, id: PartId) {
+        let Some(lane) = self.lanes.get_mut(&id) else { return };
+        self.encoder.open(lane.spec.item());
+        self.encoder.write(std::mem::take(&mut lane.held));
+        self.active = Some(id);
+    }
+
+    /// Moves some of what was set aside to the encoder. Returns how much, if there was any to move.
+    fn replay(&mut self) -> Result<Option<usize>> {
+        let Some(id) = self.active.or_else(|| self.waiting.front().copied()) else {
+            return Ok(None);
+        };
+        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(None) };
+        let Some(stash) = &mut lane.stash else { return Ok(None) };
+        if self.active.is_none() {
+            self.waiting.pop_front();
+            let (totals, length) = (lane.ended.flatten(), stash.len());
+            if length <= lane.spec.hold as u64 {
+                self.encoder.whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), totals);
+                self.lanes.remove(&id);
+                return Ok(Some(length as usize));
+            }
+            // By now the size is known.
+            lane.spec.large = Encoder::may_need_zip64(length);
+            if let Coding::Verbatim(_, stated) = &mut lane.spec.coding {
+                *stated = totals;
+            }
+            self.activate(id);
+            return Ok(Some(0));
+        }
+        if let Some(bytes) = stash.pop()? {
+            let length = bytes.len();
+            self.encoder.write(bytes.into());
+            return Ok(Some(length));
+        }
+        lane.stash = None;
+        if let Some(totals) = lane.ended {
+            self.end(id, totals)?;
+        }
+        Ok(Some(0))
+    }
+}
+
+impl Lane {
+    fn set_aside(&mut self, spool: &Spool) -> Result<()> {
+        let stash = self.stash.get_or_insert_with(|| spool.stash());
+        let held = std::mem::take(&mut self.held);
+        held.slices()
+            .try_for_each(|slice| stash.push(slice))
+            .map_err(|error| error.in_part(&self.spec.name))
+    }
+}
+
+impl Packer for SimplePacker {
+    fn check_name(&self, name: &str) -> Result<()> {
+        Encoder::check_name(name, 0)
+    }
+
+    fn takes_verbatim(&self, _: Option<Totals>) -> bool {
+        true
+    }
+
+    fn start(&mut self, id: PartId, spec: Spec) {
+        self.lanes.insert(id, Lane { spec, held: Rope::default(), stash: None, ended: None });
+    }
+
+    fn set_type(&mut self, _: PartId, _: &str, _: Option<&MediaType>) {}
+
+    fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
+        let (free, crowded) = (self.is_free(), self.lanes.len() > HELD_PARTS);
+        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        if self.active == Some(id) && lane.stash.is_none() {
+            self.encoder.write(bytes.into());
+            return Ok(());
+        }
+        lane.held.push(bytes);
+        let outgrown = lane.held.len() as u64 + lane.stash.as_ref().map_or(0, Stash::len)
+            > lane.spec.hold as u64;
+        let sized = matches!(lane.spec.coding, Coding::Verbatim(_, Some(_)));
+        let claims = free && (outgrown || sized);
+        if lane.stash.is_some() || (!claims && (outgrown || crowded)) {
+            lane.set_aside(&self.spool)?;
+        }
+        if claims {
+            self.activate(id);
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, id: PartId, totals: Option<Totals>) -> Result<()> {
+        let Some(mut lane) = self.lanes.remove(&id) else { return Ok(()) };
+        let active = self.active == Some(id);
+        if lane.stash.is_none() && active {
+            self.encoder.close(totals);
+            self.active = None;
+        } else if lane.stash.is_none() && self.is_free() {
+            self.encoder.whole(lane.spec.item(), lane.held, totals);
+        } else {
+            lane.set_aside(&self.spool)?;
+            lane.ended = Some(totals);
+            self.lanes.insert(id, lane);
+            self.waiting.extend((!active).then_some(id));
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        // With several parts open, none is given the output early: it would hold up the others.
+        if let Some((&id, lane)) = self.lanes.first_key_value()
+            && (self.is_free() && self.lanes.len() == 1 && !lane.held.is_empty())
+        {
+            self.activate(id);
+        }
+        self.encoder.flush();
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &mut Findings) {
+        self.encoder.finish();
+    }
+
+    fn pump(&mut self, cx: &mut Context<'_>, out: &mut Rope, wait: Wait) -> Poll<Result<Pumped>> {
+        if let busy @ Pumped::Busy(_) = ready!(self.encoder.pump(cx, out, Wait::ForRoom))? {
+            return Poll::Ready(Ok(busy));
+        }
+        match self.replay()? {
+            Some(length) => Poll::Ready(Ok(Pumped::Busy(length))),
+            None => self.encoder.pump(cx, out, wait),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! What a package turned out to hold.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::catalog::{Form, Record};
+use super::{Catalog, PartId, planned_entries};
+use crate::model::{Findings, MediaType, PackageKind, PartName, Relationships, known};
+
+/// The physical form of a package.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A ZIP archive.
+    #[default]
+    Zip,
+    /// Flat OPC: one XML document.
+    Flat,
+}
+
+/// The parts of a package with their final media types, its other items, and the findings.
+/// It is cheap to clone.
+#[derive(Clone)]
+pub struct Summary {
+    pub(crate) catalog: Arc<Catalog>,
+    pub(crate) findings: Arc<Findings>,
+    format: Format,
+}
+
+impl Summary {
+    pub(super) fn new(catalog: Catalog, findings: Findings, format: Format) -> Self {
+        Self { catalog: catalog.into(), findings: findings.into(), format }
+    }
+
+    /// The physical form that was read.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    fn entry(&self, id: PartId) -> Option<PartEntry<'_>> {
+        let record = &self.catalog.records[id.index()];
+        Some(PartEntry {
+            id,
+            record,
+            media_type: record.media_type.as_ref().filter(|_| record.is_part())?,
+        })
+    }
+
+    /// The parts, in the order that they began.
+    pub fn parts(&self) -> impl Iterator<Item = PartEntry<'_>> {
+        self.catalog.order.iter().filter_map(|&id| self.entry(id))
+    }
+
+    /// One part, by any equivalent name.
+    pub fn part(&self, name: &PartName) -> Option<PartEntry<'_>> {
+        self.entry(self.catalog.find_part(name)?)
+    }
+
+    /// The items that are not parts. The Media Types stream is not among them.
+    pub fn other_items(&self) -> impl Iterator<Item = OtherItem<'_>> {
+        self.catalog.order.iter().filter_map(|&id| {
+            let record = &self.catalog.records[id.index()];
+            let kind =
+                if let Form::Other(kind) = record.form { kind } else { OtherKind::NoMediaType };
+            (!record.is_part()).then(|| OtherItem {
+                name: self.catalog.name(id),
+                size: record.size,
+                kind,
+            })
+        })
+    }
+
+    /// What the reader found wrong and tolerated.
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    pub(crate) fn media_type_of(&self, name: &PartName) -> Option<&MediaType> {
+        self.part(name).map(|part| part.media_type())
+    }
+
+    /// The kind of package, given its own relationships.
+    pub(crate) fn kind(&self, package: Option<&Relationships>) -> Option<PackageKind> {
+        PackageKind::detect(package, |name| self.media_type_of(name))
+    }
+
+    /// The part that the package's relationship names or, if there is none, the first of that type.
+    pub(crate) fn core_properties_part(
+        &self,
+        package: Option<&Relationships>,
+    ) -> Option<PartEntry<'_>> {
+        let related =
+            package.and_then(Relationships::core_properties).and_then(|name| self.part(&name));
+        related.or_else(|| {
+            self.parts().find(|part| part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE))
+        })
+    }
+
+    /// A Media Types stream that gives exactly these parts their types.
+    pub fn media_types_xml(&self) -> String {
+        planned_entries(&self.catalog).collect()
+    }
+}
+
+impl fmt::Debug for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Summary").field("format", &self.format))
+            .field("parts", &self.parts().count())
+            .field("findings", &self.findings.as_slice())
+            .finish()
+    }
+}
+
+/// One part in a [`Summary`].
+#[derive(Clone, Copy)]
+pub struct PartEntry<'a> {
+    id: PartId,
+    record: &'a Record,
+    media_type: &'a MediaType,
+}
+
+impl<'a> PartEntry<'a> {
+    /// The id that the part's events carry.
+    pub fn id(&self) -> PartId {
+        self.id
+    }
+
+    /// The name.
+    pub fn name(&self) -> PartName {
+        PartName::from_valid(self.record.name.clone())
+    }
+
+    pub(crate) fn name_str(&self) -> &'a str {
+        &self.record.name
+    }
+
+    /// The media type.
+    pub fn media_type(&self) -> &'a MediaType {
+        self.media_type
+    }
+
+    /// The size in bytes.
+    pub fn size(&self) -> u64 {
+        self.record.size
+    }
+
+    /// Whether the part is stored in pieces.
+    pub fn is_interleaved(&self) -> bool {
+        self.record.form == Form::Pieces
+    }
+}
+
+impl fmt::Debug for PartEntry<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PartEntry")
+            .field("name", &self.record.name)
+            .field("media_type", self.media_type)
+            .field("size", &self.size())
+            .finish()
+    }
+}
+
+/// Why an item is not a part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OtherKind {
+    /// It is a folder.
+    Folder,
+    /// Its name is no part name, as with `[trash]/0000.dat`.
+    NoPartName,
+    /// It has no media type.
+    NoMediaType,
+}
+
+impl OtherKind {
+    /// The stable name, such as `no-media-type`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Folder => "folder",
+            Self::NoPartName => "no-part-name",
+            Self::NoMediaType => "no-media-type",
+        }
+    }
+}
+
+/// A ZIP item that is not a part.
+#[derive(Debug, Clone, Copy)]
+pub struct OtherItem<'a> {
+    name: &'a str,
+    size: u64,
+    kind: OtherKind,
+}
+
+impl<'a> OtherItem<'a> {
+    /// The name with a leading slash. It may be any text, so never use it as a path.
+    pub fn name(&self) -> &'a str {
+        self.name
+    }
+
+    /// The size in bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// Why it is not a part.
+    pub fn kind(&self) -> OtherKind {
+        self.kind
+    }
+}

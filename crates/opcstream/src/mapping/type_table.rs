@@ -1,0 +1,52 @@
+//! The Defaults of a package, and one shared copy of each media type that it spells.
+
+use std::borrow::Cow;
+
+use hashbrown::HashMap;
+
+use crate::model::MediaType;
+use crate::model::part_name::{extension, is_relationships};
+
+#[derive(Default)]
+pub(super) struct TypeTable {
+    /// By extension in lower case.
+    defaults: HashMap<Box<str>, MediaType>,
+    spellings: HashMap<String, MediaType>,
+}
+
+fn lower(text: &str) -> Cow<'_, str> {
+    if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        text.to_ascii_lowercase().into()
+    } else {
+        text.into()
+    }
+}
+
+impl TypeTable {
+    /// The shared copy of a type, and whether it is new.
+    pub(super) fn intern(&mut self, text: &str) -> (MediaType, bool) {
+        let count = self.spellings.len();
+        let shared =
+            self.spellings.entry_ref(text).or_insert_with(|| MediaType::unchecked(text)).clone();
+        (shared, self.spellings.len() > count)
+    }
+
+    pub(super) fn default_for(&self, extension: &str) -> Option<&MediaType> {
+        self.defaults.get(&*lower(extension))
+    }
+
+    pub(super) fn add_default(&mut self, extension: &str, media_type: MediaType) {
+        self.defaults.insert(lower(extension).into(), media_type);
+    }
+
+    pub(super) fn defaults(&self) -> impl Iterator<Item = (&str, &MediaType)> {
+        self.defaults.iter().map(|(extension, media_type)| (&**extension, media_type))
+    }
+
+    /// The type of a part that has no Override. A relationships part needs no entry at all.
+    #[inline]
+    pub(super) fn fallback(&self, name: &str) -> Option<&MediaType> {
+        (extension(name).and_then(|extension| self.default_for(extension)))
+            .or_else(|| is_relationships(name).then(MediaType::relationships))
+    }
+}

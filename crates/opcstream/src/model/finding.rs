@@ -1,0 +1,203 @@
+//! Findings, and the capped list that collects them.
+
+use std::fmt::{self, Write};
+
+use hashbrown::HashMap;
+
+use super::{Code, Limit, Limits, Rule, Severity};
+
+/// Which findings refuse a package.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// Refuse errors. Read and report violations and warnings.
+    #[default]
+    Tolerant,
+    /// Refuse errors and violations.
+    Strict,
+}
+
+impl Profile {
+    /// Whether a finding of this severity refuses the package.
+    pub fn refuses(self, severity: Severity) -> bool {
+        match self {
+            Self::Tolerant => severity >= Severity::Error,
+            Self::Strict => severity >= Severity::Violation,
+        }
+    }
+}
+
+/// One thing that is wrong with a package.
+///
+/// Its message and its [`Display`](fmt::Display) form are safe to print on a terminal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Finding {
+    code: Code,
+    severity: Severity,
+    part: Option<Box<str>>,
+    offset: Option<u64>,
+    message: Box<str>,
+}
+
+impl Finding {
+    pub(crate) fn new(code: Code, message: impl Into<Box<str>>) -> Self {
+        Self { code, severity: code.severity(), part: None, offset: None, message: message.into() }
+    }
+
+    /// Names the part, unless one is named already.
+    pub(crate) fn in_part(mut self, part: &str) -> Self {
+        self.part.get_or_insert_with(|| part.into());
+        self
+    }
+
+    /// Gives the offset, unless one is given already.
+    pub(crate) fn at(mut self, offset: u64) -> Self {
+        self.offset.get_or_insert(offset);
+        self
+    }
+
+    /// Raises the finding to an error, where the whole package depends on the damaged thing.
+    pub(crate) fn fatal(mut self) -> Self {
+        self.severity = Severity::Error;
+        self
+    }
+
+    /// What kind of thing is wrong.
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// The rule of the standard that is broken, if there is one.
+    pub fn rule(&self) -> Option<Rule> {
+        self.code.rule()
+    }
+
+    /// The part or item concerned, with a leading slash. It need not be a valid part name.
+    pub fn part(&self) -> Option<&str> {
+        self.part.as_deref()
+    }
+
+    /// Where in the input the record or item concerned starts.
+    pub fn offset(&self) -> Option<u64> {
+        self.offset
+    }
+
+    /// The cause, in words. The wording is not stable: match on [`code`](Self::code).
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(part) = &self.part {
+            write!(f, "{}: ", Shown(part))?;
+        }
+        f.write_str(&self.message)?;
+        self.rule().map_or(Ok(()), |rule| write!(f, " [{rule}]"))
+    }
+}
+
+/// Text from a package, cut short and with control characters escaped, for use in a message.
+pub(crate) struct Shown<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Shown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut chars = self.0.chars();
+        for c in chars.by_ref().take(200) {
+            match c {
+                '\\' | '"' | '\'' => f.write_char(c)?,
+                _ => write!(f, "{}", c.escape_debug())?,
+            }
+        }
+        chars.next().map_or(Ok(()), |_| f.write_char('…'))
+    }
+}
+
+/// A list of findings, capped for each code so that a flood of one cannot hide another.
+#[derive(Debug, Clone)]
+pub struct Findings {
+    kept: Vec<Finding>,
+    counts: HashMap<Code, u64>,
+    by_severity: [u64; 3],
+    cap: u64,
+}
+
+impl Findings {
+    pub(crate) fn new(limits: &Limits) -> Self {
+        let cap = limits.get(Limit::Findings).max(1);
+        Self { kept: Vec::new(), counts: HashMap::new(), by_severity: [0; 3], cap }
+    }
+
+    /// Moves the findings out, leaving the list empty.
+    pub(crate) fn take(&mut self) -> Self {
+        let empty =
+            Self { kept: Vec::new(), counts: HashMap::new(), by_severity: [0; 3], cap: self.cap };
+        std::mem::replace(self, empty)
+    }
+
+    /// Counts the finding, and keeps it if there is room.
+    pub(crate) fn push(&mut self, finding: Finding) {
+        self.by_severity[finding.severity as usize] += 1;
+        let count = self.counts.entry(finding.code).or_default();
+        *count += 1;
+        if *count <= self.cap || finding.severity == Severity::Error {
+            self.kept.push(finding);
+        }
+    }
+
+    /// Adds all of `other`, its count of omitted findings too, after passing each through `place`.
+    pub(crate) fn absorb(&mut self, other: &Self, place: impl Fn(Finding) -> Finding) {
+        for finding in &other.kept {
+            self.push(place(finding.clone()));
+        }
+        for severity in [Severity::Warning, Severity::Violation] {
+            let kept = other.iter().filter(|finding| finding.severity == severity).count();
+            self.by_severity[severity as usize] += other.count(severity) - kept as u64;
+        }
+    }
+
+    /// The first finding that `profile` refuses.
+    pub(crate) fn refused_by(&self, profile: Profile) -> Option<&Finding> {
+        self.iter().find(|finding| profile.refuses(finding.severity))
+    }
+
+    /// The findings that were kept, in the order found.
+    pub fn as_slice(&self) -> &[Finding] {
+        &self.kept
+    }
+
+    /// Iterates over the findings that were kept.
+    pub fn iter(&self) -> std::slice::Iter<'_, Finding> {
+        self.kept.iter()
+    }
+
+    /// Whether nothing was found.
+    pub fn is_empty(&self) -> bool {
+        self.kept.is_empty()
+    }
+
+    /// How many findings of this severity there were, kept or not.
+    pub fn count(&self, severity: Severity) -> u64 {
+        self.by_severity[severity as usize]
+    }
+
+    /// How many findings were past [`Limit::Findings`], and only counted.
+    pub fn omitted(&self) -> u64 {
+        self.by_severity.iter().sum::<u64>() - self.kept.len() as u64
+    }
+}
+
+impl<'a> IntoIterator for &'a Findings {
+    type Item = &'a Finding;
+    type IntoIter = std::slice::Iter<'a, Finding>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}

@@ -1,0 +1,72 @@
+//! The media types and relationship types that the standard and its best-known users define.
+
+/// The media type of a relationships part.
+pub const RELATIONSHIPS_MEDIA_TYPE: &str =
+    "application/vnd.openxmlformats-package.relationships+xml";
+/// The media type of the core properties part.
+pub const CORE_PROPERTIES_MEDIA_TYPE: &str =
+    "application/vnd.openxmlformats-package.core-properties+xml";
+/// The media type of the signature origin part.
+pub const SIGNATURE_ORIGIN_MEDIA_TYPE: &str =
+    "application/vnd.openxmlformats-package.digital-signature-origin";
+/// The media type of a signature part.
+pub const SIGNATURE_MEDIA_TYPE: &str =
+    "application/vnd.openxmlformats-package.digital-signature-xmlsignature+xml";
+/// The media type of a certificate part.
+pub const CERTIFICATE_MEDIA_TYPE: &str =
+    "application/vnd.openxmlformats-package.digital-signature-certificate";
+
+/// From the package to its core properties.
+pub const CORE_PROPERTIES: &str =
+    "http://schemas.openxmlformats.org/package/2006/relationships/metadata/core-properties";
+/// From the package or a part to its thumbnail.
+pub const THUMBNAIL: &str =
+    "http://schemas.openxmlformats.org/package/2006/relationships/metadata/thumbnail";
+/// From the package to the signature origin.
+pub const SIGNATURE_ORIGIN: &str =
+    "http://schemas.openxmlformats.org/package/2006/relationships/digital-signature/origin";
+/// From the signature origin to a signature.
+pub const SIGNATURE: &str =
+    "http://schemas.openxmlformats.org/package/2006/relationships/digital-signature/signature";
+/// From a signature to its certificate.
+pub const CERTIFICATE: &str =
+    "http://schemas.openxmlformats.org/package/2006/relationships/digital-signature/certificate";
+/// From an Office package to its main part.
+pub const OFFICE_DOCUMENT: &str =
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument";
+/// From an XPS package to its document sequence.
+pub const XPS_FIXED_REPRESENTATION: &str =
+    "http://schemas.microsoft.com/xps/2005/06/fixedrepresentation";
+/// From a 3MF package to its model.
+pub const MODEL_3D: &str = "http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel";
+
+pub(crate) const PACKAGE_MEDIA_TYPES: [&str; 5] = [
+    RELATIONSHIPS_MEDIA_TYPE,
+    CORE_PROPERTIES_MEDIA_TYPE,
+    SIGNATURE_ORIGIN_MEDIA_TYPE,
+    SIGNATURE_MEDIA_TYPE,
+    CERTIFICATE_MEDIA_TYPE,
+];
+
+/// The Media Types stream's name, with the leading slash that all names carry here.
+pub(crate) const MEDIA_TYPES_NAME: &str = "/[Content_Types].xml";
+
+/// Where we put core properties that we make.
+pub(crate) const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
+
+pub(crate) mod namespace {
+    pub(crate) const MEDIA_TYPES: &str =
+        "http://schemas.openxmlformats.org/package/2006/content-types";
+    pub(crate) const RELATIONSHIPS: &str =
+        "http://schemas.openxmlformats.org/package/2006/relationships";
+    pub(crate) const CORE: &str =
+        "http://schemas.openxmlformats.org/package/2006/metadata/core-properties";
+    pub(crate) const COMPATIBILITY: &str =
+        "http://schemas.openxmlformats.org/markup-compatibility/2006";
+    pub(crate) const FLAT: &str = "http://schemas.microsoft.com/office/2006/xmlPackage";
+    pub(crate) const DC: &str = "http://purl.org/dc/elements/1.1/";
+    pub(crate) const DC_TERMS: &str = "http://purl.org/dc/terms/";
+    pub(crate) const XML: &str = "http://www.w3.org/XML/1998/namespace";
+    pub(crate) const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
+    pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+}

@@ -1,0 +1,252 @@
+//! One relationship, and the things it can start from.
+
+use std::fmt;
+
+use super::part_name::strip_suffix_any_case;
+use super::{Code, Error, Finding, PartName, Result, Shown, known, reference, xml};
+
+/// What a relationship starts from. As text, the package is `/`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Source {
+    /// The package as a whole.
+    Package,
+    /// One part.
+    Part(PartName),
+}
+
+impl Source {
+    /// The source whose relationships a part of this name holds, if it is a relationships part.
+    pub fn of_relationships_part(name: &PartName) -> Option<Self> {
+        let (folder, file) = strip_suffix_any_case(name.as_str(), ".rels")?.rsplit_once('/')?;
+        match (strip_suffix_any_case(folder, "/_rels")?, file) {
+            ("", "") => Some(Self::Package),
+            (folder, file) => PartName::new(&format!("{folder}/{file}")).ok().map(Self::Part),
+        }
+    }
+
+    /// The name of the part that holds this source's relationships.
+    pub fn relationships_part(&self) -> PartName {
+        let (folder, file) = self.as_str().rsplit_once('/').unwrap_or_default();
+        PartName::from_valid(format!("{folder}/_rels/{file}.rels").into())
+    }
+
+    /// The part name, or `/` for the package.
+    pub fn as_str(&self) -> &str {
+        match self {
+            Self::Package => "/",
+            Self::Part(name) => name.as_str(),
+        }
+    }
+
+    /// The part that a relative reference written in this source names, by Annex A and RFC 3986.
+    /// A query or a fragment is ignored.
+    ///
+    /// ```
+    /// let document = opcstream::Source::try_from("/word/document.xml")?;
+    /// assert_eq!(document.resolve(r"..\media\a b.png").unwrap(), "/media/a%20b.png");
+    /// # Ok::<(), opcstream::Error>(())
+    /// ```
+    pub fn resolve(&self, reference: &str) -> Option<PartName> {
+        reference::resolve(self.as_str(), reference)
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl From<PartName> for Source {
+    fn from(name: PartName) -> Self {
+        Self::Part(name)
+    }
+}
+
+impl From<&PartName> for Source {
+    fn from(name: &PartName) -> Self {
+        Self::Part(name.clone())
+    }
+}
+
+impl From<&Source> for Source {
+    fn from(source: &Source) -> Self {
+        source.clone()
+    }
+}
+
+impl TryFrom<&str> for Source {
+    type Error = Error;
+
+    fn try_from(text: &str) -> Result<Self> {
+        if text == "/" { Ok(Self::Package) } else { PartName::new(text).map(Self::Part) }
+    }
+}
+
+/// Whether a relationship points into the package or out of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum TargetMode {
+    /// The target is a part.
+    Internal,
+    /// The target is any other resource.
+    External,
+}
+
+/// A typed link from a [`Source`] to a part or to something outside the package.
+///
+/// The target is kept as text, because real files hold targets that are no URI. An attribute
+/// that the file lacks is empty.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Relationship {
+    pub(super) source: Source,
+    pub(super) id: Box<str>,
+    pub(super) type_uri: Box<str>,
+    pub(super) target: Box<str>,
+    pub(super) mode: TargetMode,
+}
+
+impl Relationship {
+    /// A relationship to a part. It gets an id when it is added, unless it is given one.
+    pub fn internal(source: impl Into<Source>, type_uri: &str, target: &PartName) -> Self {
+        let source = source.into();
+        let target = reference::relative(source.as_str(), target).into();
+        Self {
+            source,
+            id: Box::default(),
+            type_uri: type_uri.into(),
+            target,
+            mode: TargetMode::Internal,
+        }
+    }
+
+    /// A relationship to something outside the package.
+    pub fn external(source: impl Into<Source>, type_uri: &str, target: &str) -> Self {
+        let source = source.into();
+        Self {
+            source,
+            id: Box::default(),
+            type_uri: type_uri.into(),
+            target: target.into(),
+            mode: TargetMode::External,
+        }
+    }
+
+    /// Sets the id.
+    #[must_use]
+    pub fn with_id(mut self, id: &str) -> Self {
+        self.id = id.into();
+        self
+    }
+
+    /// What the relationship starts from.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The id by which the source's content refers to it.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The URI that says what the link means.
+    pub fn type_uri(&self) -> &str {
+        &self.type_uri
+    }
+
+    /// The target as it is written.
+    pub fn target(&self) -> &str {
+        &self.target
+    }
+
+    /// Whether the target is inside the package.
+    pub fn mode(&self) -> TargetMode {
+        self.mode
+    }
+
+    /// The name that an internal target resolves to. The package need not have that part.
+    pub fn target_part(&self) -> Option<PartName> {
+        (self.mode == TargetMode::Internal).then(|| self.source.resolve(&self.target))?
+    }
+
+    /// The URI that an external target resolves to, for a package at the absolute URI `package`.
+    pub fn target_uri(&self, package: &str) -> Option<String> {
+        let target =
+            reference::to_uri(&self.target).filter(|_| self.mode == TargetMode::External)?;
+        let base = fluent_uri::Uri::parse(package).ok()?;
+        Some(target.resolve_against(&base.strip_fragment()).ok()?.into_string())
+    }
+
+    /// The same link from another source to another part, with its query and fragment kept.
+    pub(crate) fn moved(&self, source: &Source, target: Option<&PartName>) -> Self {
+        let mut moved = Self { source: source.clone(), ..self.clone() };
+        if let Some(target) = target.filter(|&target| moved.target_part().as_ref() != Some(target))
+        {
+            let suffix = reference::split_path(&self.target).1;
+            moved.target = (reference::relative(source.as_str(), target) + suffix).into();
+        }
+        moved
+    }
+
+    /// Whether this leads to the core properties, also under the spellings that some programs use.
+    pub(crate) fn is_core_properties(&self) -> bool {
+        self.source == Source::Package
+            && strip_suffix_any_case(&self.type_uri, "/core-properties").is_some_and(|head| {
+                head.starts_with("http://schemas.openxmlformats.org/")
+                    || head.starts_with("http://purl.oclc.org/ooxml/")
+            })
+    }
+
+    pub(crate) fn is_thumbnail(&self) -> bool {
+        [
+            known::THUMBNAIL,
+            "http://purl.oclc.org/ooxml/officeDocument/relationships/metadata/thumbnail",
+        ]
+        .iter()
+        .any(|known| self.type_uri.eq_ignore_ascii_case(known))
+    }
+
+    pub(crate) fn bytes_held(&self) -> u64 {
+        (size_of::<Self>() + self.id.len() + self.type_uri.len() + self.target.len()) as u64
+    }
+
+    pub(super) fn finding(&self, code: Code, what: fmt::Arguments<'_>) -> Finding {
+        Finding::new(code, format!("the relationship \"{}\" {what}", Shown(&self.id)))
+    }
+
+    /// The rules that the relationship breaks on its own.
+    pub(super) fn flaws(&self) -> impl Iterator<Item = Finding> {
+        let id = (!xml::is_ncname(&self.id)).then(|| {
+            self.finding(
+                Code::RelationshipId,
+                format_args!("has an Id that is missing or no XML name"),
+            )
+        });
+        let type_uri = (!reference::has_scheme(&self.type_uri)
+            || !reference::is_reference(&self.type_uri))
+        .then(|| {
+            self.finding(
+                Code::RelationshipType,
+                format_args!(
+                    "has the Type \"{}\", which is no absolute URI",
+                    Shown(&self.type_uri)
+                ),
+            )
+        });
+        let target = if self.mode == TargetMode::Internal && reference::is_absolute(&self.target) {
+            Some((
+                Code::InternalTargetAbsolute,
+                "which is not relative though its mode is Internal",
+            ))
+        } else if reference::is_reference(&self.target) {
+            None
+        } else if reference::to_uri(&self.target).is_some() {
+            Some((Code::TargetNotEncoded, "which is a URI reference only after percent-encoding"))
+        } else {
+            Some((Code::RelationshipTarget, "which is no URI reference"))
+        };
+        let target = target.map(|(code, why)| {
+            self.finding(code, format_args!("has the Target \"{}\", {why}", Shown(&self.target)))
+        });
+        [id, type_uri, target].into_iter().flatten()
+    }
+}

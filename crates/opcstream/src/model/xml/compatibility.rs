@@ -1,0 +1,150 @@
+//! Markup compatibility (ISO/IEC 29500-3): deciding which markup a consumer sees.
+
+use hashbrown::HashMap;
+
+use super::Lexer;
+use crate::model::known::namespace;
+use crate::model::{Code, Error, Finding, Findings, Result, Shown};
+
+/// What becomes of an element.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fate {
+    Keep,
+    /// The element goes and its content stays.
+    Unwrap,
+    Drop,
+}
+
+/// A namespace with a local name, `*`, or nothing for a namespace that is ignorable.
+type Key = (Box<str>, Box<str>);
+
+struct Frame {
+    /// For `AlternateContent`: whether a branch has been taken.
+    branch_taken: Option<bool>,
+    declared: Vec<Key>,
+}
+
+pub(super) struct Compatibility {
+    understood: &'static str,
+    /// How many open elements declare each key.
+    in_force: HashMap<Key, usize>,
+    frames: Vec<Frame>,
+}
+
+impl Compatibility {
+    pub(super) fn new(understood: &'static str) -> Self {
+        Self { understood, in_force: HashMap::new(), frames: Vec::new() }
+    }
+
+    fn declares(&self, uri: &str, local: &str) -> bool {
+        !self.in_force.is_empty() && self.in_force.contains_key(&(Box::from(uri), Box::from(local)))
+    }
+
+    /// Whether attributes and elements of this namespace are hidden from the consumer.
+    pub(super) fn hides(&self, uri: &str) -> bool {
+        uri == namespace::COMPATIBILITY || (uri != self.understood && self.declares(uri, ""))
+    }
+
+    /// Decides on the lexer's start tag. Call [`leave`](Self::leave) when the element ends.
+    pub(super) fn enter(&mut self, lexer: &Lexer, findings: &mut Findings) -> Result<Fate> {
+        let mut flag =
+            |message: String| findings.push(Finding::new(Code::MarkupCompatibility, message));
+        let mut declared = Vec::new();
+        let mut not_understood = None;
+        for attribute in
+            lexer.attributes().filter(|attribute| attribute.namespace == namespace::COMPATIBILITY)
+        {
+            for entry in attribute.value().split_ascii_whitespace() {
+                let (prefix, local) = entry.split_once(':').unwrap_or((entry, ""));
+                let Some(uri) = lexer.scope().resolve(prefix) else {
+                    flag(format!(
+                        "{} names the undeclared prefix \"{}\"",
+                        Shown(attribute.local),
+                        Shown(prefix)
+                    ));
+                    continue;
+                };
+                match (attribute.local, local.is_empty()) {
+                    ("Ignorable", true) | ("ProcessContent", false) => {
+                        declared.push((uri.into(), local.into()))
+                    }
+                    ("MustUnderstand", true) if uri != self.understood => {
+                        not_understood = Some(uri)
+                    }
+                    ("MustUnderstand", true)
+                    | ("PreserveElements" | "PreserveAttributes", false) => {}
+                    _ => flag(format!(
+                        "{}=\"{}\" is no compatibility markup",
+                        Shown(attribute.local),
+                        Shown(entry)
+                    )),
+                }
+            }
+        }
+        for key in &declared {
+            *self.in_force.entry(Key::clone(key)).or_default() += 1;
+        }
+
+        let (uri, local) = lexer.name();
+        let own = (uri == namespace::COMPATIBILITY).then_some(local);
+        let (understood, hidden) = (self.understood, self.hides(uri));
+        let content_kept = hidden && (self.declares(uri, local) || self.declares(uri, "*"));
+        let fate =
+            match (own, self.frames.last_mut().and_then(|parent| parent.branch_taken.as_mut())) {
+                (Some(branch @ ("Choice" | "Fallback")), Some(taken)) => {
+                    let fits =
+                        !*taken && (branch == "Fallback" || requires_only(lexer, understood));
+                    *taken |= fits;
+                    if fits { Fate::Unwrap } else { Fate::Drop }
+                }
+                (Some("AlternateContent"), None) => Fate::Unwrap,
+                (None, None) if content_kept => Fate::Unwrap,
+                (None, _) if hidden => Fate::Drop,
+                (None, None) => Fate::Keep,
+                _ => {
+                    flag(format!(
+                        "the element {} is out of place in compatibility markup",
+                        Shown(local)
+                    ));
+                    Fate::Drop
+                }
+            };
+        self.frames.push(Frame {
+            branch_taken: (own == Some("AlternateContent")).then_some(false),
+            declared,
+        });
+        match not_understood.filter(|_| fate != Fate::Drop) {
+            Some(uri) => Err(Error::new(
+                Code::MarkupCompatibility,
+                format!(
+                    "the XML must not be read without understanding \"{}\" (MustUnderstand)",
+                    Shown(uri)
+                ),
+            )),
+            None => Ok(fate),
+        }
+    }
+
+    pub(super) fn leave(&mut self) {
+        for key in self.frames.pop().into_iter().flat_map(|frame| frame.declared) {
+            if let hashbrown::hash_map::Entry::Occupied(mut count) = self.in_force.entry(key) {
+                *count.get_mut() -= 1;
+                if *count.get() == 0 {
+                    count.remove();
+                }
+            }
+        }
+    }
+}
+
+fn requires_only(lexer: &Lexer, understood: &str) -> bool {
+    let requires = lexer
+        .attributes()
+        .find(|attribute| attribute.namespace.is_empty() && attribute.local == "Requires");
+    requires.is_some_and(|requires| {
+        requires
+            .value()
+            .split_ascii_whitespace()
+            .all(|prefix| lexer.scope().resolve(prefix) == Some(understood))
+    })
+}

@@ -1,0 +1,16 @@
+//! Reading a package from front to back.
+
+mod async_read;
+mod engine;
+mod options;
+mod part;
+mod reader;
+mod sniff;
+mod view;
+
+pub(crate) use engine::{ByteStream, Engine, Session};
+pub use options::ReadOptions;
+pub use part::Part;
+pub(crate) use part::collect;
+pub use reader::Reader;
+pub(crate) use sniff::sniff;

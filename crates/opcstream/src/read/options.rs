@@ -1,0 +1,73 @@
+//! Options for every kind of reader.
+
+use crate::model::{Limit, Limits, Profile};
+use crate::support::Workers;
+
+/// How a package is read.
+///
+/// ```
+/// use opcstream::{Limit, Profile, ReadOptions};
+///
+/// let options = ReadOptions::new().profile(Profile::Strict).limit(Limit::InflatedBytes, 1 << 30);
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(crate) profile: Profile,
+    pub(crate) limits: Limits,
+    pub(crate) workers: Workers,
+    pub(crate) keep_deflated: bool,
+    pub(crate) types_first: bool,
+}
+
+impl ReadOptions {
+    /// The tolerant profile, the default limits and no workers.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets which findings refuse the package.
+    ///
+    /// A reader sees the container, the names and the media types. To hold relationships and
+    /// properties to the standard too, use a [`Validator`](crate::Validator).
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.profile = profile;
+        self
+    }
+
+    /// Sets all limits.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Sets one limit.
+    pub fn limit(mut self, limit: Limit, value: u64) -> Self {
+        self.limits = self.limits.with(limit, value);
+        self
+    }
+
+    /// Inflates ahead of the consumer on these threads, when a ZIP is read as a stream.
+    ///
+    /// The reader then takes up to 512 KiB of input ahead of demand, and keeps up to
+    /// 2 × threads + 3 batches in flight. A batch holds about 256 KiB of output, and 1.25 MiB at
+    /// most, beside the input that it is made from.
+    pub fn workers(mut self, workers: Workers) -> Self {
+        self.workers = workers;
+        self
+    }
+
+    /// Also hands out the compressed bytes of deflated parts, as [`Event::Deflated`](crate::Event::Deflated)
+    /// or through [`Part::deflated_chunk`](crate::Part::deflated_chunk).
+    pub fn keep_deflated(mut self, keep: bool) -> Self {
+        self.keep_deflated = keep;
+        self
+    }
+
+    /// Makes [`Reader::next_part`](crate::Reader::next_part) set a part aside until its media type
+    /// is known, so that every part it yields has one.
+    pub fn types_first(mut self, types_first: bool) -> Self {
+        self.types_first = types_first;
+        self
+    }
+}

@@ -1,0 +1,129 @@
+//! One part, borrowed from its reader.
+
+use std::fmt;
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::{Bytes, BytesMut};
+use futures::{Stream, TryStreamExt};
+
+use super::reader::Events;
+use crate::mapping::{Event, PartInfo};
+use crate::model::{Error, MediaType, PartName, Result};
+use crate::support::Stash;
+
+/// A part that [`Reader::next_part`](crate::Reader::next_part) has yielded. It is a `Stream` of its
+/// data. Dropping it skips the rest, which is still verified.
+pub struct Part<'r> {
+    info: PartInfo,
+    /// Its data, if it was set aside.
+    stash: Option<Stash>,
+    ended: bool,
+    events: &'r mut (dyn Events + 'r),
+}
+
+impl<'r> Part<'r> {
+    pub(super) fn new(
+        info: PartInfo,
+        stash: Option<Stash>,
+        events: &'r mut (dyn Events + 'r),
+    ) -> Self {
+        Self { info, stash, ended: false, events }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &PartName {
+        self.info.name()
+    }
+
+    /// The media type, if the package had settled it when the part was yielded. The
+    /// [`Summary`](crate::Summary) has the final word; see also
+    /// [`ReadOptions::types_first`](crate::ReadOptions::types_first).
+    pub fn media_type(&self) -> Option<&MediaType> {
+        self.info.media_type()
+    }
+
+    /// Everything that is known of the part.
+    pub fn info(&self) -> &PartInfo {
+        &self.info
+    }
+
+    /// The next bytes, or `None` once the part has ended and matched its CRC. Cancel safe.
+    pub async fn chunk(&mut self) -> Result<Option<Bytes>> {
+        poll_fn(|cx| self.poll_chunk(cx, false)).await
+    }
+
+    /// The next bytes as they are stored, in raw deflate. The data is still inflated, to verify it.
+    /// Use this or [`chunk`](Self::chunk) for one part, not both. Cancel safe.
+    ///
+    /// It fails unless the part [has such bytes](PartInfo::has_deflated).
+    pub async fn deflated_chunk(&mut self) -> Result<Option<Bytes>> {
+        if !self.info.has_deflated() {
+            return Err(Error::usage(format!("{} has no deflated bytes on offer", self.name())));
+        }
+        poll_fn(|cx| self.poll_chunk(cx, true)).await
+    }
+
+    /// The rest of the data, or an error if that is more than `cap` bytes.
+    ///
+    /// Not cancel safe: what has been collected is lost.
+    pub async fn bytes(&mut self, cap: usize) -> Result<Bytes> {
+        collect(&mut *self, cap).await.map_err(|error| error.in_part(self.name().as_str()))
+    }
+
+    #[inline]
+    fn poll_chunk(&mut self, cx: &mut Context<'_>, deflated: bool) -> Poll<Result<Option<Bytes>>> {
+        if let Some(stash) = &mut self.stash {
+            return self.events.poll_stash(cx, stash);
+        }
+        // No other part's events come between those of a whole item.
+        while !self.ended {
+            match ready!(self.events.poll_event(cx))? {
+                Some(Event::Data { bytes, .. }) if !deflated => {
+                    return Poll::Ready(Ok(Some(bytes)));
+                }
+                Some(Event::Deflated { bytes, .. }) if deflated => {
+                    return Poll::Ready(Ok(Some(bytes)));
+                }
+                Some(Event::PartEnd(_)) | None => self.ended = true,
+                Some(_) => {}
+            }
+        }
+        Poll::Ready(Ok(None))
+    }
+}
+
+impl Stream for Part<'_> {
+    type Item = Result<Bytes>;
+
+    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.poll_chunk(cx, false).map(Result::transpose)
+    }
+}
+
+impl fmt::Debug for Part<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Part").field(&self.info).finish()
+    }
+}
+
+/// Joins a stream's chunks, with no copy if there is only one.
+pub(crate) async fn collect(
+    mut chunks: impl Stream<Item = Result<Bytes>> + Unpin,
+    cap: usize,
+) -> Result<Bytes> {
+    let (mut only, mut joined) = (Bytes::new(), BytesMut::new());
+    while let Some(chunk) = chunks.try_next().await? {
+        if only.len() + joined.len() + chunk.len() > cap {
+            return Err(Error::past_cap(cap));
+        }
+        if only.is_empty() && joined.is_empty() {
+            only = chunk;
+        } else {
+            joined.extend_from_slice(&std::mem::take(&mut only));
+            joined.extend_from_slice(&chunk);
+        }
+    }
+    Ok(if joined.is_empty() { only } else { joined.freeze() })
+}

@@ -1,0 +1,241 @@
+//! The stream reader.
+
+use std::error::Error as StdError;
+use std::fmt;
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+use futures::{Stream, StreamExt, TryStreamExt, stream};
+use tokio::io::ReadBuf;
+
+use super::engine::StreamEngine;
+use super::view::SetAside;
+use super::{Engine, Part, ReadOptions, Session, async_read};
+use crate::mapping::{Event, PartInfo, Summary};
+use crate::model::{Error, Limits, Result};
+use crate::support::{Spool, Stash};
+
+/// Reads a package, ZIP or Flat OPC, from front to back as it arrives.
+///
+/// It has two views; use one or the other. [`next_part`](Self::next_part) yields one part after
+/// another. [`next_event`](Self::next_event) hands over each piece's bytes as they come, with many
+/// parts open at once.
+///
+/// Everything is provisional until the clean end: `None` from either view, or
+/// [`finish`](Self::finish). Only then has the central directory been matched against every item.
+/// After an error, every later call returns that error.
+///
+/// Without [workers](ReadOptions::workers), the source is polled only when the bytes at hand are
+/// used up. The reader yields to the runtime after about a megabyte of work.
+///
+/// ```
+/// # async fn example(body: bytes::Bytes) -> opcstream::Result<()> {
+/// let mut package = opcstream::Reader::from_bytes(body);
+/// while let Some(mut part) = package.next_part().await? {
+///     println!("{} {:?}", part.name(), part.media_type());
+///     while let Some(chunk) = part.chunk().await? {
+///         println!("  {} bytes", chunk.len());
+///     }
+/// }
+/// let summary = package.finish().await?;
+/// println!("{} parts", summary.parts().count());
+/// # Ok(()) }
+/// ```
+pub struct Reader<'a> {
+    state: State<'a>,
+    session: Session,
+    set_aside: SetAside,
+    started: bool,
+}
+
+enum State<'a> {
+    Reading(Box<dyn Engine + 'a>),
+    Ended(Summary),
+    Failed(Error),
+}
+
+/// A part for the caller, with its data if that was set aside.
+type Yielded = (PartInfo, Option<Stash>);
+
+/// What a [`Part`] needs of its reader, without the reader's lifetime.
+pub(super) trait Events: Send {
+    fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Event>>>;
+
+    fn poll_stash(
+        &mut self,
+        cx: &mut Context<'_>,
+        stash: &mut Stash,
+    ) -> Poll<Result<Option<Bytes>>>;
+}
+
+impl<'a> Reader<'a> {
+    /// Reads from a stream of chunks, such as an HTTP body. Stored data comes back as slices of them.
+    pub fn new<E>(chunks: impl Stream<Item = Result<Bytes, E>> + Send + 'a) -> Self
+    where
+        E: Into<Box<dyn StdError + Send + Sync>>,
+    {
+        let chunks = chunks.map_err(|error| Error::from_source(error.into())).boxed();
+        Self::from_engine(StreamEngine::new(chunks), ReadOptions::default())
+    }
+
+    /// Reads a package that is all in memory.
+    pub fn from_bytes(package: impl Into<Bytes>) -> Self {
+        Self::new(stream::iter([Ok::<_, Error>(package.into())]))
+    }
+
+    /// Reads from tokio's `AsyncRead`, in reads of up to 64 KiB. It needs no `BufReader`.
+    pub fn from_tokio(source: impl tokio::io::AsyncRead + Send + 'a) -> Self {
+        let mut source = Box::pin(source);
+        Self::new(async_read::chunks(move |cx, room| {
+            let mut room = ReadBuf::new(room);
+            source.as_mut().poll_read(cx, &mut room).map_ok(|()| room.filled().len())
+        }))
+    }
+
+    /// Reads from the `AsyncRead` of the futures crate, in reads of up to 64 KiB.
+    pub fn from_futures(source: impl futures::io::AsyncRead + Send + 'a) -> Self {
+        let mut source = Box::pin(source);
+        Self::new(async_read::chunks(move |cx, room| source.as_mut().poll_read(cx, room)))
+    }
+
+    pub(crate) fn from_engine(engine: impl Engine + 'a, options: ReadOptions) -> Self {
+        Self {
+            state: State::Reading(Box::new(engine)),
+            session: Session::new(options),
+            set_aside: SetAside::default(),
+            started: false,
+        }
+    }
+
+    /// Sets the options. If reading has begun, the reader fails instead.
+    #[must_use]
+    pub fn with_options(mut self, options: ReadOptions) -> Self {
+        self.session = Session::new(options);
+        self.require_unstarted("options must be set");
+        self
+    }
+
+    /// Turns the deflated bytes on or off for a copy.
+    pub(crate) fn prepare_copy(&mut self, keep_deflated: bool) {
+        self.session.options.keep_deflated = keep_deflated;
+        self.require_unstarted("a copy must start");
+    }
+
+    pub(crate) fn require_unstarted(&mut self, what: &str) {
+        if self.started && !matches!(self.state, State::Failed(_)) {
+            self.state = State::Failed(Error::usage(format!("{what} before the first read")));
+        }
+    }
+
+    /// After a poll that was pending: whether that was for more than a pause between slices of work.
+    pub(crate) fn is_waiting_for_input(&self) -> bool {
+        !self.session.budget.yielded()
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> &Limits {
+        &self.session.options.limits
+    }
+
+    /// The reader's room for setting data aside, for consumers that must keep some too.
+    pub fn spool(&self) -> &Spool {
+        &self.session.spool
+    }
+
+    /// The next event, or `None` after [`Event::End`]. Cancel safe.
+    pub async fn next_event(&mut self) -> Result<Option<Event>> {
+        poll_fn(|cx| self.poll_event(cx)).await
+    }
+
+    /// The next part, or `None` at the clean end. Cancel safe.
+    ///
+    /// A part stored whole is yielded as soon as its header has arrived. An interleaved part is
+    /// set aside and yielded when it is complete. Items known not to be parts are skipped.
+    pub async fn next_part(&mut self) -> Result<Option<Part<'_>>> {
+        let next = poll_fn(|cx| self.poll_part(cx)).await?;
+        Ok(next.map(|(info, stash)| Part::new(info, stash, self)))
+    }
+
+    /// Reads and verifies whatever is left, and returns the final account of the package.
+    pub async fn finish(mut self) -> Result<Summary> {
+        self.set_aside = SetAside::default();
+        loop {
+            match &self.state {
+                State::Ended(summary) => return Ok(summary.clone()),
+                _ => self.next_event().await?,
+            };
+        }
+    }
+
+    #[inline]
+    fn poll_part(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Yielded>>> {
+        loop {
+            if let Some(part) = self.set_aside.next_ready() {
+                return Poll::Ready(Ok(Some((part.info, Some(part.data)))));
+            }
+            let Some(event) = ready!(self.poll_event(cx))? else { return Poll::Ready(Ok(None)) };
+            if let Some(info) =
+                self.set_aside.absorb(event, &self.session).map_err(|error| self.fail(error))?
+            {
+                return Poll::Ready(Ok(Some((info, None))));
+            }
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        (self.state, self.set_aside) = (State::Failed(error.clone()), SetAside::default());
+        error
+    }
+
+    #[inline]
+    pub(crate) fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Event>>> {
+        self.started = true;
+        let polled = match &mut self.state {
+            State::Reading(engine) => ready!(engine.poll_event(cx, &mut self.session)),
+            State::Ended(_) => return Poll::Ready(Ok(None)),
+            State::Failed(error) => return Poll::Ready(Err(error.clone())),
+        };
+        if let Ok(Event::End(summary)) = &polled {
+            self.state = State::Ended(summary.clone());
+        }
+        Poll::Ready(polled.map(Some).map_err(|error| self.fail(error)))
+    }
+}
+
+impl Events for Reader<'_> {
+    fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Event>>> {
+        Reader::poll_event(self, cx)
+    }
+
+    fn poll_stash(
+        &mut self,
+        cx: &mut Context<'_>,
+        stash: &mut Stash,
+    ) -> Poll<Result<Option<Bytes>>> {
+        if let State::Failed(error) = &self.state {
+            return Poll::Ready(Err(error.clone()));
+        }
+        ready!(self.session.budget.poll(cx));
+        let bytes = stash.pop().map_err(|error| self.fail(error))?;
+        self.session.budget.spend(bytes.as_ref().map_or(0, Bytes::len));
+        Poll::Ready(Ok(bytes))
+    }
+}
+
+/// The events. After an error, the stream repeats that error, so stop at the first.
+impl Stream for Reader<'_> {
+    type Item = Result<Event>;
+
+    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.poll_event(cx).map(Result::transpose)
+    }
+}
+
+impl fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("options", &self.session.options).finish_non_exhaustive()
+    }
+}

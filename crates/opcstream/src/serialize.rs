@@ -1,0 +1,100 @@
+//! The JSON shapes of the `serde` feature, which the command line and the gateway share.
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::{
+    CoreProperties, Finding, Findings, Keyword, MediaType, OtherItem, PackageKind, PartEntry,
+    PartName, Relationship, Source, TargetMode,
+};
+
+macro_rules! as_text {
+    ($($type:ty),*) => {$(
+        impl Serialize for $type {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(self.as_str())
+            }
+        }
+    )*};
+}
+
+as_text!(PartName, MediaType, Source, PackageKind);
+
+macro_rules! as_object {
+    ($type:ty, |$value:ident| { $($key:literal: $field:expr),* $(,)? }) => {
+        #[doc = concat!("An object with the keys", $(" `", $key, "`"),*, ".")]
+        impl Serialize for $type {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                let $value = self;
+                let mut object = serializer.serialize_map(Some([$($key),*].len()))?;
+                $(object.serialize_entry($key, &$field)?;)*
+                object.end()
+            }
+        }
+    };
+}
+
+as_object!(Finding, |finding| {
+    "severity": finding.severity().as_str(),
+    "code": finding.code().as_str(),
+    "rule": finding.rule().map(|rule| rule.as_str()),
+    "part": finding.part(),
+    "offset": finding.offset(),
+    "message": finding.message(),
+    "help": finding.code().help(),
+});
+as_object!(PartEntry<'_>, |part| {
+    "name": part.name(),
+    "media_type": part.media_type(),
+    "size": part.size(),
+    "interleaved": part.is_interleaved(),
+});
+as_object!(OtherItem<'_>, |item| { "name": item.name(), "size": item.size(), "kind": item.kind().as_str() });
+as_object!(Keyword, |keyword| { "text": keyword.text(), "language": keyword.language() });
+as_object!(Relationship, |relationship| {
+    "source": relationship.source(),
+    "id": relationship.id(),
+    "type": relationship.type_uri(),
+    "target": relationship.target(),
+    "external": relationship.mode() == TargetMode::External,
+    "target_part": relationship.target_part(),
+});
+
+/// An array of the findings that were kept.
+impl Serialize for Findings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self)
+    }
+}
+
+/// An object with each property under its name in the standard, and `keywordValues` if any
+/// keywords have a language of their own.
+impl Serialize for CoreProperties {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_map(None)?;
+        self.iter()
+            .try_for_each(|(property, text)| object.serialize_entry(property.as_str(), text))?;
+        if !self.keywords().is_empty() {
+            object.serialize_entry("keywordValues", self.keywords())?;
+        }
+        object.end()
+    }
+}
+
+/// The verdict of a [`Report`](crate::Report) under one profile: an object with the keys `ok`,
+/// `kind`, `findings` and `omitted`.
+#[derive(Debug, Clone, Copy)]
+pub struct Verdict<'a>(&'a crate::Report, crate::Profile);
+
+impl crate::Report {
+    /// The verdict under `profile`, in the shape that `opc check --json` prints.
+    pub fn verdict(&self, profile: crate::Profile) -> Verdict<'_> {
+        Verdict(self, profile)
+    }
+}
+
+as_object!(Verdict<'_>, |verdict| {
+    "ok": verdict.0.passes(verdict.1),
+    "kind": verdict.0.kind(),
+    "findings": verdict.0.findings(),
+    "omitted": verdict.0.findings().omitted(),
+});

@@ -1,0 +1,185 @@
+//! Parses relationships and core properties as they pass, in whatever order they come.
+
+use hashbrown::HashMap;
+
+use crate::mapping::{Event, PartId, PartInfo};
+use crate::model::{
+    Code, CoreParser, CoreProperties, Error, ErrorKind, Findings, Graph, Limit, Limits, PartName,
+    RelationshipsParser, Result, Source, known,
+};
+
+enum Parser {
+    Relationships(Source, RelationshipsParser),
+    /// If `speculative`, nothing has said yet whether the part is core properties.
+    Core {
+        parser: CoreParser,
+        speculative: bool,
+    },
+}
+
+struct Reading {
+    name: PartName,
+    offset: u64,
+    parser: Parser,
+    held: u64,
+}
+
+/// A part that reads as core properties, or should have.
+pub(super) struct CoreCandidate {
+    pub(super) properties: Result<CoreProperties>,
+    pub(super) findings: Findings,
+    pub(super) offset: u64,
+}
+
+pub(super) struct Gatherer {
+    reading: HashMap<PartId, Box<Reading>>,
+    pub(super) graph: Graph,
+    /// Where each relationships part starts.
+    pub(super) offsets: HashMap<Source, u64>,
+    pub(super) core: HashMap<PartId, CoreCandidate>,
+    /// Once the package's relationships have been read: the core properties that they name.
+    core_target: Option<Option<PartName>>,
+    held: u64,
+    /// The limit that stopped the gathering.
+    pub(super) exhausted: Option<Error>,
+    limits: Limits,
+}
+
+impl Gatherer {
+    pub(super) fn new(limits: &Limits) -> Self {
+        let (reading, graph, offsets, core) = Default::default();
+        Self {
+            reading,
+            graph,
+            offsets,
+            core,
+            core_target: None,
+            held: 0,
+            exhausted: None,
+            limits: limits.clone(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn observe(&mut self, event: &Event, findings: &mut Findings) {
+        match event {
+            _ if self.exhausted.is_some() => {}
+            Event::PartStart(info) => self.start(info),
+            _ if self.reading.is_empty() => {}
+            Event::Data { id, bytes } => self.feed(*id, Some(bytes), findings),
+            Event::PartEnd(end) => self.feed(end.id(), None, findings),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn start(&mut self, info: &PartInfo) {
+        let parser = match Source::of_relationships_part(info.name()) {
+            Some(source) => Parser::Relationships(
+                source.clone(),
+                RelationshipsParser::new(source, &self.limits),
+            ),
+            None => {
+                let typed = info
+                    .media_type()
+                    .is_some_and(|media_type| media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+                let certain = typed
+                    || self
+                        .core_target
+                        .as_ref()
+                        .is_some_and(|target| target.as_ref() == Some(info.name()));
+                let ruled_out = match &self.core_target {
+                    Some(Some(_)) => true,
+                    Some(None) => info.media_type().is_some(),
+                    None => info.media_type().is_some_and(|media_type| !media_type.is_xml()),
+                };
+                if !certain && ruled_out {
+                    return;
+                }
+                Parser::Core { parser: CoreParser::new(&self.limits), speculative: !certain }
+            }
+        };
+        self.reading.insert(
+            info.id(),
+            Box::new(Reading { name: info.name().clone(), offset: info.offset(), parser, held: 0 }),
+        );
+    }
+
+    /// Feeds a part some bytes, or its end.
+    fn feed(&mut self, id: PartId, bytes: Option<&bytes::Bytes>, findings: &mut Findings) {
+        let Some(reading) = self.reading.get_mut(&id) else { return };
+        let (outcome, held) = match &mut reading.parser {
+            Parser::Relationships(_, parser) => (
+                bytes.map(|bytes| parser.feed(bytes)).unwrap_or_else(|| parser.finish()),
+                parser.bytes_held(),
+            ),
+            Parser::Core { parser, .. } => (
+                bytes.map(|bytes| parser.feed(bytes)).unwrap_or_else(|| parser.finish()),
+                parser.bytes_held(),
+            ),
+        };
+        self.held = self.held - std::mem::replace(&mut reading.held, held) + held;
+        if (outcome.is_err() || bytes.is_none())
+            && let Some(reading) = self.reading.remove(&id)
+        {
+            self.conclude(id, *reading, outcome, findings);
+        }
+        if let Err(error) = self.limits.check(Limit::MetadataBytes, self.held) {
+            self.exhausted.get_or_insert(error);
+        }
+    }
+
+    fn conclude(
+        &mut self,
+        id: PartId,
+        Reading { name, offset, parser, held }: Reading,
+        outcome: Result<()>,
+        findings: &mut Findings,
+    ) {
+        self.held -= held;
+        // A DTD hides the root, so that fault is kept in case the part proves to be the one.
+        let hides_root = outcome
+            .as_ref()
+            .err()
+            .and_then(Error::finding)
+            .is_some_and(|found| found.code() == Code::XmlDtd);
+        if !hides_root
+            && matches!(&parser, Parser::Core { parser, speculative: true } if !parser.root_seen())
+        {
+            return;
+        }
+        let outcome = outcome.map_err(|error| error.in_part(name.as_str()).at(offset));
+        if let Some(error) = outcome.as_ref().err().filter(|error| error.kind() == ErrorKind::Limit)
+        {
+            self.exhausted = Some(error.clone());
+            return;
+        }
+        let damage = outcome.as_ref().err().and_then(Error::finding).cloned();
+        match parser {
+            Parser::Relationships(source, parser) => {
+                let (relationships, found) = parser.into_parts();
+                findings.absorb(&found, |finding| finding.in_part(name.as_str()).at(offset));
+                damage.into_iter().for_each(|damage| findings.push(damage));
+                if source == Source::Package {
+                    self.core_target = Some(relationships.core_properties());
+                }
+                self.held += relationships.bytes_held();
+                self.offsets.insert(source.clone(), offset);
+                self.graph.insert(source, outcome.map(|()| relationships));
+            }
+            Parser::Core { parser, .. } => {
+                let (properties, mut findings) = parser.into_parts();
+                damage.into_iter().for_each(|damage| findings.push(damage));
+                self.held += if hides_root { 0 } else { held }
+                    + findings
+                        .iter()
+                        .map(|finding| 128 + finding.message().len() as u64)
+                        .sum::<u64>();
+                self.core.insert(
+                    id,
+                    CoreCandidate { properties: outcome.map(|()| properties), findings, offset },
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! What the validator found.
+
+use crate::mapping::Summary;
+use crate::model::{CoreProperties, Error, Findings, Graph, PackageKind, Profile, Result, Source};
+
+/// The verdict on a package, and its model.
+#[derive(Debug, Clone)]
+pub struct Report {
+    pub(super) findings: Findings,
+    pub(super) error: Option<Error>,
+    pub(super) summary: Option<Summary>,
+    pub(super) graph: Graph,
+    pub(super) core: Result<Option<CoreProperties>>,
+}
+
+impl Report {
+    /// Whether the package was read to its end and has no finding that `profile` refuses.
+    pub fn passes(&self, profile: Profile) -> bool {
+        self.error.is_none() && self.findings.refused_by(profile).is_none()
+    }
+
+    /// All findings, the error that ended reading included.
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    /// The error that refused the package before its end, if one did.
+    pub fn error(&self) -> Option<&Error> {
+        self.error.as_ref()
+    }
+
+    /// The parts and other items, unless there is an [`error`](Self::error).
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_ref()
+    }
+
+    /// The relationships. After an [`error`](Self::error), those that had been read by then.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The format that the package carries, told from its content.
+    pub fn kind(&self) -> Option<PackageKind> {
+        self.summary()?.kind(self.graph.of(&Source::Package).ok().flatten())
+    }
+
+    /// The core properties: `None` if there are none, and an error if their part is damaged.
+    pub fn core_properties(&self) -> Result<Option<&CoreProperties>> {
+        self.core.as_ref().map(Option::as_ref).map_err(Error::clone)
+    }
+}

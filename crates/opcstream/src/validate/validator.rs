@@ -1,0 +1,171 @@
+//! The validator.
+
+use std::fmt;
+
+use super::gather::Gatherer;
+use super::{Report, names};
+use crate::mapping::{Event, Summary};
+use crate::model::{
+    Code, CoreProperties, Error, Finding, Findings, Limits, Relationships, Result, Source,
+    check_relationships, check_typed_name, known,
+};
+use crate::read::Reader;
+
+/// Watches a reader's events, gathers the relationships and core properties, and reports every
+/// finding that it can.
+///
+/// Give it a reader with the tolerant profile, and ask the [`Report`] whether it passes the strict one.
+///
+/// ```
+/// use opcstream::{Profile, Reader, Validator};
+///
+/// # async fn example(upload: bytes::Bytes) -> opcstream::Result<()> {
+/// let report = Validator::run(Reader::from_bytes(upload)).await?;
+/// for finding in report.findings() {
+///     eprintln!("{}: {finding}", finding.severity());
+/// }
+/// if report.passes(Profile::Strict) {
+///     println!("a sound {:?}", report.kind());
+/// }
+/// # Ok(()) }
+/// ```
+pub struct Validator {
+    gatherer: Gatherer,
+    findings: Findings,
+    /// The reader's findings so far, for when it never reaches its summary.
+    from_reader: Findings,
+    summary: Option<Summary>,
+}
+
+impl Validator {
+    /// Reads a whole package and reports on it. A refused package is a report that does not pass;
+    /// an error means that the input could not be read.
+    pub async fn run(mut reader: Reader<'_>) -> Result<Report> {
+        reader.require_unstarted("validation must start");
+        let mut validator = Self::new(reader.limits());
+        loop {
+            match reader.next_event().await {
+                Ok(Some(event)) => validator.observe(&event),
+                Ok(None) => return validator.finish(),
+                Err(error) => return validator.abort(error),
+            }
+        }
+    }
+
+    /// A validator to be shown events, by a caller that has its own use for them too.
+    pub fn new(limits: &Limits) -> Self {
+        Self {
+            gatherer: Gatherer::new(limits),
+            findings: Findings::new(limits),
+            from_reader: Findings::new(limits),
+            summary: None,
+        }
+    }
+
+    /// Takes in the reader's next event.
+    #[inline]
+    pub fn observe(&mut self, event: &Event) {
+        match event {
+            Event::Finding(finding) => self.from_reader.push(finding.clone()),
+            Event::End(summary) => self.summary = Some(summary.clone()),
+            _ => self.gatherer.observe(event, &mut self.findings),
+        }
+    }
+
+    /// Reports on a package whose reader failed with `error`. If the error is no fault of the
+    /// package, it is returned instead.
+    pub fn abort(self, error: Error) -> Result<Report> {
+        let mut findings = self.from_reader;
+        findings.absorb(&self.findings, |finding| finding);
+        findings.push(error.finding().ok_or_else(|| error.clone())?.clone());
+        Ok(Report {
+            findings,
+            error: Some(error),
+            summary: None,
+            graph: self.gatherer.graph,
+            core: Ok(None),
+        })
+    }
+
+    /// Reports on a package whose [end](Event::End) has been observed. This takes time in
+    /// proportion to the number of parts and relationships.
+    pub fn finish(mut self) -> Result<Report> {
+        let summary = self
+            .summary
+            .take()
+            .ok_or_else(|| Error::usage("the validator has not seen the end of the package"))?;
+        if let Some(error) = self.gatherer.exhausted.take() {
+            return self.abort(error);
+        }
+        let mut findings = summary.findings().clone();
+        findings.absorb(&self.findings, |finding| finding);
+        for part in summary.parts() {
+            check_typed_name(part.name_str(), part.media_type())
+                .into_iter()
+                .for_each(|finding| findings.push(finding));
+        }
+        names::check_names(&summary, &mut findings);
+        let graph = std::mem::take(&mut self.gatherer.graph);
+        for relationships in graph.sources() {
+            let offset = self.gatherer.offsets.get(relationships.source()).copied();
+            let report = |finding| findings.push(offset.into_iter().fold(finding, Finding::at));
+            check_relationships(relationships, |name| summary.media_type_of(name), report);
+        }
+        let core =
+            self.check_core(&summary, graph.of(&Source::Package).ok().flatten(), &mut findings);
+        Ok(Report { findings, error: None, summary: Some(summary), graph, core })
+    }
+
+    /// Reports on every core properties part, and returns the properties that count.
+    fn check_core(
+        &mut self,
+        summary: &Summary,
+        package: Option<&Relationships>,
+        findings: &mut Findings,
+    ) -> Result<Option<CoreProperties>> {
+        let related =
+            package.into_iter().flatten().filter(|relationship| relationship.is_core_properties());
+        let related: hashbrown::HashSet<_> =
+            related.filter_map(|relationship| relationship.target_part()).collect();
+        let chosen = summary.core_properties_part(package).map(|part| part.id());
+        let mut properties = Ok(None);
+        for part in summary.parts() {
+            if Some(part.id()) != chosen && !part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE)
+            {
+                continue;
+            }
+            let is_related = related.contains(&part.name());
+            if !is_related {
+                let message = "no relationship of the package leads to this core properties part";
+                findings
+                    .push(Finding::new(Code::CoreUnreferenced, message).in_part(part.name_str()));
+            }
+            let parsed = match self.gatherer.core.remove(&part.id()) {
+                Some(candidate) => {
+                    findings.absorb(&candidate.findings, |finding| {
+                        finding.in_part(part.name_str()).at(candidate.offset)
+                    });
+                    candidate.properties
+                }
+                // It was passed over unread, because the package's relationship names another.
+                None if Some(part.id()) != chosen => continue,
+                None => {
+                    let message = "the part does not start as core properties: its root element is another, or its XML is malformed";
+                    let finding = Finding::new(Code::XmlSchema, message).in_part(part.name_str());
+                    findings.push(finding.clone());
+                    Err(finding.into())
+                }
+            };
+            if Some(part.id()) == chosen {
+                properties = parsed.map(Some);
+            }
+        }
+        properties
+    }
+}
+
+impl fmt::Debug for Validator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Validator").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,20 @@
+//! Writing a package from front to back.
+
+mod content_check;
+mod manifest;
+mod model;
+mod new_part;
+mod options;
+mod output;
+mod sink;
+mod stream;
+mod writer;
+
+#[cfg(feature = "async-zip")]
+pub(crate) use content_check::MarkupCheck;
+#[cfg(feature = "async-zip")]
+pub(crate) use manifest::Manifest;
+pub use new_part::{NewPart, OpenPart};
+pub use options::{Layout, WriteOptions};
+pub use stream::PackageStream;
+pub use writer::{Writer, Written};

@@ -1,0 +1,163 @@
+//! Decodes a whole archive from front to back.
+
+use super::ledger::Ledger;
+use super::{
+    Directory, DirectoryStep, Inflater, ItemDecoder, ItemStart, ItemStep, Method, ZipEvent,
+    signature, truncated,
+};
+use crate::model::{Code, Error, Limit, Limits, Result};
+use crate::support::Input;
+
+/// Items up to this size are handed to workers whole.
+const DETACHED_SIZE: u64 = 1 << 20;
+
+pub(crate) enum Step {
+    Event(ZipEvent),
+    /// An item that has started, with all its data, for another thread to finish.
+    Detached(ItemStart, Box<Detached>),
+    Busy,
+    NeedInput,
+}
+
+pub(crate) struct Detached {
+    pub(super) item: ItemDecoder,
+    pub(super) input: Input,
+}
+
+enum State {
+    BetweenItems,
+    Item(ItemDecoder),
+    Directory(Directory),
+    Done,
+}
+
+pub(crate) struct Decoder {
+    pub(crate) input: Input,
+    state: State,
+    ledger: Ledger,
+    inflater: Inflater,
+    limits: Limits,
+    with_deflated: bool,
+    inflated: u64,
+    scratch: String,
+}
+
+impl Decoder {
+    pub(crate) fn new(input: Input, limits: Limits, with_deflated: bool) -> Self {
+        let (ledger, inflater, scratch) = Default::default();
+        Self {
+            input,
+            state: State::BetweenItems,
+            ledger,
+            inflater,
+            limits,
+            with_deflated,
+            inflated: 0,
+            scratch,
+        }
+    }
+
+    pub(super) fn is_inflating(&self) -> bool {
+        matches!(&self.state, State::Item(item) if item.is_inflating())
+    }
+
+    pub(super) fn expects_descriptor(&self) -> bool {
+        matches!(&self.state, State::Item(item) if item.has_descriptor)
+    }
+
+    pub(super) fn is_done(&self) -> bool {
+        matches!(self.state, State::Done)
+    }
+
+    /// Does one bounded step. With `detach`, small items that are at hand are left for a worker.
+    #[inline]
+    pub(crate) fn step(&mut self, detach: bool) -> Result<Step> {
+        match &mut self.state {
+            State::BetweenItems => self.next_record(detach),
+            State::Item(item) => match item.step(&mut self.input, &mut self.inflater)? {
+                ItemStep::Event(event) => {
+                    if let ZipEvent::Data(data) = &event {
+                        self.inflated += data.len() as u64;
+                        (self.limits.check_inflation(self.inflated, self.input.offset())).map_err(
+                            |error| error.in_part(&item.entry().name).at(item.entry().offset),
+                        )?;
+                    }
+                    Ok(Step::Event(event))
+                }
+                ItemStep::Busy => Ok(Step::Busy),
+                ItemStep::NeedInput => Ok(Step::NeedInput),
+                ItemStep::Finished => {
+                    if let State::Item(item) =
+                        std::mem::replace(&mut self.state, State::BetweenItems)
+                    {
+                        self.ledger.push(item.into_entry());
+                    }
+                    self.next_record(detach)
+                }
+            },
+            State::Directory(directory) => {
+                match directory
+                    .step(&mut self.input, &self.limits, |header| self.ledger.confirm(header))?
+                {
+                    DirectoryStep::Busy(finding) => Ok(finding.map_or(Step::Busy, |finding| {
+                        Step::Event(ZipEvent::Finding(finding.into()))
+                    })),
+                    DirectoryStep::NeedInput => Ok(Step::NeedInput),
+                    DirectoryStep::Done => {
+                        self.state = State::Done;
+                        self.ledger.close().map(|()| Step::Event(ZipEvent::Done))
+                    }
+                }
+            }
+            State::Done => Ok(Step::Event(ZipEvent::Done)),
+        }
+    }
+
+    #[inline]
+    fn next_record(&mut self, detach: bool) -> Result<Step> {
+        let (offset, ended) = (self.input.offset(), self.input.ended());
+        match self.input.peek(4) {
+            Some(signature::LOCAL) => {}
+            Some(signature::CENTRAL | signature::END64 | signature::END) => {
+                self.state = State::Directory(Directory::starting_at(offset));
+                return Ok(Step::Event(ZipEvent::ItemsEnd));
+            }
+            Some(_) => {
+                return Err(Error::new(
+                    Code::BadRecord,
+                    "bytes that are no ZIP record stand where one is due",
+                )
+                .at(offset));
+            }
+            None if ended => return Err(truncated("before the central directory").at(offset)),
+            None => return Ok(Step::NeedInput),
+        }
+        let Some((item, start)) =
+            ItemDecoder::begin(&mut self.input, self.with_deflated, &mut self.scratch)?
+        else {
+            return Ok(Step::NeedInput);
+        };
+        self.limits
+            .check(Limit::Items, self.ledger.len() as u64 + 1)
+            .map_err(|error| error.at(offset))?;
+        let detachable = |totals: &super::Totals| {
+            start.method == Method::Deflated
+                && totals.size.max(totals.compressed) <= DETACHED_SIZE
+                && totals.compressed <= self.input.len() as u64
+                && self.limits.check_inflation(self.inflated + totals.size, offset).is_ok()
+        };
+        let Some(totals) = start.totals.filter(|totals| detach && detachable(totals)) else {
+            self.state = State::Item(item);
+            return Ok(Step::Event(ZipEvent::Start(start)));
+        };
+        // The header's values stand in the ledger. If the data belies them, that error comes first.
+        self.inflated += totals.size;
+        self.ledger.push(item.entry().clone());
+        let mut input = Input::default();
+        while (input.len() as u64) < totals.compressed {
+            input.push(self.input.take(totals.compressed as usize - input.len()));
+        }
+        input.end();
+        Ok(Step::Detached(start, Box::new(Detached { item, input })))
+    }
+}

@@ -1,0 +1,145 @@
+//! The bytes of the records that we write: plain ZIP 2.0, with ZIP64 only where it is needed.
+
+use std::sync::Arc;
+
+use bytes::BufMut;
+
+use super::header::{FLAG_DESCRIPTOR, FLAG_UTF8, VERSION_ZIP64};
+use super::{MARKER, Method, Totals, Zip64Style, extra, signature};
+
+const VERSION_PLAIN: u16 = 20;
+/// Midnight on 1 January 1980, so that output does not depend on the clock.
+const DOS_TIME: u32 = 0x0021_0000;
+/// Room in the extra field for the largest ZIP64 field and the growth hint's own header.
+const EXTRA_OVERHEAD: usize = 28 + 8;
+pub(super) const LONGEST_NAME: usize = u16::MAX as usize - EXTRA_OVERHEAD;
+
+/// How an item's sizes are given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Framing {
+    InHeader,
+    Descriptor,
+    Descriptor64(Zip64Style),
+}
+
+/// An item as it is written. Its totals are zero while a descriptor is still to come.
+pub(super) struct Record {
+    pub(super) name: Arc<str>,
+    pub(super) offset: u64,
+    pub(super) totals: Totals,
+    pub(super) method: Method,
+    pub(super) framing: Framing,
+}
+
+impl Record {
+    fn name(&self) -> &[u8] {
+        &self.name.as_bytes()[1..]
+    }
+
+    pub(super) fn is_large(&self) -> bool {
+        self.totals.size.max(self.totals.compressed) >= MARKER
+    }
+
+    /// Writes the fields that both headers have. With `wide`, the sizes defer to a ZIP64 field.
+    fn shared_fields(&self, out: &mut Vec<u8>, wide: bool, extra_length: usize) {
+        let zip64 = wide || matches!(self.framing, Framing::Descriptor64(_));
+        out.put_u16_le(if zip64 { VERSION_ZIP64 } else { VERSION_PLAIN });
+        let descriptor = if self.framing == Framing::InHeader { 0 } else { FLAG_DESCRIPTOR };
+        out.put_u16_le(descriptor | if self.name.is_ascii() { 0 } else { FLAG_UTF8 });
+        out.put_u16_le(self.method as u16);
+        out.put_u32_le(DOS_TIME);
+        out.put_u32_le(self.totals.crc);
+        for size in [self.totals.compressed, self.totals.size] {
+            out.put_u32_le(if wide { u32::MAX } else { size as u32 });
+        }
+        out.put_u16_le(self.name().len() as u16);
+        out.put_u16_le(extra_length as u16);
+    }
+
+    pub(super) fn local_header(&self, out: &mut Vec<u8>, growth_hint: Option<u16>) {
+        let wide = self.is_large() || self.framing == Framing::Descriptor64(Zip64Style::LocalField);
+        let padding =
+            growth_hint.map(|hint| usize::from(hint).min(LONGEST_NAME - self.name().len()));
+        out.put_slice(signature::LOCAL);
+        self.shared_fields(
+            out,
+            wide,
+            usize::from(wide) * 20 + padding.map_or(0, |padding| 8 + padding),
+        );
+        out.put_slice(self.name());
+        if wide {
+            zip64_field(out, &[self.totals.size, self.totals.compressed]);
+        }
+        if let Some(padding) = padding {
+            for value in [
+                extra::GROWTH_HINT,
+                padding as u16 + 4,
+                extra::GROWTH_HINT_SIGNATURE,
+                padding as u16,
+            ] {
+                out.put_u16_le(value);
+            }
+            out.put_bytes(0, padding);
+        }
+    }
+
+    pub(super) fn descriptor(&self, out: &mut Vec<u8>) {
+        out.put_slice(signature::DESCRIPTOR);
+        out.put_u32_le(self.totals.crc);
+        let width = if self.framing == Framing::Descriptor { 4 } else { 8 };
+        out.put_uint_le(self.totals.compressed, width);
+        out.put_uint_le(self.totals.size, width);
+    }
+
+    pub(super) fn central_header(&self, out: &mut Vec<u8>) {
+        // LibreOffice reads the field by position, so an offset brings both sizes with it.
+        let values = [self.totals.size, self.totals.compressed, self.offset];
+        let values =
+            &values[..if self.offset >= MARKER { 3 } else { 2 * usize::from(self.is_large()) }];
+        let wide = !values.is_empty();
+        out.put_slice(signature::CENTRAL);
+        out.put_u16_le(if wide || matches!(self.framing, Framing::Descriptor64(_)) {
+            VERSION_ZIP64
+        } else {
+            VERSION_PLAIN
+        });
+        self.shared_fields(out, wide, usize::from(wide) * 4 + 8 * values.len());
+        // No comment, disk 0, and the attributes of a plain MS-DOS file.
+        out.put_bytes(0, 10);
+        out.put_u32_le(self.offset.min(MARKER) as u32);
+        out.put_slice(self.name());
+        if wide {
+            zip64_field(out, values);
+        }
+    }
+}
+
+fn zip64_field(out: &mut Vec<u8>, values: &[u64]) {
+    out.put_u16_le(extra::ZIP64);
+    out.put_u16_le(8 * values.len() as u16);
+    values.iter().for_each(|&value| out.put_u64_le(value));
+}
+
+/// Writes the end records for a directory of `count` headers that runs from `start` to `end`.
+pub(super) fn end_records(out: &mut Vec<u8>, count: u64, start: u64, end: u64) {
+    let size = end - start;
+    if count >= u64::from(u16::MAX) || size.max(start) >= MARKER {
+        out.put_slice(signature::END64);
+        out.put_u64_le(44);
+        out.put_u16_le(VERSION_ZIP64);
+        out.put_u16_le(VERSION_ZIP64);
+        // The two disk numbers are the first zero.
+        [0, count, count, size, start].into_iter().for_each(|value| out.put_u64_le(value));
+        out.put_slice(signature::LOCATOR);
+        out.put_u32_le(0);
+        out.put_u64_le(end);
+        out.put_u32_le(1);
+    }
+    out.put_slice(signature::END);
+    out.put_u32_le(0);
+    out.put_u16_le(count.min(u16::MAX.into()) as u16);
+    out.put_u16_le(count.min(u16::MAX.into()) as u16);
+    out.put_u32_le(size.min(MARKER) as u32);
+    out.put_u32_le(start.min(MARKER) as u32);
+    out.put_u16_le(0);
+}
