@@ -1,0 +1,3 @@
+//! The `opc` program, run as its users run it.
+
+mod run;

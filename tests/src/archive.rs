@@ -1,0 +1,234 @@
+//! A ZIP builder that shares no code with the library, and will write anything it is told to.
+
+use bytes::{BufMut, Bytes};
+
+use crate::{TYPES, TYPES_NAME, deflate};
+
+/// The form of a data descriptor.
+#[derive(Debug, Clone, Copy)]
+pub struct Descriptor {
+    /// Whether it starts with its signature.
+    pub signed: bool,
+    /// Whether its sizes have 64 bits.
+    pub wide: bool,
+}
+
+impl Descriptor {
+    /// The usual form.
+    pub const PLAIN: Self = Self { signed: true, wide: false };
+    /// All four forms.
+    pub const ALL: [Self; 4] = [
+        Self::PLAIN,
+        Self { signed: false, wide: false },
+        Self { signed: true, wide: true },
+        Self { signed: false, wide: true },
+    ];
+}
+
+/// One ZIP item. The fields are those of its headers.
+#[derive(Debug, Clone, Default)]
+#[expect(missing_docs)]
+pub struct Item {
+    pub name: Vec<u8>,
+    /// The data as it is stored.
+    pub body: Vec<u8>,
+    pub version: u16,
+    pub flags: u16,
+    pub method: u16,
+    pub time: u32,
+    pub crc: u32,
+    pub compressed: u32,
+    pub size: u32,
+    pub extra: Vec<u8>,
+    pub comment: Vec<u8>,
+    pub host: u8,
+    pub attributes: u32,
+    pub offset: u32,
+    pub descriptor: Option<Descriptor>,
+    /// With a descriptor: whether the local header has the values too.
+    pub filled: bool,
+}
+
+impl Item {
+    /// A stored item.
+    pub fn stored(name: impl AsRef<[u8]>, data: impl AsRef<[u8]>) -> Self {
+        let (name, body) = (name.as_ref().to_vec(), data.as_ref().to_vec());
+        let (crc, size) = (crc32fast::hash(&body), body.len() as u32);
+        Self {
+            name,
+            body,
+            version: 20,
+            time: 0x0021_0000,
+            crc,
+            compressed: size,
+            size,
+            ..Self::default()
+        }
+    }
+
+    /// A deflated item.
+    pub fn deflated(name: impl AsRef<[u8]>, data: impl AsRef<[u8]>) -> Self {
+        Self { method: 8, ..Self::stored(name, &data) }.body(deflate(data.as_ref()))
+    }
+
+    /// Replaces the stored bytes.
+    pub fn body(self, body: Vec<u8>) -> Self {
+        Self { compressed: body.len() as u32, body, ..self }
+    }
+
+    /// Puts the CRC and the sizes after the data.
+    pub fn descriptor(self, form: Descriptor) -> Self {
+        Self { flags: self.flags | 8, descriptor: Some(form), ..self }
+    }
+
+    /// Adds an extra field.
+    pub fn field(mut self, id: u16, body: &[u8]) -> Self {
+        self.extra.put_u16_le(id);
+        self.extra.put_u16_le(body.len() as u16);
+        self.extra.put_slice(body);
+        self
+    }
+
+    /// Changes any fields.
+    pub fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+        change(&mut self);
+        self
+    }
+
+    fn fields(&self, out: &mut Vec<u8>, with_values: bool) {
+        [self.version, self.flags, self.method].into_iter().for_each(|value| out.put_u16_le(value));
+        out.put_u32_le(self.time);
+        [self.crc, self.compressed, self.size]
+            .into_iter()
+            .for_each(|value| out.put_u32_le(value * u32::from(with_values)));
+        [self.name.len(), self.extra.len()]
+            .into_iter()
+            .for_each(|length| out.put_u16_le(length as u16));
+    }
+
+    /// The local header, the data and the descriptor.
+    pub fn local(&self) -> Vec<u8> {
+        let mut out = b"PK\x03\x04".to_vec();
+        self.fields(&mut out, self.descriptor.is_none() || self.filled);
+        [&self.name, &self.extra, &self.body].into_iter().for_each(|bytes| out.put_slice(bytes));
+        if let Some(form) = self.descriptor {
+            out.put_slice(if form.signed { b"PK\x07\x08" } else { b"" });
+            out.put_u32_le(self.crc);
+            [self.compressed, self.size]
+                .into_iter()
+                .for_each(|size| out.put_uint_le(size.into(), if form.wide { 8 } else { 4 }));
+        }
+        out
+    }
+
+    fn central(&self, out: &mut Vec<u8>) {
+        out.put_slice(b"PK\x01\x02");
+        out.put_slice(&[20, self.host]);
+        self.fields(out, true);
+        out.put_u16_le(self.comment.len() as u16);
+        [0, self.attributes, self.offset].into_iter().for_each(|value| out.put_u32_le(value));
+        [&self.name, &self.extra, &self.comment].into_iter().for_each(|bytes| out.put_slice(bytes));
+    }
+}
+
+/// A ZIP archive.
+#[derive(Debug, Clone, Default)]
+pub struct Archive {
+    /// The items, in order.
+    pub items: Vec<Item>,
+    /// Whether it gets ZIP64 end records though it may not need them.
+    pub zip64: bool,
+    /// The archive's comment.
+    pub comment: Vec<u8>,
+}
+
+impl Archive {
+    /// An archive of exactly these items.
+    pub fn of(items: impl IntoIterator<Item = Item>) -> Self {
+        Self { items: items.into_iter().collect(), ..Self::default() }
+    }
+
+    /// A package of these items, after the Media Types stream [`TYPES`].
+    pub fn package(items: impl IntoIterator<Item = Item>) -> Self {
+        Self::of([Item::deflated(TYPES_NAME, TYPES)].into_iter().chain(items))
+    }
+
+    /// The bytes.
+    pub fn build(&self) -> Bytes {
+        self.build_with(|_| {})
+    }
+
+    /// The bytes, with a central directory that `tamper` has changed.
+    pub fn build_with(&self, tamper: impl FnOnce(&mut Vec<Item>)) -> Bytes {
+        let (mut out, mut listed) = (Vec::new(), self.items.clone());
+        for item in &mut listed {
+            item.offset = out.len() as u32;
+            out.extend(item.local());
+        }
+        tamper(&mut listed);
+        let start = out.len() as u64;
+        listed.iter().for_each(|item| item.central(&mut out));
+        let (count, end) = (listed.len() as u64, out.len() as u64);
+        if self.zip64 || count >= 0xFFFF {
+            out.put_slice(b"PK\x06\x06");
+            out.put_u64_le(44);
+            out.put_slice(&[45, 0, 45, 0]);
+            [0, count, count, end - start, start]
+                .into_iter()
+                .for_each(|value| out.put_u64_le(value));
+            out.put_slice(b"PK\x06\x07\0\0\0\0");
+            out.put_u64_le(end);
+            out.put_u32_le(1);
+        }
+        out.put_slice(b"PK\x05\x06\0\0\0\0");
+        [count, count].into_iter().for_each(|count| out.put_u16_le(count.min(0xFFFF) as u16));
+        [end - start, start].into_iter().for_each(|value| out.put_u32_le(value as u32));
+        out.put_u16_le(self.comment.len() as u16);
+        out.put_slice(&self.comment);
+        out.into()
+    }
+
+    /// The items of a well-formed archive below 4 GiB, by its central directory. `extra`, `filled`
+    /// and `version` are as the local header has them.
+    pub fn parse(bytes: &[u8]) -> Self {
+        let short = |at: usize| u16::from_le_bytes([bytes[at], bytes[at + 1]]);
+        let long = |at: usize| u32::from(short(at)) | u32::from(short(at + 2)) << 16;
+        let end = bytes.len() - 22;
+        let (mut at, mut items) = (long(end + 16) as usize, Vec::new());
+        while bytes[at..].starts_with(b"PK\x01\x02") {
+            let local = long(at + 42) as usize;
+            let extra = local + 30 + usize::from(short(local + 26));
+            let data = extra + usize::from(short(local + 28));
+            items.push(Item {
+                name: bytes[local + 30..extra].to_vec(),
+                body: bytes[data..data + long(at + 20) as usize].to_vec(),
+                version: short(local + 4),
+                flags: short(at + 8),
+                method: short(at + 10),
+                crc: long(at + 16),
+                compressed: long(at + 20),
+                size: long(at + 24),
+                extra: bytes[extra..data].to_vec(),
+                offset: local as u32,
+                filled: long(local + 14) == long(at + 16),
+                ..Item::default()
+            });
+            at +=
+                46 + [28, 30, 32].map(|field| usize::from(short(at + field))).iter().sum::<usize>();
+        }
+        Self { items, zip64: at != end, comment: Vec::new() }
+    }
+
+    /// The item of this name.
+    pub fn item(&self, name: &str) -> &Item {
+        self.items
+            .iter()
+            .find(|item| item.name == name.as_bytes())
+            .unwrap_or_else(|| panic!("no item {name} in {:?}", self.names()))
+    }
+
+    /// The item names, in order.
+    pub fn names(&self) -> Vec<String> {
+        self.items.iter().map(|item| String::from_utf8_lossy(&item.name).into()).collect()
+    }
+}

@@ -1,0 +1,9 @@
+//! Fixtures for the tests: archives built byte by byte, sample content, and ways to read them back.
+
+mod archive;
+mod content;
+mod reading;
+
+pub use archive::{Archive, Descriptor, Item};
+pub use content::*;
+pub use reading::*;

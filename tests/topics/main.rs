@@ -1,0 +1,1 @@
+//! The libraries, tested through their public API.
