@@ -1,1 +1,20 @@
 //! The libraries, tested through their public API.
+
+mod async_zip_peer;
+mod direct;
+mod edit;
+mod faults;
+mod flat_read;
+mod flat_write;
+mod limits;
+mod memory;
+mod names;
+mod object_stores;
+mod pieces;
+mod properties;
+mod random;
+mod relationships;
+mod rules;
+mod streaming;
+mod writer;
+mod zip_forms;

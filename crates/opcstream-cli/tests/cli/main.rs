@@ -1,3 +1,8 @@
 //! The `opc` program, run as its users run it.
 
+mod folders;
+mod inspect;
+mod outputs;
+#[cfg(feature = "remote")]
+mod remote;
 mod run;

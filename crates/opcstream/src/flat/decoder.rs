@@ -132,8 +132,7 @@ impl FlatDecoder {
 
     /// Gives a lexer's error the code that it has for a whole package.
     fn explain(&self, error: Error) -> Error {
-        let malformed = error.finding().filter(|finding| finding.code() == Code::XmlMalformed);
-        match malformed {
+        match error.finding().filter(|finding| matches!(finding.code(), Code::XmlMalformed | Code::XmlEncoding)) {
             Some(_) if self.closed && self.lexer.scope().depth() > 0 => Error::new(
                 Code::Truncated,
                 "the package is truncated: it ends before </pkg:package>",

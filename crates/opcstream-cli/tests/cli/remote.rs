@@ -1,0 +1,133 @@
+//! Input from a real HTTP server on loopback.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+
+use bytes::Bytes;
+use opcstream_tests::*;
+
+use crate::run::{Ran, opc};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Manner {
+    Proper,
+    IgnoresRange,
+    CutsRepliesShort,
+    /// The object changes after the first request. The server may not honour If-Match.
+    Changes {
+        honours_conditions: bool,
+    },
+}
+
+/// The method and the range of each request.
+type Log = Arc<Mutex<Vec<String>>>;
+
+fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> std::io::Result<()> {
+    let head: Vec<_> = BufReader::new(&socket)
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty())
+        .collect();
+    let header = |name: &str| head.iter().find_map(|line| line.strip_prefix(name));
+    let (method, range) = (head[0].split(' ').next().unwrap(), header("range: bytes="));
+    assert!(head[0].contains(" /files/a%20b.docx?token=1 "), "{}", head[0]);
+    let earlier = {
+        let mut log = log.lock().unwrap();
+        log.push(format!("{method} {}", range.unwrap_or("all")));
+        log.len() - 1
+    };
+    let tag =
+        if matches!(manner, Manner::Changes { .. }) && earlier > 0 { "\"2\"" } else { "\"1\"" };
+    if manner == (Manner::Changes { honours_conditions: true })
+        && header("if-match: ").is_some_and(|wanted| wanted != tag)
+    {
+        return write!(
+            socket,
+            "HTTP/1.1 412 Precondition Failed\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
+        );
+    }
+    let (status, start, end) = match range
+        .filter(|_| manner != Manner::IgnoresRange)
+        .and_then(|range| range.split_once('-'))
+    {
+        None => ("200 OK", 0, object.len()),
+        Some(("", length)) => (
+            "206 Partial Content",
+            object.len().saturating_sub(length.parse().unwrap()),
+            object.len(),
+        ),
+        Some((first, last)) => {
+            ("206 Partial Content", first.parse().unwrap(), last.parse::<usize>().unwrap() + 1)
+        }
+    };
+    let content_range = format!("Content-Range: bytes {start}-{}/{}", end - 1, object.len());
+    let length = end - start - usize::from(manner == Manner::CutsRepliesShort && earlier > 0);
+    write!(
+        socket,
+        "HTTP/1.1 {status}\r\nETag: {tag}\r\n{content_range}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n"
+    )?;
+    socket.write_all(if method == "HEAD" { b"" } else { &object[start..start + length] })
+}
+
+/// Runs a command whose second argument is replaced by the URL of a large document.
+fn against(manner: Manner, arguments: &[&str]) -> (Ran, Vec<String>) {
+    let mut archive = document();
+    archive.items.push(Item::stored("padding.bin", noise(1, 2 << 20)));
+    let (object, log, listener) =
+        (archive.build(), Log::default(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let url = format!("http://{}/files/a%20b.docx?token=1", listener.local_addr().unwrap());
+    let server_log = log.clone();
+    std::thread::spawn(move || {
+        listener
+            .incoming()
+            .take(20)
+            .flatten()
+            .for_each(|socket| drop(answer(socket, &object, manner, &server_log)))
+    });
+    let mut arguments = arguments.to_vec();
+    arguments[1] = &url;
+    let ran = opc(&arguments, b"");
+    (ran, log.lock().unwrap().clone())
+}
+
+const CAT: [&str; 3] = ["cat", "", "word/document.xml"];
+
+#[test]
+fn each_command_makes_few_requests() {
+    let (listed, requests) = against(Manner::Proper, &["ls", ""]);
+    assert!(
+        listed.expect(0).text().contains("/padding.bin") && requests.len() == 2,
+        "{requests:?}"
+    );
+    let (part, requests) = against(Manner::Proper, &CAT);
+    assert!(part.expect(0).stdout == prose(1, 3000) && requests.len() == 3, "{requests:?}");
+    let (properties, requests) = against(Manner::Proper, &["props", ""]);
+    assert!(properties.expect(0).text().contains("Minutes") && requests.len() == 4, "{requests:?}");
+    let (checked, requests) = against(Manner::Proper, &["check", ""]);
+    assert!(!checked.expect(0).text().contains("token") && requests == ["GET all"], "{requests:?}");
+}
+
+#[test]
+fn a_server_that_ignores_range_is_read_as_a_stream() {
+    let (part, requests) = against(Manner::IgnoresRange, &CAT);
+    assert!(part.expect(0).stdout == prose(1, 3000) && requests.last().unwrap() == "GET all");
+}
+
+#[test]
+fn a_short_reply_is_an_error() {
+    assert!(against(Manner::CutsRepliesShort, &CAT).0.expect(2).stderr.contains("short reply"));
+}
+
+#[test]
+fn an_object_that_changes_is_an_error() {
+    for honours_conditions in [true, false] {
+        assert!(
+            against(Manner::Changes { honours_conditions }, &CAT)
+                .0
+                .expect(2)
+                .stderr
+                .contains("changed")
+        );
+    }
+}

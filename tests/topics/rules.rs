@@ -1,0 +1,291 @@
+//! Every finding code has a package that earns it, and `docs/rules.md` says so.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bytes::Bytes;
+use opcstream::{Code, Edit, Format, Profile, Reader, Severity, WriteOptions, Writer, known};
+use opcstream_tests::*;
+
+const PAGE: &str = include_str!("../../docs/rules.md");
+const MC: &str = r#"xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006""#;
+
+fn items(names: &[&str]) -> Bytes {
+    Archive::package(names.iter().map(|name| Item::stored(name, ""))).build()
+}
+
+fn item(change: impl FnOnce(&mut Item)) -> Bytes {
+    Archive::package([Item::deflated("a.bin", "some data").with(change)]).build()
+}
+
+fn types(entries: &str) -> Bytes {
+    Archive::of([Item::stored(TYPES_NAME, types_with(entries)), Item::stored("a.bin", "")]).build()
+}
+
+fn typed(media_type: &str) -> Bytes {
+    types(&format!(r#"<Override PartName="/a.bin" ContentType="{media_type}"/>"#))
+}
+
+fn overriding(name: &str) -> Bytes {
+    types(&format!(r#"<Override PartName="{name}" ContentType="a/b"/>"#))
+}
+
+fn raw_rels(text: &str) -> Bytes {
+    Archive::package([
+        Item::stored("_rels/.rels", text),
+        Item::stored("a.bin", ""),
+        Item::stored("a.core", core("")),
+    ])
+    .build()
+}
+
+fn related(id: &str, type_uri: &str, target: &str) -> Bytes {
+    raw_rels(&rels(&rel(id, type_uri, target)))
+}
+
+fn properties(content: &str) -> Bytes {
+    let relationships = rels(&rel("a", known::CORE_PROPERTIES, "a.core"));
+    Archive::of([
+        Item::stored("a.core", core(content)),
+        Item::stored("_rels/.rels", relationships),
+        Item::stored(TYPES_NAME, TYPES),
+    ])
+    .build()
+}
+
+fn patched(package: Bytes, from_end: usize, value: u8) -> Bytes {
+    let mut bytes = package.to_vec();
+    bytes[package.len() - from_end] = value;
+    bytes.into()
+}
+
+fn breaking(code: Code) -> Bytes {
+    let created = |text: &str| {
+        properties(&format!(
+            r#"<dcterms:created xsi:type="dcterms:W3CDTF">{text}</dcterms:created>"#
+        ))
+    };
+    let hint = [0x28, 0xA0, 0, 0];
+    match code {
+        Code::EmptyInput => Bytes::new(),
+        Code::CompoundFile => b"\xD0\xCF\x11\xE0"[..].into(),
+        Code::UnknownFormat => "<html/>".into(),
+        Code::NoMediaTypes => Archive::default().build(),
+        Code::Truncated => items(&[]).slice(..50),
+        Code::LimitExceeded => types(&"<a>".repeat(300)),
+        Code::CrcMismatch => item(|item| item.crc ^= 1),
+        Code::SizeMismatch => item(|item| item.size += 1),
+        Code::BadDeflate => item(|item| item.body[0] = 0xFF),
+        Code::BadRecord => item(|item| item.body.extend(b"a gap")),
+        Code::NumberOutOfRange => item(|item| *item = item.clone().field(1, &[0xFF; 8]).with(|item| item.size = u32::MAX)),
+        Code::TooManyEntries => patched(Archive { zip64: true, ..document() }.build(), 22 + 20 + 20, 1),
+        Code::EncryptedItem => item(|item| item.flags = 1),
+        Code::UnsupportedZipFeature => item(|item| item.method = 12),
+        Code::DirectoryMismatch => document().build_with(|listed| listed[1].crc ^= 1),
+        Code::EndMismatch => patched(items(&[]), 12, 9),
+        Code::SecondArchive => items(&[]).repeat(2).into(),
+        Code::NotAFile => item(|item| item.attributes = 0x10),
+        Code::AmbiguousName => items(&["a\n.bin"]),
+        Code::HeaderDiffers => document().build_with(|listed| listed[1].time += 1),
+        Code::HeaderTooLong => item(|item| item.comment = vec![b' '; 65_535]),
+        Code::TrailingBytes => [&items(&[])[..], b"\n"].concat().into(),
+        Code::DuplicateItem => items(&["a.bin", "a.bin"]),
+        Code::EquivalentNames => items(&["a.bin", "A.bin"]),
+        Code::DerivedName => items(&["a.bin", "a.bin/b.bin"]),
+        Code::MixedInterleaving => items(&["a.bin", "a.bin/[0].last.piece"]),
+        Code::DuplicatePiece => items(&["a.bin/[0].piece", "a.bin/[0].LAST.piece"]),
+        Code::IncompletePieces => items(&["a.bin/[0].piece"]),
+        Code::PaddedPieceNumber => items(&["a.bin/[00].last.piece"]),
+        Code::PiecesOutOfOrder => items(&["a.bin/[1].last.piece", "a.bin/[0].piece"]),
+        Code::MisplacedGrowthHint => Archive::package([Item::stored("a.bin/[0].piece", ""), Item::stored("a.bin/[1].last.piece", "").field(0xA220, &hint)]).build(),
+        Code::NameEmpty => overriding(""),
+        Code::NameEmptySegment => items(&["a//b.bin"]),
+        Code::NameNoLeadingSlash => overriding("a.bin"),
+        Code::NameTrailingSlash => overriding("/a/"),
+        Code::NameBadCharacter => items(&["a b.bin"]),
+        Code::NameEncodedSlash => items(&["a%2Fb.bin"]),
+        Code::NameEncodedUnreserved => items(&["%61.bin"]),
+        Code::NameTrailingDot => items(&["a./b.bin"]),
+        Code::NameDotSegment => items(&["../b.bin"]),
+        Code::NameNotAscii => items(&["é.bin"]),
+        Code::NameNotPortable => items(&["aux.bin"]),
+        Code::NormalizationCollision => items(&["%C3%A9.bin", "e%CC%81.bin"]),
+        Code::UntypedItem => items(&["a.unknown"]),
+        Code::MediaTypeConflict => types(r#"<Default Extension="BIN" ContentType="a/b"/>"#),
+        Code::MediaTypeRepeated => types(r#"<Default Extension="PNG" ContentType="image/PNG"/>"#),
+        Code::BadDefault => types(r#"<Default Extension="" ContentType="a/b"/>"#),
+        Code::BadOverride => typed(""),
+        Code::MediaTypesExtended => types(r#"<x:a xmlns:x="urn:x"/>"#),
+        Code::OverrideForMediaTypes => overriding("/[Content_Types].xml"),
+        Code::OverrideWithoutPart => overriding("/absent"),
+        Code::MediaTypeSyntax => typed("png"),
+        Code::MediaTypeWhitespace => typed("a/b "),
+        Code::MediaTypeComment => typed("a/b (c)"),
+        Code::MediaTypeParameters => typed(&format!("{};a=b", known::SIGNATURE_ORIGIN_MEDIA_TYPE)),
+        Code::XmlEncoding => raw_rels(&format!("<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>{}", rels(""))),
+        Code::XmlDtd => raw_rels(&format!("<!DOCTYPE a>{}", rels(""))),
+        Code::XmlMalformed => raw_rels("<"),
+        Code::XmlSchema => raw_rels(&rels("<Other/>")),
+        Code::XmlReservedAttribute => raw_rels(&rels("").replacen('>', " xml:base=\"/a\">", 1)),
+        Code::MarkupCompatibility => raw_rels(&rels("").replacen('>', &format!(" {MC} xmlns:x=\"urn:x\" mc:MustUnderstand=\"x\">"), 1)),
+        Code::RelationshipsOfRelationships => related("a", "urn:a", "_rels/.rels"),
+        Code::RelationshipId => related("1", "urn:a", "a.bin"),
+        Code::RelationshipType => related("a", "relative", "a.bin"),
+        Code::RelationshipTarget => raw_rels(&rels(r#"<Relationship Id="a" Type="urn:a"/>"#)),
+        Code::InternalTargetAbsolute => related("a", "urn:a", "https://example.org/"),
+        Code::RelationshipsMediaType => typed(known::RELATIONSHIPS_MEDIA_TYPE),
+        Code::TargetNotEncoded => related("a", "urn:a", r".\a.bin"),
+        Code::DanglingTarget => related("a", "urn:a", "absent.bin"),
+        Code::MissingSource => Archive::package([Item::stored("_rels/absent.bin.rels", rels(""))]).build(),
+        Code::CoreSeveral => raw_rels(&rels(&["a", "b"].map(|id| rel(id, known::CORE_PROPERTIES, "a.core")).concat())),
+        Code::CoreTarget => related("a", known::CORE_PROPERTIES, "absent.core"),
+        Code::CoreCompatibilityMarkup => properties(&format!("<dc:title {MC}/>")),
+        Code::CoreRefinement => properties("<dcterms:abstract/>"),
+        Code::CoreLanguage => properties(r#"<dc:title xml:lang="en"/>"#),
+        Code::CoreXsiType => properties("<dcterms:created>2024</dcterms:created>"),
+        Code::BadDate => created("2023-02-29"),
+        Code::DateWithoutZone => created("2024-02-29T10:00:00"),
+        Code::CoreRelationshipMisspelt => related("a", &known::CORE_PROPERTIES.replace("package", "officedocument"), "a.core"),
+        Code::CoreUnreferenced => raw_rels(&rels("")),
+        Code::ThumbnailNotImage => related("a", known::THUMBNAIL, "a.bin"),
+        Code::FlatStructure => flat("<pkg:part/>").into(),
+        Code::FlatBase64 => flat(r#"<pkg:part pkg:name="/a" pkg:contentType="a/b"><pkg:binaryData>????</pkg:binaryData></pkg:part>"#).into(),
+        other => panic!("{other} needs a package that breaks it"),
+    }
+}
+
+/// These come from the writer, of what it was asked to do.
+const CONVERSION_CODES: [Code; 2] = [Code::SignatureBroken, Code::ContentDropped];
+
+#[test]
+fn each_code_is_reported_for_a_package_that_earns_it() {
+    assert!(
+        validate(&document().build()).findings().is_empty()
+            && validate(&properties("")).findings().is_empty()
+    );
+    for &code in Code::ALL.iter().filter(|code| !CONVERSION_CODES.contains(code)) {
+        let report = validate(&breaking(code));
+        let finding = report
+            .findings()
+            .iter()
+            .find(|finding| finding.code() == code)
+            .unwrap_or_else(|| panic!("no {code} in {:?}", report.findings().as_slice()));
+        let verdicts = (report.passes(Profile::Tolerant), report.passes(Profile::Strict));
+        assert_eq!(
+            verdicts,
+            (finding.severity() < Severity::Error, finding.severity() < Severity::Violation),
+            "{code}: {:?}",
+            report.findings().as_slice()
+        );
+    }
+}
+
+#[test]
+fn a_conversion_warns_of_what_it_breaks_and_drops() {
+    let types = types_with(&format!(
+        r#"<Default Extension="sig" ContentType="{}"/>"#,
+        known::SIGNATURE_MEDIA_TYPE
+    ));
+    let package = Archive::of([
+        Item::stored("a.sig", "<a/>"),
+        Item::stored("stray", "x"),
+        Item::stored(TYPES_NAME, types),
+    ])
+    .build();
+    let warnings = |options: WriteOptions| {
+        let written = block_on(Edit::new().run(
+            Reader::from_bytes(package.clone()),
+            Writer::from_tokio(Vec::new()).with_options(options),
+        ));
+        Vec::from_iter(written.unwrap().findings().iter().map(|finding| finding.code()))
+    };
+    assert_eq!(
+        warnings(WriteOptions::new().format(Format::Flat)),
+        [Code::ContentDropped, Code::SignatureBroken]
+    );
+    assert_eq!(
+        warnings(WriteOptions::new().format(Format::Flat).exact(true)),
+        [Code::ContentDropped]
+    );
+    assert_eq!(warnings(WriteOptions::new()), []);
+}
+
+#[test]
+fn the_validator_reports_more_than_the_first_finding() {
+    let relationships =
+        rels(&(rel("1", "relative", "absent") + &rel("a", known::CORE_PROPERTIES, "a.core")));
+    let items = [
+        Item::stored("a b.bin", ""),
+        Item::stored("_rels/.rels", relationships),
+        Item::stored("a.core", core("<dcterms:x/>")),
+    ];
+    let codes = Vec::from_iter(
+        validate(&Archive::package(items).build()).findings().iter().map(|finding| finding.code()),
+    );
+    assert_eq!(
+        codes,
+        [
+            Code::NameBadCharacter,
+            Code::RelationshipId,
+            Code::RelationshipType,
+            Code::DanglingTarget,
+            Code::CoreRefinement
+        ]
+    );
+}
+
+fn rows(first_cell: impl Fn(&str) -> bool) -> BTreeMap<&'static str, Vec<&'static str>> {
+    let rows = PAGE
+        .lines()
+        .filter(|line| line.starts_with("| "))
+        .map(|line| Vec::from_iter(line.trim_matches('|').split('|').map(str::trim)));
+    rows.filter(|cells| first_cell(cells[0]))
+        .map(|cells| (cells[0].trim_matches('`'), cells))
+        .collect()
+}
+
+#[test]
+fn the_rules_page_accounts_for_every_rule_and_every_code() {
+    let rules = rows(|cell| cell.starts_with(['M', 'S']) && cell.contains('.'));
+    let counts = [
+        ("M1", 34),
+        ("M2", 18),
+        ("S2", 5),
+        ("M3", 21),
+        ("S3", 2),
+        ("M4", 5),
+        ("M5", 1),
+        ("M6", 35),
+        ("S6", 5),
+        ("M7", 4),
+    ];
+    let ids = counts
+        .iter()
+        .flat_map(|(group, count)| (1..=*count).map(move |number| format!("{group}.{number}")));
+    assert_eq!(BTreeSet::from_iter(rules.keys().map(ToString::to_string)), ids.collect());
+
+    let names = BTreeSet::from_iter(Code::ALL.iter().map(|code| code.as_str()));
+    let codes_of = |rule: &str| Vec::from_iter(rules[rule][3].split('`').skip(1).step_by(2));
+    // The signature crate's tests hold its rows to its own codes.
+    for (rule, cells) in rules.iter().filter(|(rule, _)| !rule[1..].starts_with('6')) {
+        assert!(
+            ["checked", "writer", "not applicable: "].iter().any(|how| cells[2].starts_with(how)),
+            "{rule}"
+        );
+        assert_eq!(cells[2].starts_with("checked"), !codes_of(rule).is_empty(), "{rule}");
+        assert!(codes_of(rule).iter().all(|code| names.contains(code)), "{rule}");
+    }
+    let without_rule = rows(|cell| cell.starts_with('`'));
+    for code in Code::ALL {
+        match code.rule() {
+            Some(rule) => assert!(
+                codes_of(rule.as_str()).contains(&code.as_str()),
+                "{code} belongs in the row of {rule}"
+            ),
+            None => assert!(
+                without_rule.contains_key(code.as_str()),
+                "{code} belongs among the findings with no rule"
+            ),
+        }
+    }
+    assert!(without_rule.keys().all(|code| names.contains(code)));
+}

@@ -1,0 +1,224 @@
+//! The forms of ZIP that real packages take, and those that are refused.
+
+use bytes::Bytes;
+use opcstream::{Code, ErrorKind, Profile, ReadOptions, Reader};
+use opcstream_tests::*;
+
+#[track_caller]
+fn assert_reads(item: Item, data: &[u8]) {
+    for after in [None, Some(Item::stored("z.bin", "next"))] {
+        let contents =
+            read_every_way(&Archive::package([item.clone()].into_iter().chain(after)).build())
+                .unwrap();
+        assert_eq!((&contents.data("/a.bin")[..], &contents.findings[..]), (data, &[][..]));
+    }
+}
+
+#[track_caller]
+fn assert_refused(package: Bytes, expected: Code) {
+    assert_eq!(code(&read_every_way(&package).unwrap_err()), expected);
+}
+
+fn one(item: Item) -> Bytes {
+    Archive::package([item]).build()
+}
+
+#[test]
+fn every_descriptor_form_is_read_with_either_method_and_any_length() {
+    for data in [Bytes::new(), "x".into(), prose(1, 500)] {
+        for item in [Item::stored("a.bin", &data), Item::deflated("a.bin", &data)] {
+            assert_reads(item.clone(), &data);
+            for form in Descriptor::ALL {
+                assert_reads(item.clone().descriptor(form), &data);
+                assert_reads(item.clone().descriptor(form).with(|item| item.filled = true), &data);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_deflated_item_with_no_bytes_is_empty() {
+    let item = Item::deflated("a.bin", "").body(Vec::new());
+    assert_reads(item.clone(), b"");
+    Descriptor::ALL.into_iter().for_each(|form| assert_reads(item.clone().descriptor(form), b""));
+}
+
+#[test]
+fn stored_data_may_hold_look_alike_descriptors() {
+    let nested = Archive::of([
+        Item::stored("inner", "text").descriptor(Descriptor::PLAIN),
+        Item::stored("b", ""),
+    ])
+    .build();
+    let right_size_wrong_crc =
+        [b"abcdPK\x07\x08\0\0\0\0\x04\0\0\0\x04\0\0\0PK\x03\x04".as_slice(), b"more"].concat();
+    let all_right_but_no_record =
+        [&Item::stored("", "abcd").descriptor(Descriptor::PLAIN).local()[30..], b"more"].concat();
+    for data in [nested.to_vec(), right_size_wrong_crc, all_right_but_no_record] {
+        assert_reads(Item::stored("a.bin", &data).descriptor(Descriptor::PLAIN), &data);
+    }
+}
+
+#[test]
+fn zip64_fields_and_end_records_are_read() {
+    let sizes = [3u64.to_le_bytes(), 3u64.to_le_bytes()].concat();
+    let item = Item::stored("a.bin", "abc")
+        .field(1, &sizes)
+        .with(|item| (item.size, item.compressed) = (u32::MAX, u32::MAX));
+    assert_reads(item.clone(), b"abc");
+    let archive = Archive { zip64: true, comment: b"a comment".into(), ..Archive::package([item]) };
+    assert_eq!(read_every_way(&archive.build()).unwrap().text("/a.bin"), "abc");
+}
+
+#[test]
+fn harmless_differences_between_the_headers_are_tolerated() {
+    let reordered = document().build_with(|listed| {
+        listed.reverse();
+        listed[0] = listed[0].clone().field(0x5455, &[1, 2, 3, 4, 5]);
+    });
+    assert_eq!(read_every_way(&reordered).unwrap(), read(&document().build()).unwrap());
+    for change in [
+        |item: &mut Item| item.time += 1,
+        |item: &mut Item| item.version = 10,
+        |item: &mut Item| item.flags = 1 << 11,
+    ] {
+        let package = document().build_with(|listed| change(&mut listed[2]));
+        assert_eq!(read_every_way(&package).unwrap().findings, [Code::HeaderDiffers]);
+        let strict =
+            Reader::from_bytes(package).with_options(ReadOptions::new().profile(Profile::Strict));
+        assert_eq!(code(&block_on(strict.finish()).unwrap_err()), Code::HeaderDiffers);
+    }
+}
+
+#[test]
+fn a_directory_that_tells_another_story_is_refused() {
+    let changes: [fn(&mut Vec<Item>); 8] = [
+        |listed| listed[2].name = b"word/documenT.xml".into(),
+        |listed| listed[2].crc ^= 1,
+        |listed| listed[2].size += 1,
+        |listed| listed[2].compressed -= 1,
+        |listed| listed[2].method = 0,
+        |listed| listed[2].offset += 1,
+        |listed| drop(listed.remove(2)),
+        |listed| listed.push(listed[2].clone().with(|item| item.name = b"twin.xml".into())),
+    ];
+    changes
+        .into_iter()
+        .for_each(|change| assert_refused(document().build_with(change), Code::DirectoryMismatch));
+}
+
+#[test]
+fn items_that_turn_out_not_to_be_files_are_refused() {
+    for (host, attributes) in [(0, 0x10), (0, 0x08), (3, 0o120_777 << 16), (3, 0o040_755 << 16)] {
+        assert_refused(
+            one(Item::stored("a.bin", "x")
+                .with(|item| (item.host, item.attributes) = (host, attributes))),
+            Code::NotAFile,
+        );
+    }
+    assert_refused(one(Item::stored("folder/", "content")), Code::NotAFile);
+    assert_reads(
+        Item::stored("a.bin", "x").with(|item| (item.host, item.attributes) = (3, 0o100_644 << 16)),
+        b"x",
+    );
+}
+
+#[test]
+fn data_must_match_its_crc_and_sizes_even_when_skipped() {
+    let data = prose(3, 300);
+    for item in [Item::stored("a.bin", &data), Item::deflated("a.bin", &data)] {
+        for item in [item.clone(), item.descriptor(Descriptor::PLAIN)] {
+            let package = one(item.with(|item| item.crc ^= 1));
+            assert_refused(package.clone(), Code::CrcMismatch);
+            let error = block_on(Reader::from_bytes(package).finish()).unwrap_err();
+            assert_eq!(error.finding().unwrap().part(), Some("/a.bin"));
+        }
+    }
+    let deflated = Item::deflated("a.bin", &data);
+    assert_refused(one(deflated.clone().with(|item| item.size -= 1)), Code::SizeMismatch);
+    assert_refused(one(deflated.clone().with(|item| item.size += 1)), Code::SizeMismatch);
+    assert_refused(
+        one(deflated.clone().descriptor(Descriptor::PLAIN).with(|item| item.size += 1)),
+        Code::SizeMismatch,
+    );
+    assert_refused(
+        one(deflated.clone().body([&deflated.body[..], b"hidden"].concat())),
+        Code::BadDeflate,
+    );
+    assert_refused(
+        one(deflated.clone().body(deflated.body[..deflated.body.len() - 1].into())),
+        Code::BadDeflate,
+    );
+}
+
+#[test]
+fn a_second_spelling_of_a_name_or_a_size_is_refused() {
+    let unicode_path = |name: &str| [&[1, 0, 0, 0, 0], name.as_bytes()].concat();
+    assert_reads(Item::stored("a.bin", "x").field(0x7075, &unicode_path("a.bin")), b"x");
+    assert_refused(
+        one(Item::stored("a.bin", "x").field(0x7075, &unicode_path("b.bin"))),
+        Code::AmbiguousName,
+    );
+    assert_refused(one(Item::stored("a.bin\0.png", "x")), Code::AmbiguousName);
+    assert_refused(
+        one(Item::stored("a.bin", "x").field(1, &[0; 16]).field(1, &[0; 16])),
+        Code::BadRecord,
+    );
+}
+
+#[test]
+fn bytes_outside_the_records_are_accounted_for() {
+    let package = document().build();
+    let joined = |parts: [&[u8]; 2]| Bytes::from(parts.concat());
+    for junk in [vec![b'\n'], vec![0; 100_000]] {
+        assert_eq!(
+            read_every_way(&joined([&package, &junk])).unwrap().findings,
+            [Code::TrailingBytes]
+        );
+    }
+    assert_refused(joined([&package, &package]), Code::SecondArchive);
+    assert_refused(
+        Archive { comment: Archive::default().build().into(), ..document() }.build(),
+        Code::SecondArchive,
+    );
+    assert_refused(joined([b"MZ a program", &package]), Code::UnknownFormat);
+    assert_eq!(
+        code(&read_direct(&joined([b"MZ a program", &package])).unwrap_err()),
+        Code::UnknownFormat
+    );
+    assert_refused(
+        one(Item::stored("a.bin", "x").with(|item| item.body.extend(b"a gap"))),
+        Code::BadRecord,
+    );
+}
+
+#[test]
+fn inputs_that_are_no_package_each_get_their_own_message() {
+    let cases: [(Bytes, ErrorKind, &str); 5] = [
+        (Bytes::new(), ErrorKind::NotAPackage, "empty"),
+        (
+            b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"[..].into(),
+            ErrorKind::NotAPackage,
+            "password-protected",
+        ),
+        ("%PDF-1.7".into(), ErrorKind::NotAPackage, "neither"),
+        (
+            Archive::of([Item::stored("readme.txt", "x")]).build(),
+            ErrorKind::NotAPackage,
+            "[Content_Types].xml",
+        ),
+        (document().build().slice(..900), ErrorKind::Truncated, "truncated"),
+    ];
+    for (input, kind, word) in cases {
+        for error in [read(&input).unwrap_err(), read_direct(&input).unwrap_err()] {
+            assert!(error.kind() == kind && error.to_string().contains(word), "{error}");
+        }
+    }
+}
+
+#[test]
+fn growth_hints_are_reported() {
+    let package = one(Item::stored("a.bin", "x").field(0xA220, &[0x28, 0xA0, 4, 0, 0, 0, 0, 0]));
+    let mut reader = Reader::from_bytes(package);
+    assert_eq!(block_on(reader.next_part()).unwrap().unwrap().info().growth_hint(), Some(4));
+}
