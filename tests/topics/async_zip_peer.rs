@@ -43,8 +43,8 @@ async fn we_read_what_its_writers_produce() {
             assert_eq!(code(&outcome.unwrap_err()), Code::SizeMismatch);
             continue;
         }
-        let contents = outcome
-            .unwrap_or_else(|error| panic!("{streamed} {zip64:?} {method:?}: {error}"));
+        let contents =
+            outcome.unwrap_or_else(|error| panic!("{streamed} {zip64:?} {method:?}: {error}"));
         assert_eq!((contents.data("/a.xml"), contents.text("/empty.bin")), (&data, ""));
     }
 }

@@ -132,7 +132,10 @@ impl FlatDecoder {
 
     /// Gives a lexer's error the code that it has for a whole package.
     fn explain(&self, error: Error) -> Error {
-        match error.finding().filter(|finding| matches!(finding.code(), Code::XmlMalformed | Code::XmlEncoding)) {
+        match error
+            .finding()
+            .filter(|finding| matches!(finding.code(), Code::XmlMalformed | Code::XmlEncoding))
+        {
             Some(_) if self.closed && self.lexer.scope().depth() > 0 => Error::new(
                 Code::Truncated,
                 "the package is truncated: it ends before </pkg:package>",

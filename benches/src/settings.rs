@@ -1,0 +1,45 @@
+//! The benchmark's arguments.
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use crate::commands::PeerJob;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask bench")]
+pub(crate) struct Settings {
+    /// Measure reading these packages of your own, instead of the standard workloads
+    pub(crate) packages: Vec<PathBuf>,
+    /// Run only these rows, such as sheet,parts
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<String>,
+    /// Multiply the size of the workloads
+    #[arg(long, default_value_t = 1.0)]
+    scale: f64,
+    /// How often each contender runs; the median counts
+    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u16).range(1..))]
+    pub(crate) rounds: u16,
+    /// Skip the pass that measures memory
+    #[arg(long)]
+    pub(crate) no_memory: bool,
+    /// Compare deflate levels instead, on the sheet or on the packages given
+    #[arg(long)]
+    pub(crate) levels: bool,
+    /// Write a chart of the ratios to this SVG file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) chart: Option<PathBuf>,
+    /// Act as the program that a command of ours is compared with
+    #[arg(long, hide = true)]
+    pub(crate) peer_job: Option<PeerJob>,
+}
+
+impl Settings {
+    pub(crate) fn selects(&self, id: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|wanted| wanted == id)
+    }
+
+    pub(crate) fn scaled(&self, amount: usize) -> usize {
+        ((amount as f64 * self.scale) as usize).max(1)
+    }
+}

@@ -1,0 +1,160 @@
+//! Seeded inputs. The zip crate packs them at level 6, so they owe nothing to our writer.
+
+use std::fmt::Write as _;
+use std::io::{Cursor, Write};
+
+use bytes::Bytes;
+use fastrand::Rng;
+use opcstream::known;
+use zip::CompressionMethod;
+use zip::write::{SimpleFileOptions, ZipWriter};
+
+pub(crate) const SHEET_BYTES: usize = 129_000_000;
+pub(crate) const SHEET_NAME: &str = "xl/worksheets/sheet1.xml";
+pub(crate) const SHEET_TYPE: &str =
+    "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml";
+pub(crate) const MEDIA_BYTES: usize = 128 << 20;
+pub(crate) const PARTS: usize = 50_000;
+pub(crate) const PIECES: usize = 100_000;
+
+const WORDS: &str = "the of and to in is that for it as with was on be by at this have from or had not are but which one were all \
+    report quarter revenue customer region forecast delivery contract invoice schedule meeting project budget review approved \
+    pending analysis summary supplier warehouse estimate department increase decline margin target growth annual operating";
+
+/// A package of `items`, after its Media Types stream and its relationships.
+pub(crate) fn package(
+    method: CompressionMethod,
+    items: impl IntoIterator<Item = (String, Bytes)>,
+) -> Bytes {
+    let types = format!(
+        "<Types xmlns=\"http://schemas.openxmlformats.org/package/2006/content-types\"><Default Extension=\"rels\" ContentType=\"{}\"/>\
+         <Default Extension=\"xml\" ContentType=\"{SHEET_TYPE}\"/><Default Extension=\"jpeg\" ContentType=\"image/jpeg\"/></Types>",
+        known::RELATIONSHIPS_MEDIA_TYPE,
+    );
+    let relationships =
+        "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\"/>";
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, data) in
+        [("[Content_Types].xml".into(), types.into()), ("_rels/.rels".into(), relationships.into())]
+            .into_iter()
+            .chain(items)
+    {
+        zip.start_file(name, SimpleFileOptions::default().compression_method(method))
+            .expect("the name is new");
+        zip.write_all(&data).expect("memory cannot fail");
+    }
+    zip.finish().expect("memory cannot fail").into_inner().into()
+}
+
+/// A worksheet of ids, shared strings, dates, amounts and formulas.
+pub(crate) fn sheet(length: usize) -> Bytes {
+    let mut random = Rng::with_seed(1);
+    let mut xml = String::with_capacity(length + 1000);
+    xml += "<?xml version=\"1.0\" encoding=\"UTF-8\"?><worksheet xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"><sheetData>";
+    for row in 1.. {
+        if xml.len() >= length {
+            break;
+        }
+        let (count, cents) = (random.u32(1..500), random.u32(100..1_000_000));
+        _ = write!(
+            xml,
+            "<row r=\"{row}\" spans=\"1:8\"><c r=\"A{row}\"><v>{}</v></c>",
+            100_000 + row
+        );
+        for (column, choices) in [('B', 20_000), ('C', 200), ('D', 12)] {
+            _ = write!(xml, "<c r=\"{column}{row}\" t=\"s\"><v>{}</v></c>", random.u32(..choices));
+        }
+        _ = write!(
+            xml,
+            "<c r=\"E{row}\" s=\"2\"><v>{}</v></c><c r=\"F{row}\"><v>{count}</v></c>",
+            random.u32(43_000..46_000)
+        );
+        let (price, total) = (f64::from(cents) / 100.0, f64::from(cents * count) / 100.0);
+        _ = write!(
+            xml,
+            "<c r=\"G{row}\" s=\"3\"><v>{price}</v></c><c r=\"H{row}\" s=\"3\"><f>F{row}*G{row}</f><v>{total}</v></c></row>"
+        );
+    }
+    (xml + "</sheetData></worksheet>").into()
+}
+
+pub(crate) fn workbook(sheet: Bytes) -> Bytes {
+    package(CompressionMethod::Deflated, [(SHEET_NAME.into(), sheet)])
+}
+
+/// Photos of 4 MiB or less. Like JPEG data, they do not compress.
+pub(crate) fn photos(length: usize) -> Vec<(String, Bytes)> {
+    let mut all = vec![0; length];
+    Rng::with_seed(2).fill(&mut all);
+    let all = Bytes::from(all);
+    all.chunks(4 << 20)
+        .enumerate()
+        .map(|(number, photo)| (format!("media/image{number}.jpeg"), all.slice_ref(photo)))
+        .collect()
+}
+
+/// Word-processing markup of about `length` bytes.
+fn paragraphs(random: &mut Rng, length: usize) -> Bytes {
+    let words: Vec<_> = WORDS.split_whitespace().collect();
+    let mut xml = String::from(
+        "<w:document xmlns:w=\"http://schemas.openxmlformats.org/wordprocessingml/2006/main\"><w:body>",
+    );
+    while xml.len() + 150 < length {
+        let text: Vec<_> =
+            (0..random.usize(4..24)).map(|_| words[random.usize(..words.len())]).collect();
+        let (id, style) =
+            (random.u32(..1 << 24), ["Normal", "Heading1", "ListParagraph"][random.usize(..3)]);
+        _ = write!(
+            xml,
+            "<w:p w:rsidR=\"{id:08X}\"><w:pPr><w:pStyle w:val=\"{style}\"/></w:pPr><w:r><w:t>{}</w:t></w:r></w:p>",
+            text.join(" ")
+        );
+    }
+    (xml + "</w:body></w:document>").into()
+}
+
+/// Items of 1.6 KB, named by `name`.
+pub(crate) fn small_items(count: usize, name: impl Fn(usize) -> String) -> Bytes {
+    let mut random = Rng::with_seed(3);
+    package(
+        CompressionMethod::Deflated,
+        (0..count).map(|number| (name(number), paragraphs(&mut random, 1600))),
+    )
+}
+
+pub(crate) fn small_parts(count: usize) -> Bytes {
+    small_items(count, |number| format!("pages/{}/page{number}.xml", number / 1000))
+}
+
+/// The same items as pieces: ten parts are open at a time, and each has a hundred pieces.
+pub(crate) fn spool(count: usize) -> Bytes {
+    small_items(count, |number| {
+        let (part, piece) = (number / 1000 * 10 + number % 10, number % 1000 / 10);
+        format!(
+            "pages/page{part}.xml/[{piece}]{}.piece",
+            if piece == 99 || number + 10 >= count { ".last" } else { "" }
+        )
+    })
+}
+
+/// A document of about 37 KB, with parts of the sizes that Word saves.
+pub(crate) fn docx() -> Bytes {
+    let mut random = Rng::with_seed(4);
+    let sizes = [
+        ("document", 118_000),
+        ("styles", 42_000),
+        ("numbering", 16_000),
+        ("theme/theme1", 8_400),
+        ("settings", 3_000),
+        ("fontTable", 1_900),
+    ];
+    let small =
+        ["webSettings", "header1", "footer1", "footnotes", "endnotes"].map(|name| (name, 1_200));
+    package(
+        CompressionMethod::Deflated,
+        sizes
+            .into_iter()
+            .chain(small)
+            .map(|(name, size)| (format!("word/{name}.xml"), paragraphs(&mut random, size))),
+    )
+}

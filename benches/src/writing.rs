@@ -1,0 +1,152 @@
+//! The rows that write and convert.
+
+use std::io::{self, BufReader, PipeReader, PipeWriter, Write};
+use std::rc::Rc;
+use std::thread;
+
+use bytes::Bytes;
+use futures::io::AllowStdIo;
+use opcstream::{Compression, Format, Reader, Workers, WriteOptions};
+
+use crate::ours::{self, CHUNK};
+use crate::peers::{self, Tally};
+use crate::reading::{ONE, TWO, job};
+use crate::row::Against::{BestPeer, Named};
+use crate::row::Role::{Ours, Peer, Yardstick};
+use crate::row::Row;
+use crate::settings::Settings;
+use crate::workloads::{self, MEDIA_BYTES, SHEET_BYTES, SHEET_NAME, SHEET_TYPE};
+
+const QUICK_XML: &str = "bare quick-xml";
+
+/// Every writer, with its default options, on parts of unknown length.
+fn written(
+    title: &str,
+    parts: Vec<(String, Bytes)>,
+    media_type: &'static str,
+    two_threads: bool,
+) -> Row {
+    let (length, parts) = (parts.iter().map(|(_, data)| data.len()).sum(), Rc::new(parts));
+    let our_writer = |options: WriteOptions| {
+        let parts = parts.clone();
+        move || ours::write(&parts, media_type, &options)
+    };
+    let peer = |write: fn(&[(String, Bytes)]) -> u64| {
+        let parts = parts.clone();
+        move || write(&parts)
+    };
+    let mut row = Row::new(title).writer(Ours, ONE, length, our_writer(WriteOptions::new()));
+    if two_threads {
+        row =
+            row.writer(Ours, TWO, length, our_writer(WriteOptions::new().workers(Workers::new(1))));
+    }
+    row.writer(Peer, "async_zip", length, peer(peers::async_zip_write)).writer(
+        Peer,
+        "zip",
+        length,
+        peer(peers::zip_write),
+    )
+}
+
+pub(crate) fn sheet(settings: &Settings) -> Row {
+    let parts = vec![(SHEET_NAME.into(), workloads::sheet(settings.scaled(SHEET_BYTES)))];
+    written("write the sheet", parts, SHEET_TYPE, true)
+        .ratio(ONE, BestPeer, None)
+        .ratio(TWO, BestPeer, 2.7)
+}
+
+pub(crate) fn photos(settings: &Settings) -> Row {
+    written(
+        "write 64 MiB of photos",
+        workloads::photos(settings.scaled(MEDIA_BYTES / 2)),
+        "image/jpeg",
+        false,
+    )
+    .ratio(ONE, BestPeer, 30.0)
+}
+
+/// Runs `work` between two pipes. Returns how much it wrote.
+pub(crate) fn piped(input: &[u8], work: impl FnOnce(PipeReader, PipeWriter)) -> u64 {
+    let ((source, mut feed), (mut tap, sink)) =
+        (io::pipe().expect("a pipe"), io::pipe().expect("a pipe"));
+    thread::scope(|scope| {
+        // A peer may stop reading before the central directory.
+        scope.spawn(move || feed.write_all(input).ok());
+        let output = scope.spawn(move || peers::drain()(&mut tap));
+        work(source, sink);
+        output.join().expect("the tap does not panic")
+    })
+}
+
+pub(crate) fn copy(settings: &Settings) -> Row {
+    let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
+    let (length, package) = (sheet.len(), &workloads::workbook(sheet));
+    let our_copy = |source, sink| {
+        _ = ours::copy(
+            Reader::from_futures(AllowStdIo::new(source)),
+            AllowStdIo::new(sink),
+            &WriteOptions::new(),
+        )
+    };
+    let their_copy = |source, sink| {
+        peers::zip_recompress(BufReader::with_capacity(CHUNK, source), sink)
+            .expect("the copy succeeds")
+    };
+    (Row::new("copy the workbook, pipe to pipe").writer(
+        Ours,
+        ONE,
+        length,
+        job(package, 1, move |package| piped(package, our_copy)),
+    ))
+    .writer(Peer, "zip", length, job(package, 1, move |package| piped(package, their_copy)))
+    .ratio(ONE, BestPeer, 8.0)
+}
+
+fn converted(
+    package: &Bytes,
+    workers: &Workers,
+    options: WriteOptions,
+) -> impl Fn() -> u64 + use<> {
+    let (workers, options) = (workers.clone(), options.workers(workers.clone()));
+    job(package, 1, move |package| {
+        ours::copy(ours::reader(package, &workers), AllowStdIo::new(Tally::default()), &options)
+    })
+}
+
+pub(crate) fn to_flat(settings: &Settings) -> Row {
+    let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
+    let (package, flat) =
+        (workloads::workbook(sheet.clone()), WriteOptions::new().format(Format::Flat));
+    (Row::new("the workbook to Flat OPC").writer(
+        Ours,
+        ONE,
+        sheet.len(),
+        converted(&package, &Workers::default(), flat.clone()),
+    ))
+    .writer(Ours, TWO, sheet.len(), converted(&package, &Workers::new(1), flat))
+    .reader(Yardstick, QUICK_XML, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
+    .ratio(ONE, Named(QUICK_XML), None)
+    .ratio(TWO, Named(QUICK_XML), 0.7)
+}
+
+pub(crate) fn from_flat(settings: &Settings) -> Row {
+    const STORED: &str = "opcstream, stored";
+    const DEFLATED: &str = "opcstream, deflated, 2 threads";
+    let (sheet, mut flat) = (workloads::sheet(settings.scaled(SHEET_BYTES)), Vec::new());
+    ours::copy(
+        Reader::from_bytes(workloads::workbook(sheet.clone())),
+        &mut flat,
+        &WriteOptions::new().format(Format::Flat),
+    );
+    let (flat, stored) = (Bytes::from(flat), WriteOptions::new().compression(Compression::Stored));
+    (Row::new("the workbook from Flat OPC").writer(
+        Ours,
+        STORED,
+        sheet.len(),
+        converted(&flat, &Workers::default(), stored),
+    ))
+    .writer(Ours, DEFLATED, sheet.len(), converted(&flat, &Workers::new(1), WriteOptions::new()))
+    .reader(Yardstick, QUICK_XML, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
+    .ratio(STORED, Named(QUICK_XML), 0.7)
+    .ratio(DEFLATED, Named(QUICK_XML), None)
+}

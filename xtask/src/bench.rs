@@ -1,0 +1,33 @@
+//! `cargo xtask bench`
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+use clap::Args;
+use xshell::{Shell, cmd};
+
+use crate::project;
+
+#[derive(Args)]
+#[command(disable_help_flag = true)]
+pub(crate) struct Bench {
+    /// Build with the libdeflate feature
+    #[arg(long)]
+    libdeflate: bool,
+    /// Arguments of the benchmark; see --help
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<OsString>,
+}
+
+impl Bench {
+    pub(crate) fn run(self) -> Result<()> {
+        project::build_release(if self.libdeflate {
+            &["--features", "opcstream/libdeflate"]
+        } else {
+            &[]
+        })?;
+        let (sh, bench, arguments) =
+            (Shell::new()?, project::release_program("bench"), self.arguments);
+        Ok(cmd!(sh, "{bench} {arguments...}").quiet().run()?)
+    }
+}

@@ -1,0 +1,34 @@
+//! `cargo xtask ci`: everything that a change must pass. `.ci/run` installs what it needs.
+
+use anyhow::Result;
+use xshell::cmd;
+
+use crate::project;
+
+/// Each package's optional features, checked one at a time and with none.
+const FEATURES: [(&str, &[&str]); 2] =
+    [("opcstream", &["async-zip", "libdeflate", "object-store", "serde"]), ("opcstream-cli", &["libdeflate", "remote"])];
+
+pub(crate) fn run() -> Result<()> {
+    let sh = project::shell()?;
+    let fuzz = ["--manifest-path", "fuzz/Cargo.toml"];
+    cmd!(sh, "cargo fmt --all --check").run()?;
+    cmd!(sh, "cargo fmt {fuzz...} --check").run()?;
+    cmd!(sh, "cargo clippy --locked --workspace --all-targets --all-features -- -D warnings").run()?;
+    let target = project::target_dir();
+    cmd!(sh, "cargo clippy --locked {fuzz...} --target-dir {target} --all-targets -- -D warnings").run()?;
+    for (package, features) in FEATURES {
+        for feature in [""].iter().chain(features) {
+            cmd!(sh, "cargo check --package {package} --no-default-features --features={feature}").run()?;
+        }
+    }
+    cmd!(sh, "cargo doc --workspace --all-features --no-deps").env("RUSTDOCFLAGS", "-D warnings").run()?;
+    cmd!(sh, "cargo test --workspace").run()?;
+    cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip_forms random faults").run()?;
+
+    let (opc, conformance) = (project::opc()?, project::shared()?.join("conformance.py"));
+    cmd!(sh, "python3 {conformance} {opc}").run()?;
+    let (xtask, bench) = (std::env::current_exe()?, project::release_program("bench"));
+    cmd!(sh, "{xtask} interop").run()?;
+    Ok(cmd!(sh, "{bench} --scale 0.01 --rounds 1").run()?)
+}

@@ -1,0 +1,37 @@
+//! `cargo xtask install`: both ways of installing must run the main job outside the checkout.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use xshell::{Shell, cmd};
+
+use crate::project;
+
+const CRATES: [&str; 4] = ["opcstream", "opcstream-sign", "opcstream-axum", "opcstream-cli"];
+
+/// Works on the last commit.
+pub(crate) fn run() -> Result<()> {
+    let (sh, folder, root, target) = (project::shell()?, tempfile::tempdir()?, project::root(), project::target_dir());
+    let version = env!("CARGO_PKG_VERSION");
+    // Installing from the archives below builds them, which is what verifying would do.
+    cmd!(sh, "cargo package --workspace --no-verify").run()?;
+    sh.change_dir(folder.path());
+    let mut patches = Vec::new();
+    for name in CRATES {
+        cmd!(sh, "tar -xzf {target}/package/{name}-{version}.crate").run()?;
+        patches.push(format!("--config=patch.crates-io.{name}.path='{}/{name}-{version}'", folder.path().display()));
+    }
+    patches.pop();
+    // Debug builds in the project's target folder reuse the dependencies that are there.
+    cmd!(sh, "cargo install --debug --target-dir {target} --root packaged --path opcstream-cli-{version} {patches...}").run()?;
+    cmd!(sh, "cargo install --debug --target-dir {target} --root cloned --locked --git file://{root} opcstream-cli").run()?;
+    ["packaged", "cloned"].iter().try_for_each(|way| main_job(&sh, &folder.path().join(way).join("bin/opc")))
+}
+
+fn main_job(sh: &Shell, opc: &Path) -> Result<()> {
+    let sample = cmd!(sh, "{opc} sample -").output()?.stdout;
+    let interleaved = cmd!(sh, "{opc} convert - - --layout interleaved").stdin(sample).output()?.stdout;
+    ensure!(cmd!(sh, "{opc} ls -").stdin(interleaved).read()?.contains("/word/document.xml"), "{} lists no document", opc.display());
+    println!("{} runs the main job", opc.display());
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! Office programs and XML tools on what we write.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use xshell::{Shell, cmd};
+
+use super::python;
+use crate::project;
+
+/// The text that LibreOffice finds in each docx.
+fn texts<const N: usize>(sh: &Shell, stems: [&str; N]) -> Result<[String; N]> {
+    let (profile, files) = (sh.current_dir().join("profile"), stems.map(|stem| format!("{stem}.docx")));
+    cmd!(sh, "soffice -env:UserInstallation=file://{profile} --headless --convert-to txt:Text {files...}").ignore_stderr().read()?;
+    let texts = stems.iter().map(|stem| sh.read_file(format!("{stem}.txt")).with_context(|| format!("LibreOffice did not open {stem}.docx")));
+    texts.collect::<Result<Vec<_>>>()?.try_into().ok().context("one text for each file")
+}
+
+pub(super) fn libreoffice(sh: &Shell, opc: &Path) -> Result<()> {
+    let saved_by_word = project::shared()?.join("corpus/word-add-in-lo/FormatForMarkup.xml");
+    cmd!(sh, "{opc} sample ours.docx").quiet().run()?;
+    let changed = cmd!(sh, "{opc} cat ours.docx word/document.xml").read()?.replace("paragraph 7 of", "the edited line of");
+    cmd!(sh, "{opc} edit ours.docx edited.docx --put word/document.xml=- --rename docProps/core.xml=meta.xml").stdin(changed).quiet().run()?;
+    cmd!(sh, "{opc} convert ours.docx flat.xml --to flat").quiet().run()?;
+    cmd!(sh, "{opc} convert flat.xml back.docx").quiet().run()?;
+    cmd!(sh, "{opc} convert {saved_by_word} word.docx").quiet().run()?;
+    let [ours, edited, back, word] = texts(sh, ["ours", "edited", "back", "word"])?;
+    ensure!(ours.contains("This is paragraph 4000 of"), "the sample's text is missing");
+    ensure!(edited == ours.replace("paragraph 7 of", "the edited line of"), "the edit does not show");
+    ensure!(back == ours, "the text changed on the way through Flat OPC");
+    let source = sh.read_file(saved_by_word)?;
+    let first_run = source.split_once("<w:t>").and_then(|(_, rest)| rest.split_once('<')).context("Word's file has text")?.0;
+    ensure!(word.contains(first_run), "\"{first_run}\" is missing from the ZIP of Word's flat file");
+    Ok(())
+}
+
+const SETTINGS: [&str; 15] = [
+    "title=Q3 <draft> & \"more\"",
+    "subject=Süd",
+    "creator=Records office",
+    "keywords=one, two",
+    "description=two\nlines",
+    "lastModifiedBy=Print room",
+    "revision=7",
+    "lastPrinted=2024-06-01T00:00:00Z",
+    "created=2024-05-31",
+    "modified=2024-05-31T11:30+02:00",
+    "category=Report",
+    "contentStatus=Draft",
+    "identifier=urn:example:1",
+    "language=en-GB",
+    "version=1.2",
+];
+
+fn with_all_properties(sh: &Shell, opc: &Path) -> Result<()> {
+    let settings = SETTINGS.iter().flat_map(|setting| ["--set", setting]);
+    cmd!(sh, "{opc} sample ours.docx").quiet().run()?;
+    Ok(cmd!(sh, "{opc} edit ours.docx ours.docx {settings...} --relate / urn:link https://example.org/?a&b").quiet().run()?)
+}
+
+pub(super) fn python_docx(sh: &Shell, opc: &Path) -> Result<()> {
+    with_all_properties(sh, opc)?;
+    Ok(python(sh).args(["-c", include_str!("scripts/properties.py"), "ours.docx"]).args(SETTINGS).run()?)
+}
+
+pub(super) fn schemas(sh: &Shell, opc: &Path) -> Result<()> {
+    with_all_properties(sh, opc)?;
+    cmd!(sh, "unzip -q ours.docx").quiet().run()?;
+    cmd!(sh, "{opc} convert ours.docx flat.xml --to flat").quiet().run()?;
+    let documents = [("media-types", "[Content_Types].xml"), ("relationships", "_rels/.rels"), ("core-properties", "docProps/core.xml"), ("flat", "flat.xml")];
+    for (schema, document) in documents {
+        let schema = project::root().join(format!("xtask/src/interop/schemas/{schema}.xsd"));
+        let validate = |xml: String| cmd!(sh, "xmllint --nonet --noout --schema {schema} -").stdin(xml).ignore_status().output();
+        let xml = sh.read_file(document)?;
+        let verdict = validate(xml.clone())?;
+        ensure!(verdict.status.success(), "{document}: {}", String::from_utf8_lossy(&verdict.stderr));
+        let close = xml.rfind("</").context("the document has an end tag")?;
+        ensure!(!validate(format!("{}<stray/>{}", &xml[..close], &xml[close..]))?.status.success(), "the schema for {document} refuses nothing");
+    }
+    Ok(())
+}
+
+pub(super) fn flat_round_trip(sh: &Shell, opc: &Path) -> Result<()> {
+    Ok(python(sh).args(["-c", include_str!("scripts/flat_round_trip.py")]).arg(opc).arg(project::shared()?.join("corpus")).run()?)
+}
