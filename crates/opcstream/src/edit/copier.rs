@@ -205,7 +205,7 @@ impl Copier {
                 ),
             };
             if let Some(relationship) =
-                write_properties(&self.edit, &package, summary, &mut self.held, writer).await?
+                write_properties(&mut self.edit, &package, summary, &mut self.held, writer).await?
             {
                 package.add(relationship)?;
             }

@@ -15,7 +15,8 @@ use crate::write::{NewPart, Writer};
 ///
 /// `package` are the package's relationships as edited.
 pub(super) async fn write_properties(
-    edit: &Edit,
+    // Exclusive, because `Edit` is not `Sync` and this future must be `Send`.
+    edit: &mut Edit,
     package: &Relationships,
     summary: &Summary,
     held: &mut BTreeMap<PartId, Held>,
