@@ -1,0 +1,32 @@
+//! Streams Open Packaging Conventions packages through [axum] with [opcstream].
+//!
+//! [`Upload`] turns a request into a reader, [`Download`] turns a writer's stream into a response,
+//! [`Problem`] answers a refusal, and [`UploadConfig`] holds the limits.
+//!
+//! ```
+//! use axum::{Router, routing::post};
+//! use opcstream::Limit;
+//! use opcstream_axum::{Problem, Upload, UploadConfig};
+//!
+//! async fn count(upload: Upload) -> Result<String, Problem> {
+//!     let summary = upload.into_reader().finish().await?;
+//!     Ok(format!("{} parts\n", summary.parts().count()))
+//! }
+//!
+//! let app: Router = Router::new()
+//!     .route("/count", post(count))
+//!     .layer(UploadConfig::new().limit(Limit::InputBytes, 100 << 20));
+//! ```
+
+mod config;
+mod download;
+mod form;
+mod linger;
+mod problem;
+mod reply;
+mod upload;
+
+pub use config::{UploadConfig, UploadService};
+pub use download::Download;
+pub use problem::Problem;
+pub use upload::Upload;

@@ -1,0 +1,140 @@
+//! The extractor.
+
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use bytes::Bytes;
+use futures::{Stream, StreamExt, TryStreamExt, stream};
+use http_body::Body as _;
+use opcstream::{Limit, Reader};
+use tokio::time::timeout;
+
+use crate::form::{Chunks, Form, LEAD_BYTES, Lead};
+use crate::linger::{self, RequestEnd};
+use crate::reply::Relay;
+use crate::{Download, Problem, UploadConfig};
+
+/// A package that is being uploaded: the request's body, or one field of a `multipart/form-data`
+/// body. It is ZIP or Flat OPC, whatever its `Content-Type` says.
+///
+/// Nothing is buffered: the client sends as fast as the handler reads. If the handler answers
+/// early, the rest of the body is read and discarded, so that the answer is not lost.
+/// [`UploadConfig`] sets the limits. The runtime must have its timer enabled.
+///
+/// ```
+/// use opcstream_axum::{Problem, Upload};
+///
+/// async fn list(upload: Upload) -> Result<String, Problem> {
+///     let (mut package, mut names) = (upload.into_reader(), String::new());
+///     while let Some(part) = package.next_part().await? {
+///         names += &format!("{}\n", part.name());
+///     }
+///     Ok(names)
+/// }
+/// ```
+#[derive(Debug)]
+pub struct Upload {
+    reader: Reader<'static>,
+    lead: Lead,
+    end: RequestEnd,
+    stall_timeout: Duration,
+}
+
+impl Upload {
+    /// The file name that a form gave. It may be any text, so never use it as a path.
+    pub fn file_name(&self) -> Option<&str> {
+        self.lead.file_name.as_deref()
+    }
+
+    /// The text of a form field that came before the package. Those fields may take 64 KiB in all.
+    /// Fields after the package are discarded.
+    pub fn form_value(&self, name: &str) -> Option<&str> {
+        self.lead.values.iter().find(|(field, _)| field == name).map(|(_, value)| value.as_str())
+    }
+
+    /// The reader. Its errors convert to the right [`Problem`], those of the transfer included.
+    ///
+    /// To send a response that is made while the upload runs, use [`reply`](Self::reply) instead.
+    pub fn into_reader(self) -> Reader<'static> {
+        self.reader
+    }
+
+    /// Answers with the stream that `produce` makes from the reader, while the upload still runs.
+    ///
+    /// Most clients read nothing until they have sent everything, which would deadlock a plain
+    /// streamed response. Output that the client does not take therefore waits in an unnamed temp
+    /// file, up to [`Limit::SetAsideDisk`]. A client that does read sets the pace.
+    ///
+    /// The status is held back for the first 64 KiB of output, but no longer than a quarter of a
+    /// second after its first byte. An error by then is returned. After a later one, the client
+    /// gets the output so far, and then the response is aborted.
+    ///
+    /// Dropping the future or the response drops the stream.
+    ///
+    /// ```
+    /// use opcstream::{Edit, Property, Writer};
+    /// use opcstream_axum::{Download, Problem, Upload};
+    ///
+    /// async fn stamp(upload: Upload) -> Result<Download, Problem> {
+    ///     let edit = Edit::new().set_property(Property::Title, "Received");
+    ///     let reply = upload.reply(|reader| Writer::stream(|writer| edit.run(reader, writer)));
+    ///     Ok(reply.await?.file_name("stamped.docx"))
+    /// }
+    /// ```
+    pub async fn reply<S>(
+        self,
+        produce: impl FnOnce(Reader<'static>) -> S,
+    ) -> Result<Download, Problem>
+    where
+        S: Stream<Item = opcstream::Result<Bytes>> + Send + 'static,
+    {
+        let limits = self.reader.limits().clone();
+        let mut relay = Relay::new(produce(self.reader).boxed(), limits, self.stall_timeout);
+        relay.begin().await?;
+        Ok(Download::new(relay.spawn(self.end)))
+    }
+}
+
+impl<S: Send + Sync> FromRequest<S> for Upload {
+    type Rejection = Problem;
+
+    async fn from_request(mut request: Request, _: &S) -> Result<Self, Problem> {
+        let config = request.extensions_mut().remove::<UploadConfig>().unwrap_or_default();
+        let end = linger::guard(&mut request, &config);
+        let (head, body) = request.into_parts();
+        let header = |name| head.headers.get(name).and_then(|value| value.to_str().ok());
+        if header(CONTENT_ENCODING).is_some_and(|coding| !coding.eq_ignore_ascii_case("identity")) {
+            let detail = "send the package with no Content-Encoding";
+            return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
+        }
+        let form_type = header(CONTENT_TYPE).filter(|value| Form::is_announced(value));
+        let framing = if form_type.is_some() { LEAD_BYTES as u64 } else { 0 };
+        config.limits.check(Limit::InputBytes, body.size_hint().lower().saturating_sub(framing))?;
+
+        let chunks = chunks(body, config.stall_timeout);
+        let (lead, chunks) = match form_type {
+            Some(value) => Form::new(value, chunks)?.open(config.field.as_deref()).await?,
+            None => (Lead::default(), chunks),
+        };
+        let reader =
+            Reader::new(chunks.map_err(Problem::into_io)).with_options(config.read_options());
+        Ok(Self { reader, lead, end, stall_timeout: config.stall_timeout })
+    }
+}
+
+fn chunks(body: Body, stall_timeout: Duration) -> Chunks {
+    let chunks = stream::try_unfold(body.into_data_stream(), move |mut body| async move {
+        match timeout(stall_timeout, body.try_next()).await {
+            Ok(Ok(chunk)) => Ok(chunk.map(|chunk| (chunk, body))),
+            Ok(Err(error)) => Err(Problem::bad_request(format!("the upload broke off: {error}"))),
+            Err(_) => Err(Problem::new(
+                StatusCode::REQUEST_TIMEOUT,
+                format!("the upload stalled for {stall_timeout:?}"),
+            )),
+        }
+    });
+    chunks.fuse().boxed()
+}
