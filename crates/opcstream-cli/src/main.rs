@@ -4,6 +4,7 @@ mod cleanup;
 mod commands;
 mod failure;
 mod folder;
+mod gateway;
 mod input;
 mod location;
 mod options;

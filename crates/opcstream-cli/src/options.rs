@@ -41,20 +41,25 @@ impl LimitFlags {
     pub(crate) fn over(&self, base: Limits) -> Limits {
         self.0.iter().fold(base, |limits, &(limit, value)| limits.with(limit, value))
     }
+
+    /// The help for one flag of a command whose limits start from `base`.
+    pub(crate) fn help(limit: Limit, base: &Limits) -> String {
+        let default = match base.get(limit) {
+            u64::MAX => "none".into(),
+            value if value.trailing_zeros() >= 10 => {
+                indicatif::BinaryBytes(value).to_string().replace(".00", "")
+            }
+            value => value.to_string(),
+        };
+        format!("The most {} [default: {default}]", limit.counts())
+    }
 }
 
 impl Args for LimitFlags {
     fn augment_args(command: Command) -> Command {
         command.args(Limit::ALL.iter().map(|&limit| {
-            let default = match Limits::default().get(limit) {
-                u64::MAX => "none".into(),
-                value if value.trailing_zeros() >= 20 => {
-                    indicatif::BinaryBytes(value).to_string().replace(".00", "")
-                }
-                value => value.to_string(),
-            };
             (Arg::new(limit.as_str()).long(limit.as_str()).value_name("N").value_parser(parse_size))
-                .help(format!("The most {} [default: {default}]", limit.counts()))
+                .help(Self::help(limit, &Limits::default()))
                 .help_heading("Limits")
                 .hide_short_help(true)
         }))
@@ -144,7 +149,7 @@ pub(crate) struct WriteFlags {
     layout: Option<LayoutFlag>,
     /// How much of a part one piece holds [default: about 256K]
     #[arg(long, value_name = "BYTES", value_parser = parse_size)]
-    piece_size: Option<u64>,
+    pub(crate) piece_size: Option<u64>,
     /// Compress afresh at this level, from 0 (store) to 9 [default: 4]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=9))]
     pub(crate) level: Option<u8>,
@@ -157,8 +162,18 @@ pub(crate) struct WriteFlags {
 }
 
 impl WriteFlags {
+    /// Whether Flat OPC is asked for.
+    pub(crate) fn is_flat(&self) -> bool {
+        matches!(self.to, Some(FormatFlag::Flat))
+    }
+
     /// The options, with `format` unless a flag asks for another.
     pub(crate) fn options(&self, resources: &Resources, format: Format) -> Outcome<WriteOptions> {
+        Ok(self.form(format)?.limits(resources.limits()).workers(resources.workers()))
+    }
+
+    /// The same, with the library's limits and no workers.
+    pub(crate) fn form(&self, format: Format) -> Outcome<WriteOptions> {
         let format = match (self.to, self.layout) {
             (Some(FormatFlag::Flat), Some(LayoutFlag::Interleaved)) => {
                 return Err(Failure::trouble("Flat OPC cannot be interleaved"));
@@ -167,11 +182,7 @@ impl WriteFlags {
             (Some(FormatFlag::Zip), _) | (None, Some(_)) => Format::Zip,
             (None, None) => format,
         };
-        let mut options = WriteOptions::new()
-            .format(format)
-            .exact(self.exact)
-            .limits(resources.limits())
-            .workers(resources.workers());
+        let mut options = WriteOptions::new().format(format).exact(self.exact);
         if self.layout == Some(LayoutFlag::Interleaved) {
             options = options.layout(Layout::Interleaved);
         }

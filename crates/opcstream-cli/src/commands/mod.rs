@@ -11,6 +11,7 @@ mod pack;
 mod props;
 mod rels;
 mod sample;
+mod serve;
 mod thumbnail;
 
 use clap::Subcommand;
@@ -39,6 +40,8 @@ pub(crate) enum Command {
     Props(props::Props),
     /// Save the thumbnail
     Thumbnail(thumbnail::Thumbnail),
+    /// Check, list and convert uploads over HTTP
+    Serve(serve::Serve),
     /// Write a small docx to try the other commands on
     Sample(sample::Sample),
     /// Print completions for a shell
@@ -58,6 +61,7 @@ impl Command {
             Self::Rels(command) => block_on(command.run()),
             Self::Props(command) => block_on(command.run()),
             Self::Thumbnail(command) => block_on(command.run()),
+            Self::Serve(command) => command.run(),
             Self::Sample(command) => block_on(command.run()),
             Self::Completions(command) => command.run(),
         }

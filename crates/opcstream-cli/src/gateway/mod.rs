@@ -1,0 +1,75 @@
+//! The HTTP gateway behind `opc serve`.
+
+mod admission;
+mod check;
+mod convert;
+mod page;
+mod parts;
+mod query;
+mod server;
+mod socket;
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use axum::Router;
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
+use axum::middleware::from_fn_with_state;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use opcstream::Limits;
+use opcstream_axum::{Problem, UploadConfig};
+use serde::Serialize;
+use tokio::runtime::{Builder, Handle};
+
+use self::admission::Admission;
+use crate::failure::Outcome;
+
+pub(crate) struct Settings {
+    pub(crate) limits: Limits,
+    pub(crate) max_uploads: usize,
+    pub(crate) stall_timeout: Duration,
+    pub(crate) shutdown_timeout: Duration,
+    pub(crate) threads: usize,
+}
+
+/// Serves until a signal to stop. `announce` gets the bound address.
+pub(crate) fn serve(
+    address: SocketAddr,
+    settings: Settings,
+    announce: impl FnOnce(SocketAddr) -> Outcome,
+) -> Outcome {
+    let runtime = |name: &str, threads| {
+        Builder::new_multi_thread().thread_name(name).worker_threads(threads).enable_all().build()
+    };
+    // Sockets have threads of their own, so that `/health` never queues behind inflating.
+    let packages = runtime("opc-packages", settings.threads)?;
+    let sockets = runtime("opc-sockets", settings.threads.div_ceil(4))?;
+    let routes = routes(&settings, packages.handle().clone());
+    sockets.block_on(server::run(address, routes, &settings, announce))
+}
+
+fn routes(settings: &Settings, packages: Handle) -> Router {
+    let admission = Admission::new(settings.max_uploads, packages);
+    let admitted = from_fn_with_state(admission, admission::admit);
+    let config =
+        UploadConfig::new().limits(settings.limits.clone()).stall_timeout(settings.stall_timeout);
+    Router::new()
+        .route("/check", post(check::check))
+        .route("/inspect", post(check::inspect))
+        .route("/parts", post(parts::parts))
+        .route("/convert", post(convert::convert))
+        .route_layer(admitted)
+        .route("/", get(page::page))
+        .route("/health", get(async || json(StatusCode::OK, &serde_json::json!({ "ok": true }))))
+        .fallback(async || Problem::new(StatusCode::NOT_FOUND, "there is no such route"))
+        .layer(config)
+}
+
+fn json(status: StatusCode, value: &impl Serialize) -> Result<Response, Problem> {
+    let mut body = serde_json::to_vec(value).map_err(std::io::Error::from)?;
+    body.push(b'\n');
+    let headers = [(CONTENT_TYPE, "application/json"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
+    Ok((status, headers, body).into_response())
+}
