@@ -1,6 +1,8 @@
 //! The project's chores. Run `cargo xtask --help`.
 
+mod gateway;
 mod interop;
+mod load;
 mod project;
 
 use clap::Parser;
@@ -9,10 +11,13 @@ use clap::Parser;
 enum Task {
     /// Check our packages against other programs, and theirs against us
     Interop(interop::Interop),
+    /// Hold many uploads against `opc serve` on loopback, and measure it
+    Load(load::Load),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Interop(task) => task.run(),
+        Task::Load(task) => task.run(),
     }
 }

@@ -1,5 +1,8 @@
 //! Tests against other programs. `.ci/run` lists what they need installed.
 
+mod chromium;
+mod gateway;
+
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -11,7 +14,11 @@ use crate::project;
 /// A check gets a shell in an empty folder of its own, and the path of `opc`.
 type Check = fn(&Shell, &Path) -> Result<()>;
 
-const CHECKS: &[(&str, Check)] = &[];
+const CHECKS: &[(&str, Check)] = &[
+    ("gateway: curl", gateway::curl),
+    ("gateway: the page in Chromium", gateway::page),
+    ("print spool: MuPDF", gateway::print_spool),
+];
 
 #[derive(Args)]
 pub(crate) struct Interop {
