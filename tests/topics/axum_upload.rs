@@ -53,6 +53,15 @@ fn counted(bytes: &Bytes) -> (Body, Arc<AtomicUsize>) {
     (Body::from_stream(chunks), taken)
 }
 
+async fn until_taken(taken: &AtomicUsize, length: usize) {
+    let all = async {
+        while taken.load(Ordering::SeqCst) < length {
+            sleep(Duration::from_millis(10)).await;
+        }
+    };
+    timeout(HANG, all).await.expect("the whole body is taken");
+}
+
 fn large() -> Archive {
     Archive::package([Item::stored("a.bin", noise(1, 4 << 20)), Item::stored("b.bin", "last")])
 }
@@ -215,12 +224,7 @@ async fn a_reply_takes_the_whole_upload_from_a_client_that_does_not_read() {
     let package = large().build();
     let (body, taken) = counted(&package);
     let response = copy(UploadConfig::new(), body).await;
-    let uploaded = async {
-        while taken.load(Ordering::SeqCst) < package.len() {
-            sleep(Duration::from_millis(10)).await;
-        }
-    };
-    timeout(HANG, uploaded).await.unwrap();
+    until_taken(&taken, package.len()).await;
     let output = to_bytes(response.into_body(), usize::MAX).await.unwrap();
     assert_eq!(read(&output).unwrap(), read(&package).unwrap());
 }
@@ -235,9 +239,7 @@ async fn a_reply_needs_the_disk_only_for_a_client_that_does_not_read() {
 
     let (body, taken) = counted(&package);
     let response = copy(no_disk.stall_timeout(Duration::from_millis(10)), body).await;
-    while taken.load(Ordering::SeqCst) < package.len() {
-        sleep(Duration::from_millis(10)).await;
-    }
+    until_taken(&taken, package.len()).await;
     let error = to_bytes(response.into_body(), usize::MAX).await.unwrap_err();
     assert!(error.to_string().contains("set aside"), "{error}");
 }

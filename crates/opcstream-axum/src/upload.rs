@@ -66,7 +66,7 @@ impl Upload {
     ///
     /// Most clients read nothing until they have sent everything, which would deadlock a plain
     /// streamed response. Output that the client does not take therefore waits in an unnamed temp
-    /// file, up to [`Limit::SetAsideDisk`]. A client that does read sets the pace.
+    /// file, up to [`Limit::SetAsideDisk`]. A client that keeps reading sets the pace.
     ///
     /// The status is held back for the first 64 KiB of output, but no longer than a quarter of a
     /// second after its first byte. An error by then is returned. After a later one, the client

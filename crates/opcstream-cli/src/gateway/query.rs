@@ -15,12 +15,19 @@ impl<T: Args, S: Sync> FromRequestParts<S> for Query<T> {
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Problem> {
         let pairs = form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes());
+        let command =
+            T::augment_args(Command::new("query").no_binary_name(true).disable_help_flag(true));
+        let is_switch = |name: &str| {
+            (command.get_arguments())
+                .any(|flag| flag.get_long() == Some(name) && !flag.get_action().takes_values())
+        };
         let flags = pairs.filter_map(|(name, value)| match &*value {
             "" | "true" => Some(format!("--{name}")),
-            "false" => None,
+            "false" if is_switch(&name) => None,
             _ => Some(format!("--{name}={value}")),
         });
-        T::augment_args(Command::new("query").no_binary_name(true).disable_help_flag(true))
+        let flags = Vec::from_iter(flags);
+        command
             .try_get_matches_from(flags)
             .and_then(|matches| T::from_arg_matches(&matches))
             .map(Self)

@@ -73,7 +73,7 @@ fn convert_takes_the_options_of_the_command() {
         assert!(answer.body == opc(&arguments, &package).expect(0).stdout, "{query}");
     }
     for query in
-        ["to=pdf", "colour=red", "help", "piece-size=1K", "layout=interleaved&piece-size=1G"]
+        ["to=pdf", "colour=false", "help", "piece-size=1K", "layout=interleaved&piece-size=1G"]
     {
         assert_eq!(gateway.ask(&format!("POST /convert?{query}"), &package).status, 400, "{query}");
     }
