@@ -206,3 +206,10 @@ fn a_signal_lets_uploads_finish() {
     assert_eq!(client.answer().status, 200);
     assert!(gateway.child.wait().unwrap().success());
 }
+
+#[test]
+fn the_help_gives_the_defaults_for_servers() {
+    let help = |command| opc(&[command, "--help"], b"").expect(0);
+    assert!(help("serve").text().contains("bytes of input [default: 1 GiB]"));
+    assert!(help("check").text().contains("bytes of input [default: none]"));
+}
