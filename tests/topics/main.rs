@@ -1,6 +1,8 @@
 //! The libraries, tested through their public API.
 
 mod async_zip_peer;
+mod axum_examples;
+mod axum_upload;
 mod direct;
 mod edit;
 mod faults;

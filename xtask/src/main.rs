@@ -1,7 +1,9 @@
 //! The project's chores. Run `cargo xtask --help`.
 
 mod bench;
+mod gateway;
 mod interop;
+mod load;
 mod project;
 
 use clap::Parser;
@@ -12,11 +14,14 @@ enum Task {
     Interop(interop::Interop),
     /// Measure speed and memory beside the peers
     Bench(bench::Bench),
+    /// Hold many uploads against `opc serve` on loopback, and measure it
+    Load(load::Load),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Interop(task) => task.run(),
         Task::Bench(task) => task.run(),
+        Task::Load(task) => task.run(),
     }
 }

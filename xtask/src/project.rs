@@ -19,7 +19,8 @@ pub(crate) fn shell() -> Result<Shell> {
 /// The conformance script and the corpus, which lie beside the checkout.
 pub(crate) fn shared() -> Result<PathBuf> {
     let path = root().join("../shared");
-    path.canonicalize().with_context(|| format!("the conformance suite is not at {}", path.display()))
+    path.canonicalize()
+        .with_context(|| format!("the conformance suite is not at {}", path.display()))
 }
 
 pub(crate) fn target_dir() -> PathBuf {

@@ -6,3 +6,4 @@ mod outputs;
 #[cfg(feature = "remote")]
 mod remote;
 mod run;
+mod serve;
