@@ -220,7 +220,10 @@ impl Copier {
             writer.relate(relationship)?;
         }
         if self.changes_content
-            && summary.parts().any(|part| part.media_type().is(known::SIGNATURE_MEDIA_TYPE))
+            && summary.parts().any(|part| {
+                part.media_type().is(known::SIGNATURE_MEDIA_TYPE)
+                    && self.edit.destination(&part.name()).is_some()
+            })
         {
             writer.warn(Finding::new(Code::SignatureBroken, "the package is signed; a signature that covers what was changed no longer verifies"));
         }
