@@ -2,6 +2,7 @@
 
 use std::error::Error as StdError;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use bytes::Bytes;
 use futures::{Stream, StreamExt, TryStreamExt};
@@ -12,7 +13,8 @@ use crate::write::{NewPart, Writer};
 
 enum Data {
     Whole(Bytes),
-    Stream(ByteStream<'static>),
+    /// The mutex is never locked. It makes an edit `Sync`, and so the futures that borrow one `Send`.
+    Stream(Mutex<ByteStream<'static>>),
 }
 
 /// What an [`Edit`](crate::Edit) puts into a part.
@@ -38,10 +40,8 @@ impl Content {
     where
         E: Into<Box<dyn StdError + Send + Sync>>,
     {
-        Self {
-            data: Data::Stream(chunks.map_err(|error| Error::from_source(error.into())).boxed()),
-            ..Self::new(Bytes::new())
-        }
+        let chunks = chunks.map_err(|error| Error::from_source(error.into())).boxed();
+        Self { data: Data::Stream(Mutex::new(chunks)), ..Self::new(Bytes::new()) }
     }
 
     /// Sets the media type.
@@ -78,7 +78,8 @@ impl Content {
         (part.size_hint, part.growth_hint) = (self.size_hint, growth_hint);
         match self.data {
             Data::Whole(bytes) => writer.add(part, bytes).await.map(drop),
-            Data::Stream(mut chunks) => {
+            Data::Stream(chunks) => {
+                let mut chunks = chunks.into_inner().unwrap_or_else(PoisonError::into_inner);
                 let open = writer.start(part).await?;
                 while let Some(chunk) = chunks.try_next().await? {
                     writer.write(open, chunk).await?;
