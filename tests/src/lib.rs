@@ -3,6 +3,7 @@
 mod archive;
 mod content;
 mod reading;
+pub mod signing;
 
 pub use archive::{Archive, Descriptor, Item};
 pub use content::*;

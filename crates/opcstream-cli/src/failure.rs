@@ -43,6 +43,16 @@ impl From<opcstream::Error> for Failure {
     }
 }
 
+impl From<opcstream_sign::Error> for Failure {
+    fn from(error: opcstream_sign::Error) -> Self {
+        match error {
+            opcstream_sign::Error::Package(error) => error.into(),
+            opcstream_sign::Error::Refused(problem) => Self::Refused(Some(problem.to_string())),
+            other => Self::trouble(other),
+        }
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         opcstream::Error::from(error).into()

@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod folder;
 mod input;
+mod keys;
 mod location;
 mod options;
 mod output;

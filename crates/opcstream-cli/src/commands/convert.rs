@@ -24,7 +24,7 @@ pub(crate) struct Convert {
     recompress: bool,
     /// Leave out items that are not parts
     #[arg(long)]
-    drop_other_items: bool,
+    pub(crate) drop_other_items: bool,
 }
 
 impl Convert {
@@ -35,11 +35,13 @@ impl Convert {
             .await
     }
 
+    pub(crate) fn recompresses(&self) -> bool {
+        self.recompress || self.write.level.is_some()
+    }
+
     /// The edit that changes nothing but what the flags ask for.
     pub(crate) fn edit(&self) -> Edit {
-        Edit::new()
-            .recompress(self.recompress || self.write.level.is_some())
-            .drop_other_items(self.drop_other_items)
+        Edit::new().recompress(self.recompresses()).drop_other_items(self.drop_other_items)
     }
 }
 

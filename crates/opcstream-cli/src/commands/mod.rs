@@ -11,7 +11,10 @@ mod pack;
 mod props;
 mod rels;
 mod sample;
+mod sign;
 mod thumbnail;
+mod unsign;
+mod verify;
 
 use clap::Subcommand;
 
@@ -39,6 +42,12 @@ pub(crate) enum Command {
     Props(props::Props),
     /// Save the thumbnail
     Thumbnail(thumbnail::Thumbnail),
+    /// Add a digital signature
+    Sign(sign::Sign),
+    /// Check the digital signatures
+    Verify(verify::Verify),
+    /// Remove digital signatures
+    Unsign(unsign::Unsign),
     /// Write a small docx to try the other commands on
     Sample(sample::Sample),
     /// Print completions for a shell
@@ -58,6 +67,9 @@ impl Command {
             Self::Rels(command) => block_on(command.run()),
             Self::Props(command) => block_on(command.run()),
             Self::Thumbnail(command) => block_on(command.run()),
+            Self::Sign(command) => block_on(command.run()),
+            Self::Verify(command) => block_on(command.run()),
+            Self::Unsign(command) => block_on(command.run()),
             Self::Sample(command) => block_on(command.run()),
             Self::Completions(command) => command.run(),
         }

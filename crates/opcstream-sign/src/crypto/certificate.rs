@@ -1,0 +1,133 @@
+//! X.509 certificates.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
+
+use dsa::BoxedUint;
+use x509_cert::certificate::{CertificateInner, Raw, TbsCertificateInner};
+use x509_cert::der::asn1::AnyRef;
+use x509_cert::der::{Decode, Reader, SliceReader};
+
+use super::public_key::PublicKey;
+use super::{Encoding, Method, decode_base64, pem};
+use crate::{Error, Result};
+
+/// An X.509 certificate. It is cheap to clone.
+#[derive(Clone)]
+pub struct Certificate(Arc<Inner>);
+
+struct Inner {
+    der: Vec<u8>,
+    parsed: CertificateInner<Raw>,
+    key: OnceLock<Option<PublicKey>>,
+}
+
+impl Certificate {
+    /// Bounds the time to decode one, since sets of name attributes are sorted by insertion.
+    pub(crate) const MOST_BYTES: usize = 32 * 1024;
+    pub(crate) const SUPPORTED_KEYS: &str = PublicKey::SUPPORTED;
+
+    /// Reads one certificate in DER, of at most 32 KiB.
+    pub fn from_der(der: &[u8]) -> Result<Self> {
+        if der.len() > Self::MOST_BYTES {
+            return Err(Error::Key("the certificate is larger than 32 KiB".into()));
+        }
+        let parsed = CertificateInner::from_der(der)
+            .map_err(|error| Error::Key(format!("the certificate is damaged: {error}")))?;
+        Ok(Self(Arc::new(Inner { der: der.into(), parsed, key: OnceLock::new() })))
+    }
+
+    /// Reads all certificates of a PEM file, in order. There must be at least one.
+    pub fn from_pem(text: &str) -> Result<Vec<Self>> {
+        let all: Vec<_> = pem::blocks(text)
+            .filter(|(label, _)| *label == "CERTIFICATE")
+            .map(|(_, body)| Self::from_base64(body))
+            .collect::<Result<_>>()?;
+        if all.is_empty() { Err(Error::Key("there is no PEM certificate".into())) } else { Ok(all) }
+    }
+
+    pub(crate) fn from_base64(text: &str) -> Result<Self> {
+        let der = decode_base64(text);
+        Self::from_der(&der.ok_or_else(|| Error::Key("the certificate is not base64".into()))?)
+    }
+
+    /// The certificate in DER, as it was given.
+    pub fn as_der(&self) -> &[u8] {
+        &self.0.der
+    }
+
+    /// Whom it names, as RFC 4514 writes it. Only a trusted chain makes this more than a claim.
+    pub fn subject(&self) -> String {
+        self.fields().subject().to_string()
+    }
+
+    /// Who issued it, as RFC 4514 writes it.
+    pub fn issuer(&self) -> String {
+        self.fields().issuer().to_string()
+    }
+
+    /// The serial number in decimal.
+    pub fn serial_number(&self) -> String {
+        let bytes = self.fields().serial_number().as_bytes();
+        let negative = bytes.first().is_some_and(|first| first & 0x80 != 0);
+        let mask = if negative { 0xFF } else { 0 };
+        let padded: Vec<u8> = [0].into_iter().chain(bytes.iter().map(|it| it ^ mask)).collect();
+        let magnitude = BoxedUint::from_be_slice_vartime(&padded)
+            .wrapping_add(BoxedUint::from(u8::from(negative)));
+        format!("{}{}", if negative { "-" } else { "" }, magnitude.to_string_radix_vartime(10))
+    }
+
+    /// When it becomes valid.
+    pub fn not_before(&self) -> SystemTime {
+        self.fields().validity().not_before.to_system_time()
+    }
+
+    /// When it expires.
+    pub fn not_after(&self) -> SystemTime {
+        self.fields().validity().not_after.to_system_time()
+    }
+
+    pub(super) fn fields(&self) -> &TbsCertificateInner<Raw> {
+        self.0.parsed.tbs_certificate()
+    }
+
+    /// The key, if it is of a [supported](Self::SUPPORTED_KEYS) kind.
+    pub(crate) fn key(&self) -> Option<&PublicKey> {
+        self.0.key.get_or_init(|| PublicKey::new(self.fields().subject_public_key_info())).as_ref()
+    }
+
+    /// How its issuer signed it, if that is supported.
+    pub(super) fn method(&self) -> Option<Method> {
+        let algorithm = self.0.parsed.signature_algorithm();
+        Method::from_oid(&algorithm.oid.to_string())
+            .filter(|_| algorithm.oid == self.fields().signature().oid)
+    }
+
+    pub(super) fn is_signed_by(&self, issuer: &Self) -> bool {
+        let check = || {
+            let method = self.method()?;
+            let key = issuer.key().filter(|key| key.scheme() == method.scheme)?;
+            // The very bytes that were signed, which encoding the fields again might not give.
+            let content = AnyRef::from_der(self.as_der()).ok()?.value();
+            let signed = SliceReader::new(content).ok()?.tlv_bytes().ok()?;
+            let value = self.0.parsed.signature().as_bytes()?;
+            key.check(&method.digest.of(signed), value, Encoding::Der)
+        };
+        check().is_some()
+    }
+}
+
+impl PartialEq for Certificate {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_der() == other.as_der()
+    }
+}
+
+impl Eq for Certificate {}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Certificate").field(&self.subject()).finish()
+    }
+}

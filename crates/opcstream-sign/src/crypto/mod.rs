@@ -1,0 +1,26 @@
+//! Digests, keys, certificates and chains. All arithmetic is RustCrypto's.
+
+mod certificate;
+mod digest;
+mod method;
+mod pem;
+mod private_key;
+mod public_key;
+mod trust;
+
+pub use certificate::Certificate;
+pub use digest::DigestAlgorithm;
+pub(crate) use digest::{Digest, Hasher};
+pub use method::Weakness;
+pub(crate) use method::{Method, Scheme};
+pub use private_key::{PrivateKey, SigningKey};
+pub(crate) use public_key::Encoding;
+pub use trust::Trust;
+pub(crate) use trust::judge;
+
+/// Decodes base64 that may be broken into lines.
+pub(crate) fn decode_base64(text: &str) -> Option<Vec<u8>> {
+    let mut compact = zeroize::Zeroizing::new(text.as_bytes().to_vec());
+    compact.retain(|byte| !byte.is_ascii_whitespace());
+    base64::Engine::decode(&base64::prelude::BASE64_STANDARD, &*compact).ok()
+}

@@ -1,0 +1,262 @@
+//! Digesting parts as they pass, and setting aside what a signature may yet ask for.
+
+use std::collections::{BTreeSet, HashMap};
+use std::future::poll_fn;
+use std::task::Poll;
+
+use opcstream::{
+    Event, Limit, Limits, MediaType, PartId, PartInfo, PartName, Reader, Spool, Stash, Summary,
+    known,
+};
+
+use crate::crypto::{Digest, Hasher};
+use crate::{Code, DigestAlgorithm, Error, Result};
+
+/// How much of a part shows what it may be.
+const HEAD: usize = 4096;
+
+/// What is known in advance of the references to be checked or made.
+pub(crate) enum Plan {
+    /// Nothing. SHA-256 is taken in passing, and parts are set aside for any other digest. Only
+    /// those that find no room pay for all algorithms.
+    Open,
+    /// The algorithms, and whether XML parts may have to be canonicalized.
+    Algorithms { all: BTreeSet<DigestAlgorithm>, transforms: bool },
+    /// Everything.
+    Parts(HashMap<PartName, Need>),
+}
+
+impl Plan {
+    /// Only what it takes to find and read the signatures.
+    pub(crate) fn signatures_only() -> Self {
+        Self::Algorithms { all: BTreeSet::new(), transforms: false }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Need {
+    pub(crate) algorithms: BTreeSet<DigestAlgorithm>,
+    pub(crate) content: bool,
+}
+
+/// How strong a part's claim to room is.
+#[derive(Clone, Copy, PartialEq)]
+enum Claim {
+    /// Too little of it has come to tell.
+    Unknown,
+    Opaque,
+    Markup,
+    /// It has no type yet, and looks like a signature or a certificate.
+    Likely,
+    Certain,
+}
+
+struct Passing {
+    hashers: Vec<Hasher>,
+    stash: Option<Stash>,
+    claim: Claim,
+    is_typed: bool,
+    size_hint: u64,
+}
+
+struct Passed {
+    digests: Vec<Digest>,
+    stash: Option<Stash>,
+}
+
+pub(crate) struct Gather {
+    plan: Plan,
+    spool: Spool,
+    pub(crate) limits: Limits,
+    /// Bytes set aside so far.
+    held: u64,
+    passing: HashMap<PartId, Passing>,
+    passed: HashMap<PartId, Passed>,
+}
+
+/// Whether a part is one of those that signatures are found by or made of.
+pub(crate) fn is_needed_whole(name: &PartName, media_type: Option<&MediaType>) -> bool {
+    name.is_relationships()
+        || media_type.is_some_and(|it| {
+            it.is(known::SIGNATURE_MEDIA_TYPE) || it.is(known::CERTIFICATE_MEDIA_TYPE)
+        })
+}
+
+impl Gather {
+    pub(crate) fn new(plan: Plan, reader: &Reader<'_>) -> Self {
+        let (spool, limits) = (reader.spool().clone(), reader.limits().clone());
+        Self { plan, spool, limits, held: 0, passing: HashMap::new(), passed: HashMap::new() }
+    }
+
+    /// Reads a package to its end.
+    pub(crate) async fn run(plan: Plan, mut reader: Reader<'_>) -> Result<(Self, Summary)> {
+        let mut gather = Self::new(plan, &reader);
+        while let Some(event) = reader.next_event().await? {
+            gather.absorb(&event).await?;
+        }
+        Ok((gather, reader.finish().await?))
+    }
+
+    pub(crate) async fn absorb(&mut self, event: &Event) -> Result<()> {
+        match event {
+            Event::PartStart(info) => self.start(info),
+            Event::Data { id, bytes, .. } => self.data(*id, bytes).await?,
+            Event::PartEnd(end) => {
+                if let Some(Passing { hashers, stash, .. }) = self.passing.remove(&end.id()) {
+                    let mut digests = Vec::with_capacity(hashers.len());
+                    digests.extend(hashers.into_iter().map(Hasher::finish));
+                    self.passed.insert(end.id(), Passed { digests, stash });
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, info: &PartInfo) {
+        let mut certain = is_needed_whole(info.name(), info.media_type());
+        let hashers = |all: &BTreeSet<DigestAlgorithm>| all.iter().map(|it| it.hasher()).collect();
+        let (hashers, maybe) = match &self.plan {
+            Plan::Open => (vec![DigestAlgorithm::Sha256.hasher()], true),
+            Plan::Algorithms { all, transforms } => {
+                (hashers(all), *transforms || info.media_type().is_none())
+            }
+            Plan::Parts(needs) => {
+                let need = needs.get(info.name());
+                certain |= need.is_some_and(|need| need.content);
+                (need.map_or_else(Vec::new, |need| hashers(&need.algorithms)), false)
+            }
+        };
+        let passing = Passing {
+            hashers,
+            stash: (certain || maybe).then(|| self.spool.stash()),
+            claim: if certain { Claim::Certain } else { Claim::Unknown },
+            is_typed: info.media_type().is_some(),
+            size_hint: info.size_hint().unwrap_or(0),
+        };
+        self.passing.insert(info.id(), passing);
+    }
+
+    async fn data(&mut self, id: PartId, bytes: &[u8]) -> Result<()> {
+        let Some(part) = self.passing.get_mut(&id) else { return Ok(()) };
+        if let Some(mut stash) = part.stash.take() {
+            let (before, more) = (stash.len(), bytes.len() as u64);
+            if part.claim == Claim::Unknown && before + more >= HEAD as u64 {
+                let mut head = stash.to_vec()?;
+                head.extend(&bytes[..HEAD - head.len()]);
+                part.claim = sniff(head, part.is_typed);
+            }
+            let size = part.size_hint.max(before + more);
+            let kept = if part.claim == Claim::Certain {
+                stash.push(bytes).map(|()| true)?
+            } else {
+                let room = room(&self.plan, part.claim, size, &self.limits);
+                self.held + (size - before) <= room && stash.push(bytes).is_ok()
+            };
+            if kept {
+                self.held += more;
+                part.stash = Some(stash);
+            } else {
+                self.held -= before;
+                if let Plan::Open = self.plan {
+                    let taken = part.hashers.len();
+                    for algorithm in DigestAlgorithm::ALL {
+                        if part.hashers.iter().all(|hasher| hasher.algorithm() != algorithm) {
+                            part.hashers.push(algorithm.hasher());
+                        }
+                    }
+                    replay(&stash, before, &mut part.hashers[taken..]).await?;
+                }
+            }
+        }
+        part.hashers.iter_mut().for_each(|hasher| hasher.update(bytes));
+        Ok(())
+    }
+
+    /// All of a part that has ended, if it fits in memory.
+    pub(crate) fn content(&self, id: PartId) -> Result<Vec<u8>> {
+        let stash = self.passed.get(&id).and_then(|part| part.stash.as_ref());
+        let stash = stash.ok_or_else(|| not_kept("its content"))?;
+        self.limits.check(Limit::MetadataBytes, stash.len())?;
+        Ok(stash.to_vec()?)
+    }
+
+    /// The digest of a part that has ended.
+    pub(crate) async fn digest(
+        &mut self,
+        id: PartId,
+        algorithm: DigestAlgorithm,
+    ) -> Result<Digest> {
+        let missing = || not_kept(&format!("its {algorithm} digest"));
+        let part = self.passed.get_mut(&id).ok_or_else(missing)?;
+        if let Some(digest) = part.digests.iter().find(|digest| digest.algorithm == algorithm) {
+            return Ok(digest.clone());
+        }
+        let (stash, mut hasher) = (part.stash.as_ref().ok_or_else(missing)?, algorithm.hasher());
+        replay(stash, stash.len(), std::slice::from_mut(&mut hasher)).await?;
+        let digest = hasher.finish();
+        part.digests.push(digest.clone());
+        Ok(digest)
+    }
+}
+
+fn not_kept(what: &str) -> Error {
+    let remedy = "use direct access, or allow more to be set aside";
+    Code::NotKept.because(format!("the part went by, and {what} was not kept; {remedy}")).into()
+}
+
+/// How much may be set aside in all for a part of `size` bytes to be among it. Weaker claims stop
+/// sooner, so that the reader, and signatures that come last, still find room.
+fn room(plan: &Plan, claim: Claim, size: u64, limits: &Limits) -> u64 {
+    let may_be_parsed = size <= limits.get(Limit::MetadataBytes) / 2;
+    let quarters = match (claim, plan) {
+        (Claim::Unknown | Claim::Likely, _) if may_be_parsed => 3,
+        (Claim::Markup, Plan::Open | Plan::Algorithms { transforms: true, .. })
+            if may_be_parsed =>
+        {
+            2
+        }
+        (_, Plan::Open) => 1,
+        _ => 0,
+    };
+    limits.get(Limit::SetAsideMemory).saturating_add(limits.get(Limit::SetAsideDisk)) / 4 * quarters
+}
+
+fn sniff(mut head: Vec<u8>, is_typed: bool) -> Claim {
+    let is_der = head.starts_with(&[0x30, 0x82]);
+    // What is left of UTF-8 and UTF-16 alike is the ASCII.
+    head.retain(u8::is_ascii_graphic);
+    let is_markup = head.first().is_none_or(|&first| first == b'<');
+    let is_signature = is_markup && head.windows(8).any(|window| window == b"xmldsig#");
+    match (is_typed, is_markup) {
+        (false, _) if is_der || is_signature => Claim::Likely,
+        (_, true) => Claim::Markup,
+        (_, false) => Claim::Opaque,
+    }
+}
+
+/// Hashes the first `length` bytes of a stash.
+async fn replay(stash: &Stash, mut length: u64, hashers: &mut [Hasher]) -> Result<()> {
+    let mut chunks: Box<dyn Iterator<Item = _> + Send> = Box::new(stash.chunks());
+    while let Some(chunk) = chunks.next().filter(|_| length > 0) {
+        let chunk = chunk?;
+        let wanted = &chunk[..length.min(chunk.len() as u64) as usize];
+        hashers.iter_mut().for_each(|hasher| hasher.update(wanted));
+        length -= wanted.len() as u64;
+        pause().await;
+    }
+    Ok(())
+}
+
+/// Lets the runtime's other tasks run.
+pub(crate) async fn pause() {
+    let mut paused = false;
+    poll_fn(|cx| {
+        if std::mem::replace(&mut paused, true) {
+            return Poll::Ready(());
+        }
+        cx.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await
+}

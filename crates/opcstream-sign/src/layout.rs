@@ -1,0 +1,186 @@
+//! Finding the signatures of a package, by relationships alone.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use opcstream::{
+    ErrorKind, Limit, PartEntry, PartName, Relationship, Relationships, Source, Summary, known,
+};
+
+use crate::gather::{Gather, pause};
+use crate::problem::quoted;
+use crate::relationships::is_plain;
+use crate::{Code, Problem, Result};
+
+pub(crate) const MOST_SIGNATURES: usize = 64;
+const MOST_STRAYS_LISTED: usize = 100;
+
+/// A relationships part that could be read.
+pub(crate) struct List {
+    pub(crate) relationships: Relationships,
+    /// Whether the relationships transform may be applied to it.
+    pub(crate) is_plain: bool,
+    /// About how much memory it takes.
+    pub(crate) bytes: u64,
+}
+
+pub(crate) struct Layout {
+    lists: HashMap<PartName, List>,
+    /// The targets of the package's origin relationships, whether they exist or not.
+    pub(crate) origins: BTreeSet<PartName>,
+    /// Likewise the targets of the origins' signature relationships, each with its certificates'.
+    pub(crate) signatures: BTreeMap<PartName, BTreeSet<PartName>>,
+    /// The parts that only serve to hold signatures.
+    apparatus: HashSet<PartName>,
+    pub(crate) problems: Vec<Problem>,
+}
+
+/// The part of this name, if it has this media type.
+pub(crate) fn typed<'a>(
+    summary: &'a Summary,
+    name: &PartName,
+    media_type: &str,
+) -> Option<PartEntry<'a>> {
+    summary.part(name).filter(|part| part.media_type().is(media_type))
+}
+
+pub(crate) fn bytes_held(relationship: &Relationship) -> u64 {
+    let text =
+        relationship.id().len() + relationship.type_uri().len() + relationship.target().len();
+    (size_of::<Relationship>() + text) as u64
+}
+
+impl Layout {
+    pub(crate) async fn find(gather: &Gather, summary: &Summary) -> Result<Self> {
+        let (mut lists, mut damaged, mut held) = (HashMap::new(), HashMap::new(), 0);
+        let names: Vec<_> = summary.parts().map(|part| (part.id(), part.name())).collect();
+        for (id, name) in names {
+            let Some(source) = Source::of_relationships_part(&name) else { continue };
+            let content = gather.content(id)?;
+            match Relationships::parse(source, &content, &gather.limits) {
+                Ok(relationships) => {
+                    let bytes = relationships.iter().map(bytes_held).sum();
+                    held += bytes;
+                    gather.limits.check(Limit::MetadataBytes, held)?;
+                    let is_plain = is_plain(&content, &relationships, &gather.limits)?;
+                    lists.insert(name, List { relationships, is_plain, bytes });
+                }
+                Err(error) if error.kind() == ErrorKind::Limit => return Err(error.into()),
+                Err(error) => drop(damaged.insert(name, error)),
+            }
+            pause().await;
+        }
+        let (origins, signatures, apparatus, problems) = Default::default();
+        let mut layout = Self { lists, origins, signatures, apparatus, problems };
+        layout.follow(summary)?;
+        // Damage elsewhere hides no signature.
+        let mut sources = layout.origins.iter().map(Source::from).chain([Source::Package]);
+        match sources.find_map(|source| damaged.remove(&source.relationships_part())) {
+            Some(error) => Err(error.into()),
+            None => Ok(layout.with_strays(summary)),
+        }
+    }
+
+    fn follow(&mut self, summary: &Summary) -> Result<()> {
+        self.origins = self.targets(&Source::Package, known::SIGNATURE_ORIGIN, Code::OriginMissing);
+        if self.origins.len() > 1 {
+            let message = format!("the package has {} signature origins", self.origins.len());
+            self.problems.push(Code::OriginSeveral.because(message));
+        }
+        for origin in self.origins.clone() {
+            let problem = match typed(summary, &origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE) {
+                None => Some(Code::OriginMissing.because("there is no such origin part")),
+                Some(part) if part.size() > 0 => {
+                    Some(Code::OriginNotEmpty.because("the origin part has content"))
+                }
+                Some(_) => None,
+            };
+            match problem {
+                Some(problem) => self.problems.push(problem.at(origin.as_str())),
+                None => drop(self.apparatus.insert(origin.clone())),
+            }
+            for name in self.targets(&origin.into(), known::SIGNATURE, Code::SignatureMissing) {
+                self.signatures.insert(name, BTreeSet::new());
+            }
+        }
+        if self.signatures.len() > MOST_SIGNATURES {
+            let message = format!("the package has more than {MOST_SIGNATURES} signatures");
+            return Err(Code::TooComplex.because(message).into());
+        }
+        for name in Vec::from_iter(self.signatures.keys().cloned()) {
+            if typed(summary, &name, known::SIGNATURE_MEDIA_TYPE).is_none() {
+                continue;
+            }
+            let all = self.targets(&(&name).into(), known::CERTIFICATE, Code::CertificateMissing);
+            let exists =
+                |it: &&PartName| typed(summary, it, known::CERTIFICATE_MEDIA_TYPE).is_some();
+            self.apparatus.extend(all.iter().filter(exists).chain([&name]).cloned());
+            self.signatures.insert(name, all);
+        }
+        Ok(())
+    }
+
+    /// Where a source's relationships of one type lead. One that leads to no name is a problem.
+    fn targets(&mut self, source: &Source, type_uri: &str, code: Code) -> BTreeSet<PartName> {
+        let (mut found, mut astray) = (BTreeSet::new(), None);
+        for relationship in self.of(source).into_iter().flat_map(|list| list.of_type(type_uri)) {
+            match relationship.target_part() {
+                Some(name) => drop(found.insert(name)),
+                None => astray = Some(quoted(relationship.target())),
+            }
+        }
+        self.problems.extend(astray.map(|target| {
+            code.because(format!("the target {target} is not in the package"))
+                .at(source.relationships_part().as_str())
+        }));
+        found
+    }
+
+    fn with_strays(mut self, summary: &Summary) -> Self {
+        let strays = summary.parts().filter_map(|part| {
+            let code = match part.media_type() {
+                it if it.is(known::SIGNATURE_MEDIA_TYPE) => Code::SignatureStray,
+                it if it.is(known::CERTIFICATE_MEDIA_TYPE) => Code::CertificateStray,
+                _ => return None,
+            };
+            let message = "no signature relationship leads here, so the part is not used";
+            let name = Some(part.name()).filter(|name| !self.apparatus.contains(name))?;
+            Some(code.because(message).at(name.as_str()))
+        });
+        self.problems.extend(strays.take(MOST_STRAYS_LISTED));
+        self
+    }
+
+    /// Counts the origin of a new signature among the apparatus, though nothing led to it before.
+    pub(crate) fn adopt_origin(&mut self, origin: &Source, summary: &Summary) {
+        if let Source::Part(name) = origin {
+            self.origins.insert(name.clone());
+            let empty = summary.part(name).filter(|part| part.size() == 0);
+            self.apparatus.extend(empty.map(|part| part.name()));
+        }
+    }
+
+    /// The relationships part of this name, if it is one and could be read.
+    pub(crate) fn list(&self, name: &PartName) -> Option<&List> {
+        self.lists.get(name)
+    }
+
+    pub(crate) fn of(&self, source: &Source) -> Option<&Relationships> {
+        self.list(&source.relationships_part()).map(|list| &list.relationships)
+    }
+
+    /// Whether a part only serves to hold signatures, so that nobody expects it to be signed.
+    pub(crate) fn is_apparatus(&self, name: &PartName) -> bool {
+        self.apparatus.contains(name)
+    }
+
+    /// The same for a relationship.
+    pub(crate) fn is_apparatus_link(&self, relationship: &Relationship) -> bool {
+        let expected = match relationship.source() {
+            Source::Package => known::SIGNATURE_ORIGIN,
+            Source::Part(name) if self.origins.contains(name) => known::SIGNATURE,
+            Source::Part(name) if self.signatures.contains_key(name) => known::CERTIFICATE,
+            Source::Part(_) => return false,
+        };
+        relationship.type_uri().eq_ignore_ascii_case(expected)
+    }
+}

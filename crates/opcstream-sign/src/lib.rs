@@ -1,0 +1,43 @@
+//! Digital signatures for [`opcstream`]: sign a package while it is copied, and verify one while it
+//! arrives.
+//!
+//! - [`Signer`] adds a signature in one pass.
+//! - [`Verifier`] tells three things apart for each [`Signature`]: whether it is intact, what it
+//!   leaves [unsigned](Coverage), and whether its signer is [trusted](Trust).
+//! - [`removal`] plans the edit that takes signatures out.
+//!
+//! Nothing is ever fetched from the network.
+//!
+//! ```
+//! use opcstream::{Reader, Writer};
+//! use opcstream_sign::{Certificate, PrivateKey, Signer, Verifier};
+//!
+//! # async fn example(package: Vec<u8>, key: &str, chain: &str, roots: &str) -> opcstream_sign::Result<()> {
+//! let signer = Signer::new(PrivateKey::from_pem(key)?, Certificate::from_pem(chain)?)?;
+//! let mut signed = Vec::new();
+//! signer.sign(Reader::from_bytes(package), Writer::from_tokio(&mut signed)).await?;
+//!
+//! let verifier = Verifier::new().trust(Certificate::from_pem(roots)?);
+//! let verification = verifier.verify(Reader::from_bytes(signed)).await?;
+//! assert!(verification.is_intact() && verification.is_complete() && verification.is_trusted());
+//! # Ok(()) }
+//! ```
+
+mod crypto;
+mod error;
+mod gather;
+mod layout;
+mod markup;
+mod problem;
+mod relationships;
+mod remove;
+mod sign;
+mod verify;
+mod xml;
+
+pub use crypto::{Certificate, DigestAlgorithm, PrivateKey, SigningKey, Trust, Weakness};
+pub use error::{Error, Result};
+pub use problem::{Code, Problem};
+pub use remove::removal;
+pub use sign::{Signed, Signer};
+pub use verify::{Coverage, Signature, SignedObject, Verification, Verifier};

@@ -1,0 +1,83 @@
+//! The relationships transform.
+
+use std::collections::HashSet;
+
+use opcstream::{Limits, Relationship, Relationships, TargetMode};
+
+use crate::crypto::Digest;
+use crate::xml::{Element, Text, XML_NAMESPACE, escape_attribute};
+use crate::{DigestAlgorithm, Result};
+
+const NAMESPACE: &str = "http://schemas.openxmlformats.org/package/2006/relationships";
+
+/// The relationships that a transform picks.
+#[derive(Debug, Default)]
+pub(crate) struct Selection {
+    pub(crate) ids: HashSet<String>,
+    pub(crate) types: HashSet<String>,
+}
+
+impl Selection {
+    pub(crate) fn picks(&self, relationship: &Relationship) -> bool {
+        self.ids.contains(relationship.id()) || self.types.contains(relationship.type_uri())
+    }
+
+    /// The digest of the transform's output, which is the same with and without comments.
+    pub(crate) fn digest(&self, list: &Relationships, algorithm: DigestAlgorithm) -> Digest {
+        let mut picked: Vec<_> = list.iter().filter(|it| self.picks(it)).collect();
+        picked.sort_by_key(|relationship| relationship.id());
+        let mut hasher = algorithm.hasher();
+        hasher.update(format!(r#"<Relationships xmlns="{NAMESPACE}">"#).as_bytes());
+        for it in picked {
+            let [id, target, type_uri] =
+                [it.id(), it.target(), it.type_uri()].map(escape_attribute);
+            let mode = match it.mode() {
+                TargetMode::Internal => "Internal",
+                TargetMode::External => "External",
+            };
+            let element = format!(
+                r#"<Relationship Id="{id}" Target="{target}" TargetMode="{mode}" Type="{type_uri}"></Relationship>"#
+            );
+            hasher.update(element.as_bytes());
+        }
+        hasher.update(b"</Relationships>");
+        hasher.finish()
+    }
+}
+
+/// Whether a relationships part says no more than the reader makes of it.
+///
+/// The transform works on the reader's list, so that what is verified is what a program sees. But
+/// the reader passes over sloppiness, such as `xml:base`, that other programs might act on. Such a
+/// part can only be signed whole.
+pub(crate) fn is_plain(bytes: &[u8], list: &Relationships, limits: &Limits) -> Result<bool> {
+    let check = || {
+        let text = Text::decode(bytes)?;
+        let tree = text.parse(limits)?;
+        let root = tree.root();
+        // Markup compatibility may add to the list, but nothing may be missing from it.
+        let listed = root.children().filter(|it| it.name().1 == "Relationship").count();
+        Ok(root.name() == (NAMESPACE, "Relationships")
+            && listed <= list.len()
+            && root.subtree().all(|element| is_plain_element(element, root)))
+    };
+    check().or_else(|error: crate::Error| error.into_problem().map(|_| false))
+}
+
+fn is_plain_element(element: Element<'_>, root: Element<'_>) -> bool {
+    if element.attributes().any(|((namespace, _), _)| namespace == XML_NAMESPACE) {
+        return false;
+    }
+    if element.name().0 != NAMESPACE || element == root {
+        return true;
+    }
+    let known = element.attributes().all(|(name, value)| match name {
+        ("", "Id" | "Type") => value.trim() == value,
+        ("", "TargetMode") => matches!(value, "Internal" | "External"),
+        (namespace, local) => local == "Target" || !namespace.is_empty(),
+    });
+    known
+        && element.name().1 == "Relationship"
+        && element.parent().is_none_or(|parent| parent.name().1 != "Relationship")
+        && ["Id", "Type", "Target"].iter().all(|name| element.attribute(name).is_some())
+}

@@ -1,0 +1,220 @@
+//! Checking one signature against a package that has been read.
+
+use std::collections::BTreeSet;
+use std::time::SystemTime;
+
+use opcstream::{Limit, PartName, Summary, known};
+
+use super::coverage::Covered;
+use super::{Signature, Verifier};
+use crate::crypto::{self, Digest, Encoding};
+use crate::gather::{Gather, pause};
+use crate::layout::{Layout, typed};
+use crate::markup::{MOST_CERTIFICATES, Parsed, PartReference, Transform};
+use crate::problem::quoted;
+use crate::xml::{Budget, Text};
+use crate::{Certificate, Code, DigestAlgorithm, Problem, Result, Trust, Weakness};
+
+const MOST_PROBLEMS_LISTED: usize = 100;
+
+pub(super) struct Checker<'a> {
+    verifier: &'a Verifier,
+    gather: Gather,
+    summary: &'a Summary,
+    layout: &'a Layout,
+    budget: Budget,
+    /// Bytes in the reports so far.
+    held: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn new(
+        verifier: &'a Verifier,
+        gather: Gather,
+        summary: &'a Summary,
+        layout: &'a Layout,
+    ) -> Self {
+        let budget = Budget::new(&gather.limits);
+        Self { verifier, gather, summary, layout, budget, held: 0 }
+    }
+
+    pub(super) async fn check(
+        &mut self,
+        name: &PartName,
+        certificate_parts: &BTreeSet<PartName>,
+    ) -> Result<Signature> {
+        let trust = match self.verifier.roots {
+            Some(_) => Trust::Untrusted { reason: "no signer could be established".into() },
+            None => Trust::NotChecked,
+        };
+        let name = self.summary.part(name).map_or_else(|| name.clone(), |part| part.name());
+        let (mut report, mut covered) = (Signature::new(name, trust), Covered::default());
+        if let Err(error) = self.fill(&mut report, &mut covered, certificate_parts).await {
+            report.problems.push(error.into_problem()?);
+        }
+        report.coverage = covered.subtract_from(self.summary, self.layout);
+        self.held += report.coverage.bytes_held();
+        self.held += report.objects.iter().map(|object| object.xml.len() as u64).sum::<u64>();
+        self.gather.limits.check(Limit::MetadataBytes, self.held)?;
+        Ok(report)
+    }
+
+    /// Reports each thing only once what vouches for it has been verified.
+    async fn fill(
+        &mut self,
+        report: &mut Signature,
+        covered: &mut Covered,
+        certificate_parts: &BTreeSet<PartName>,
+    ) -> Result<()> {
+        let part = typed(self.summary, &report.part, known::SIGNATURE_MEDIA_TYPE)
+            .ok_or_else(|| Code::SignatureMissing.because("there is no such signature part"))?;
+        let parsed = Parsed::new(&self.gather.content(part.id())?, &mut self.budget)?;
+        pause().await;
+        let mut weaknesses = weak_digests(&parsed);
+        let signer = self.establish_signer(&parsed, certificate_parts, report, &mut weaknesses)?;
+        if !parsed.xades.admits(&signer) {
+            let message = "the signed properties name another certificate than the one given";
+            return Err(Code::XadesCertificate.because(message).into());
+        }
+        report.weaknesses = weaknesses.into_iter().collect();
+        report.has_time_stamp = parsed.xades.has_time_stamp;
+        report.has_revocation_data = parsed.xades.has_revocation_data;
+
+        let mut manifest_holds = false;
+        for element in parsed.elements {
+            if element.matches {
+                manifest_holds |= element.is_package_object;
+                report.objects.extend(element.application_object);
+            } else {
+                report.problems.push(changed("element").at(&element.uri));
+            }
+        }
+        report.is_xades = parsed.xades.is_present && report.problems.is_empty();
+        if !manifest_holds {
+            return Ok(());
+        }
+        report.time = Some(parsed.package.time);
+        for reference in parsed.package.manifest {
+            match self.reference(&reference).await {
+                Ok(()) => covered.add(reference),
+                Err(error) => {
+                    let problem = error.into_problem()?.at(reference.name.as_str());
+                    if report.problems.len() < MOST_PROBLEMS_LISTED {
+                        report.problems.push(problem);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the certificate whose key made the signature value, and reports it and its trust,
+    /// unless the signed properties disown it.
+    fn establish_signer(
+        &self,
+        parsed: &Parsed,
+        certificate_parts: &BTreeSet<PartName>,
+        report: &mut Signature,
+        weaknesses: &mut BTreeSet<Weakness>,
+    ) -> Result<Certificate> {
+        let (in_parts, given) =
+            (self.certificates(certificate_parts)?, &self.verifier.certificates);
+        let sources = [&parsed.certificates, &in_parts, given];
+        let candidates = sources.into_iter().find(|all| !all.is_empty()).ok_or_else(|| {
+            Code::CertificateMissing.because("the package has no certificate for the signature")
+        })?;
+        if candidates.iter().all(|certificate| certificate.key().is_none()) {
+            let message = format!("the signer's key is not {}", Certificate::SUPPORTED_KEYS);
+            return Err(Code::Algorithm.because(message).into());
+        }
+        let has_signed = |certificate: &&Certificate| {
+            (certificate.key().filter(|key| key.scheme() == parsed.method.scheme))
+                .and_then(|key| key.check(&parsed.signed_info, &parsed.value, Encoding::Fixed))
+                .is_some()
+        };
+        let (named, others): (Vec<_>, Vec<_>) =
+            candidates.iter().partition(|it| parsed.xades.admits(it));
+        let Some(signer) = named.into_iter().find(has_signed) else {
+            return others.into_iter().find(has_signed).cloned().ok_or_else(|| {
+                let message =
+                    "SignedInfo has changed, or was not signed with the certificate's key";
+                Code::SignatureValue.because(message).into()
+            });
+        };
+        weaknesses.extend(signer.key().and_then(|key| key.weakness()));
+        if let Some(roots) = &self.verifier.roots {
+            let pool = sources.into_iter().chain([&parsed.xades.spare_certificates]);
+            let pool: Vec<_> = pool.flatten().cloned().collect();
+            let time = self.verifier.time.unwrap_or_else(SystemTime::now);
+            report.trust = crypto::judge(signer, &pool, roots, time, weaknesses);
+        }
+        Ok(report.signer.insert(signer.clone()).clone())
+    }
+
+    fn certificates(&self, parts: &BTreeSet<PartName>) -> Result<Vec<Certificate>> {
+        if parts.len() > MOST_CERTIFICATES {
+            let message =
+                format!("the signature has more than {MOST_CERTIFICATES} certificate parts");
+            return Err(Code::TooComplex.because(message).into());
+        }
+        let read = |name: &PartName| {
+            let fail = |code: Code, message: &str| code.because(message).at(name.as_str());
+            let part =
+                typed(self.summary, name, known::CERTIFICATE_MEDIA_TYPE).ok_or_else(|| {
+                    fail(Code::CertificateMissing, "there is no such certificate part")
+                })?;
+            if part.size() > Certificate::MOST_BYTES as u64 {
+                return Err(fail(Code::CertificateUnusable, "the certificate is too large").into());
+            }
+            Certificate::from_der(&self.gather.content(part.id())?)
+                .map_err(|error| fail(Code::CertificateUnusable, &error.to_string()).into())
+        };
+        parts.iter().map(read).collect()
+    }
+
+    async fn reference(&mut self, reference: &PartReference) -> Result<()> {
+        let part = (self.summary.part(&reference.name))
+            .ok_or_else(|| Code::PartMissing.because("the signed part is missing"))?;
+        if part.media_type().as_str() != reference.media_type {
+            let (now, signed) = (quoted(part.media_type().as_str()), quoted(&reference.media_type));
+            let message = format!("the media type is {now}, but {signed} was signed");
+            return Err(Code::MediaTypeMismatch.because(message).into());
+        }
+        let algorithm = reference.digest.algorithm;
+        let (digest, what): (Digest, _) = match &reference.transform {
+            Transform::None => (self.gather.digest(part.id(), algorithm).await?, "part"),
+            Transform::Canonical(comments) => {
+                pause().await;
+                self.budget.spend(part.size() / 8)?;
+                let content = self.gather.content(part.id())?;
+                let text = Text::decode(&content)?;
+                let tree = text.parse(&self.gather.limits)?;
+                (tree.digest(*comments, algorithm, &mut self.budget)?, "part")
+            }
+            Transform::Relationships(selection) => {
+                let list = self.layout.list(&reference.name).filter(|it| it.is_plain).ok_or_else(
+                    || {
+                        Code::TransformInput
+                            .because("the part holds more or less than plain relationships")
+                    },
+                )?;
+                self.budget.spend(list.bytes / 32)?;
+                (selection.digest(&list.relationships, algorithm), "selection of relationships")
+            }
+        };
+        if digest == reference.digest { Ok(()) } else { Err(changed(what).into()) }
+    }
+}
+
+fn changed(what: &str) -> Problem {
+    Code::DigestMismatch.because(format!("the {what} has changed since it was signed"))
+}
+
+fn weak_digests(parsed: &Parsed) -> BTreeSet<Weakness> {
+    let digests = (parsed.package.manifest.iter().map(|reference| &reference.digest))
+        .chain(parsed.xades.certificates.iter().flatten())
+        .chain([&parsed.signed_info]);
+    let mut all =
+        digests.map(|it| it.algorithm).chain(parsed.elements.iter().map(|it| it.algorithm));
+    BTreeSet::from_iter(all.any(|it| it == DigestAlgorithm::Sha1).then_some(Weakness::Sha1))
+}

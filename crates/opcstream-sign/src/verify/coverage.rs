@@ -1,0 +1,84 @@
+//! What a signature leaves out.
+
+use std::collections::{HashMap, HashSet};
+
+use opcstream::{PartName, Relationship, Summary};
+
+use crate::layout::{Layout, bytes_held};
+use crate::markup::{PartReference, Transform};
+use crate::relationships::Selection;
+
+/// What a signature does not vouch for: it was never signed, or its reference does not hold.
+///
+/// The origin, the signatures, their certificates and the relationships that lead to them are left
+/// out, since they change whenever a signature is added.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Coverage {
+    parts: Vec<PartName>,
+    relationships: Vec<Relationship>,
+    other_items: Vec<String>,
+}
+
+impl Coverage {
+    /// Whether nothing is unsigned.
+    pub fn is_complete(&self) -> bool {
+        self.parts.is_empty() && self.relationships.is_empty() && self.other_items.is_empty()
+    }
+
+    /// The unsigned parts. A relationships part is here only if it is more than a plain list.
+    pub fn unsigned_parts(&self) -> &[PartName] {
+        &self.parts
+    }
+
+    /// The unsigned relationships.
+    pub fn unsigned_relationships(&self) -> &[Relationship] {
+        &self.relationships
+    }
+
+    /// The names of items that hold data but are not parts, which no signature can cover.
+    pub fn other_items(&self) -> &[String] {
+        &self.other_items
+    }
+
+    pub(super) fn bytes_held(&self) -> u64 {
+        let names = self.other_items.iter().map(|name| size_of::<String>() + name.len());
+        (size_of_val(&*self.parts) + names.sum::<usize>()) as u64
+            + self.relationships.iter().map(bytes_held).sum::<u64>()
+    }
+}
+
+/// The references that hold.
+#[derive(Default)]
+pub(super) struct Covered {
+    whole: HashSet<PartName>,
+    selections: HashMap<PartName, Selection>,
+}
+
+impl Covered {
+    pub(super) fn add(&mut self, reference: PartReference) {
+        match reference.transform {
+            Transform::Relationships(it) => drop(self.selections.insert(reference.name, it)),
+            Transform::None | Transform::Canonical(_) => drop(self.whole.insert(reference.name)),
+        }
+    }
+
+    pub(super) fn subtract_from(&self, summary: &Summary, layout: &Layout) -> Coverage {
+        let mut coverage = Coverage::default();
+        for name in summary.parts().map(|part| part.name()) {
+            if self.whole.contains(&name) || layout.is_apparatus(&name) {
+                continue;
+            }
+            let (list, selection) = (layout.list(&name), self.selections.get(&name));
+            let unsigned = list.into_iter().flat_map(|list| &list.relationships).filter(|it| {
+                !layout.is_apparatus_link(it) && !selection.is_some_and(|signed| signed.picks(it))
+            });
+            coverage.relationships.extend(unsigned.cloned());
+            if list.is_none_or(|list| !list.is_plain) {
+                coverage.parts.push(name);
+            }
+        }
+        let others = summary.other_items().filter(|item| item.size() > 0);
+        coverage.other_items = others.map(|item| item.name().into()).collect();
+        coverage
+    }
+}

@@ -1,0 +1,137 @@
+//! Verifying the signatures of a package.
+
+mod check;
+mod coverage;
+mod report;
+
+use std::collections::{BTreeSet, HashMap};
+use std::time::SystemTime;
+
+use opcstream::{Package, PartName, Reader, known};
+
+pub use coverage::Coverage;
+pub use report::{Signature, SignedObject, Verification};
+
+use crate::gather::{Gather, Need, Plan};
+use crate::layout::{Layout, typed};
+use crate::markup::{Parsed, Transform};
+use crate::xml::Budget;
+use crate::{Certificate, DigestAlgorithm, Result};
+
+/// Verifies the signatures of packages.
+///
+/// ```
+/// use opcstream_sign::{Certificate, Verifier};
+///
+/// # async fn example(upload: opcstream::Reader<'_>, roots: &str) -> opcstream_sign::Result<()> {
+/// let verification = Verifier::new().trust(Certificate::from_pem(roots)?).verify(upload).await?;
+/// for signature in verification.signatures() {
+///     println!("{}: {:?}", signature.part(), signature.trust());
+///     for problem in signature.problems() {
+///         println!("  broken: {problem}");
+///     }
+///     for part in signature.coverage().unsigned_parts() {
+///         println!("  unsigned: {part}");
+///     }
+/// }
+/// # Ok(()) }
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Verifier {
+    roots: Option<Vec<Certificate>>,
+    certificates: Vec<Certificate>,
+    time: Option<SystemTime>,
+    digests: BTreeSet<DigestAlgorithm>,
+}
+
+impl Verifier {
+    /// A verifier that does not check trust.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Checks trust, and adds these to the roots. A signer's own certificate may be one.
+    pub fn trust(mut self, roots: impl IntoIterator<Item = Certificate>) -> Self {
+        self.roots.get_or_insert_default().extend(roots);
+        self
+    }
+
+    /// Adds certificates that a package may lack, of signers or of issuers. They are not trusted.
+    pub fn certificates(mut self, certificates: impl IntoIterator<Item = Certificate>) -> Self {
+        self.certificates.extend(certificates);
+        self
+    }
+
+    /// Sets when certificates must be valid. The default is now, since a signature's own time is
+    /// only the signer's word.
+    pub fn valid_at(mut self, time: SystemTime) -> Self {
+        self.time = Some(time);
+        self
+    }
+
+    /// Names an algorithm that a stream's parts are digested with. Call it once for each.
+    ///
+    /// [`verify`](Self::verify) then sets aside only XML. A reference by another algorithm to a part
+    /// that was not set aside fails with [`Code::NotKept`](crate::Code::NotKept).
+    pub fn expect_digest(mut self, algorithm: DigestAlgorithm) -> Self {
+        self.digests.insert(algorithm);
+        self
+    }
+
+    /// Verifies a package in one pass, from a reader that has not begun. Not cancel safe.
+    ///
+    /// Signatures mostly come last, when it is too late to learn how to digest the parts. So each
+    /// part is digested with SHA-256 as it passes, and set aside in the reader's
+    /// [spool](Reader::spool) in case another algorithm or a transform is asked for. A part that
+    /// finds no room is digested with every algorithm instead.
+    pub async fn verify(&self, reader: Reader<'_>) -> Result<Verification> {
+        let plan = match self.digests.is_empty() {
+            true => Plan::Open,
+            false => Plan::Algorithms { all: self.digests.clone(), transforms: true },
+        };
+        self.run(plan, reader).await
+    }
+
+    /// Verifies a package by direct access. It reads the signatures first, so it takes only the
+    /// digests that they ask for. Then it reads and checks the whole package. Cancel safe.
+    pub async fn verify_package(&self, package: &Package) -> Result<Verification> {
+        let needs = needs(package).await?;
+        self.run(Plan::Parts(needs), package.reader()).await
+    }
+
+    async fn run(&self, plan: Plan, reader: Reader<'_>) -> Result<Verification> {
+        let (gather, summary) = Gather::run(plan, reader).await?;
+        let layout = Layout::find(&gather, &summary).await?;
+        let mut checker = check::Checker::new(self, gather, &summary, &layout);
+        let mut signatures = Vec::new();
+        for (name, certificates) in &layout.signatures {
+            signatures.push(checker.check(name, certificates).await?);
+        }
+        Ok(Verification { signatures, problems: layout.problems, summary })
+    }
+}
+
+/// What the signatures ask of each part.
+async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
+    let reader = package
+        .reader_of(|part| crate::gather::is_needed_whole(&part.name(), Some(part.media_type())));
+    let (gather, _) = Gather::run(Plan::signatures_only(), reader).await?;
+    let (summary, mut budget) = (package.summary(), Budget::new(&gather.limits));
+    let mut needs = HashMap::<_, Need>::new();
+    for name in Layout::find(&gather, summary).await?.signatures.keys() {
+        let Some(part) = typed(summary, name, known::SIGNATURE_MEDIA_TYPE) else { continue };
+        let manifest = match Parsed::new(&gather.content(part.id())?, &mut budget) {
+            Ok(parsed) => parsed.package.manifest,
+            Err(error) => error.into_problem().map(|_| Vec::new())?,
+        };
+        for reference in manifest.into_iter().filter(|it| summary.part(&it.name).is_some()) {
+            let need = needs.entry(reference.name).or_default();
+            match reference.transform {
+                Transform::None => drop(need.algorithms.insert(reference.digest.algorithm)),
+                _ => need.content = true,
+            }
+        }
+    }
+    Ok(needs)
+}
