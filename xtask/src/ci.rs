@@ -6,23 +6,30 @@ use xshell::cmd;
 use crate::project;
 
 /// Each package's optional features, checked one at a time and with none.
-const FEATURES: [(&str, &[&str]); 2] =
-    [("opcstream", &["async-zip", "libdeflate", "object-store", "serde"]), ("opcstream-cli", &["libdeflate", "remote"])];
+const FEATURES: [(&str, &[&str]); 2] = [
+    ("opcstream", &["async-zip", "libdeflate", "object-store", "serde"]),
+    ("opcstream-cli", &["libdeflate", "remote"]),
+];
 
 pub(crate) fn run() -> Result<()> {
     let sh = project::shell()?;
     let fuzz = ["--manifest-path", "fuzz/Cargo.toml"];
     cmd!(sh, "cargo fmt --all --check").run()?;
     cmd!(sh, "cargo fmt {fuzz...} --check").run()?;
-    cmd!(sh, "cargo clippy --locked --workspace --all-targets --all-features -- -D warnings").run()?;
+    cmd!(sh, "cargo clippy --locked --workspace --all-targets --all-features -- -D warnings")
+        .run()?;
     let target = project::target_dir();
-    cmd!(sh, "cargo clippy --locked {fuzz...} --target-dir {target} --all-targets -- -D warnings").run()?;
+    cmd!(sh, "cargo clippy --locked {fuzz...} --target-dir {target} --all-targets -- -D warnings")
+        .run()?;
     for (package, features) in FEATURES {
         for feature in [""].iter().chain(features) {
-            cmd!(sh, "cargo check --package {package} --no-default-features --features={feature}").run()?;
+            cmd!(sh, "cargo check --package {package} --no-default-features --features={feature}")
+                .run()?;
         }
     }
-    cmd!(sh, "cargo doc --workspace --all-features --no-deps").env("RUSTDOCFLAGS", "-D warnings").run()?;
+    cmd!(sh, "cargo doc --workspace --all-features --no-deps")
+        .env("RUSTDOCFLAGS", "-D warnings")
+        .run()?;
     cmd!(sh, "cargo test --workspace").run()?;
     cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip_forms random faults").run()?;
 

@@ -21,7 +21,11 @@ impl Fuzz {
         let sh = project::shell()?;
         cmd!(sh, "cargo run --quiet --manifest-path fuzz/Cargo.toml --example seeds").run()?;
         let all = cmd!(sh, "cargo fuzz list").read()?;
-        let targets = if self.targets.is_empty() { all.lines().map(String::from).collect() } else { self.targets };
+        let targets = if self.targets.is_empty() {
+            all.lines().map(String::from).collect()
+        } else {
+            self.targets
+        };
         let seconds = self.seconds.to_string();
         let passes = |target: &&String| {
             // Our code has no `unsafe` for a sanitizer to watch, and without one the stable toolchain will do.

@@ -1,8 +1,12 @@
 //! The project's chores. Run `cargo xtask --help`.
 
 mod bench;
+mod ci;
+mod fuzz;
 mod gateway;
+mod install;
 mod interop;
+mod large;
 mod load;
 mod project;
 
@@ -10,6 +14,14 @@ use clap::Parser;
 
 #[derive(Parser)]
 enum Task {
+    /// Run every check that a change must pass
+    Ci,
+    /// Run the fuzz targets
+    Fuzz(fuzz::Fuzz),
+    /// Measure memory on packages of several GiB
+    Large,
+    /// Install from the packaged crates and from git, and run the main job
+    Install,
     /// Check our packages against other programs, and theirs against us
     Interop(interop::Interop),
     /// Measure speed and memory beside the peers
@@ -20,6 +32,10 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Ci => ci::run(),
+        Task::Fuzz(task) => task.run(),
+        Task::Large => large::run(),
+        Task::Install => install::run(),
         Task::Interop(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::Load(task) => task.run(),

@@ -6,6 +6,7 @@ mod failure;
 mod folder;
 mod gateway;
 mod input;
+mod keys;
 mod location;
 mod options;
 mod output;

@@ -1,13 +1,16 @@
 //! Tests against other programs. `.ci/run` lists what they need installed.
 
+mod archives;
 mod chromium;
 mod gateway;
+mod office;
+mod storage;
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use xshell::Shell;
+use xshell::{Cmd, Shell};
 
 use crate::project;
 
@@ -15,10 +18,27 @@ use crate::project;
 type Check = fn(&Shell, &Path) -> Result<()>;
 
 const CHECKS: &[(&str, Check)] = &[
+    ("Python's zipfile reads the simple layout", archives::python_zipfile),
+    ("unzip reads the simple layout", archives::unzip),
+    ("bsdtar reads the simple layout from a pipe", archives::bsdtar_from_a_pipe),
+    ("async_zip reads ours, and we read its own", archives::async_zip),
+    ("MuPDF renders an interleaved XPS", archives::mupdf),
+    ("libgxps renders an interleaved XPS", archives::libgxps),
+    ("LibreOffice reads our docx, edited and through Flat OPC", office::libreoffice),
+    ("python-docx reads the properties that we set", office::python_docx),
+    ("our XML fits the schemas", office::schemas),
+    ("the corpus survives Flat OPC", office::flat_round_trip),
+    ("S3 is read by range and written in parts", storage::s3),
+    ("HTTPS checks its certificate", storage::https),
     ("gateway: curl", gateway::curl),
     ("gateway: the page in Chromium", gateway::page),
     ("print spool: MuPDF", gateway::print_spool),
 ];
+
+fn python(sh: &Shell) -> Cmd<'_> {
+    // Scripts are passed as arguments, and would fill the screen in an error.
+    sh.cmd("python3").quiet().secret()
+}
 
 #[derive(Args)]
 pub(crate) struct Interop {

@@ -12,7 +12,10 @@ mod props;
 mod rels;
 mod sample;
 mod serve;
+mod sign;
 mod thumbnail;
+mod unsign;
+mod verify;
 
 use clap::Subcommand;
 
@@ -42,6 +45,12 @@ pub(crate) enum Command {
     Thumbnail(thumbnail::Thumbnail),
     /// Check, list and convert uploads over HTTP
     Serve(serve::Serve),
+    /// Add a digital signature
+    Sign(sign::Sign),
+    /// Check the digital signatures
+    Verify(verify::Verify),
+    /// Remove digital signatures
+    Unsign(unsign::Unsign),
     /// Write a small docx to try the other commands on
     Sample(sample::Sample),
     /// Print completions for a shell
@@ -62,6 +71,9 @@ impl Command {
             Self::Props(command) => block_on(command.run()),
             Self::Thumbnail(command) => block_on(command.run()),
             Self::Serve(command) => command.run(),
+            Self::Sign(command) => block_on(command.run()),
+            Self::Verify(command) => block_on(command.run()),
+            Self::Unsign(command) => block_on(command.run()),
             Self::Sample(command) => block_on(command.run()),
             Self::Completions(command) => command.run(),
         }

@@ -7,3 +7,4 @@ mod outputs;
 mod remote;
 mod run;
 mod serve;
+mod signatures;
