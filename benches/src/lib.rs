@@ -9,6 +9,7 @@ mod reading;
 mod report;
 mod row;
 mod settings;
+mod signing;
 mod workloads;
 mod writing;
 
@@ -33,6 +34,7 @@ const ROWS: &[(&str, Make)] = &[
     ("copy", writing::copy),
     ("to-flat", writing::to_flat),
     ("from-flat", writing::from_flat),
+    ("sign", signing::sign_and_verify),
     ("opc-check", commands::check),
     ("opc-recompress", commands::recompress),
     ("scale-stored", reading::scaled_media),

@@ -107,7 +107,7 @@ pub(crate) fn bare_items(package: &Bytes) -> Vec<(Bytes, bool, u64)> {
 }
 
 /// Only the codec and the CRC, with one state and one buffer.
-pub(crate) fn bare(items: &[(Bytes, bool, u64)]) -> u64 {
+pub(crate) fn bare(items: &[(Bytes, bool, u64)], mut consume: impl FnMut(&[u8])) -> u64 {
     let (mut state, mut buffer, mut total) = (Decompress::new(false), vec![0; 2 * CHUNK], 0);
     for (data, deflated, weight) in items {
         let mut crc = crc32fast::Hasher::new();
@@ -123,11 +123,13 @@ pub(crate) fn bare(items: &[(Bytes, bool, u64)]) -> u64 {
                         FlushDecompress::None,
                     )
                     .expect("the data is sound");
-                crc.update(&buffer[..(state.total_out() - before) as usize]);
+                let data = &buffer[..(state.total_out() - before) as usize];
+crc.update(data);
+consume(data);
             }
             total += weight * state.total_out();
         } else {
-            data.chunks(CHUNK).for_each(|chunk| crc.update(chunk));
+            data.chunks(CHUNK).inspect(|chunk| crc.update(chunk)).for_each(&mut consume);
             total += weight * data.len() as u64;
         }
         black_box(crc.finalize());

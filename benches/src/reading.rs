@@ -73,7 +73,7 @@ fn drained(
         "rawzip",
         job(package, repeats, |package| peers::rawzip(package, &mut peers::drain())),
     )
-    .reader(Yardstick, BARE, job(package, repeats, move |_| peers::bare(&items)))
+    .reader(Yardstick, BARE, job(package, repeats, move |_| peers::bare(&items, |_| {})))
 }
 
 fn media(length: usize) -> Bytes {

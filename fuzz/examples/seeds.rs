@@ -4,7 +4,7 @@ use std::fs;
 
 use bytes::Bytes;
 use opcstream::{Compression, CoreProperties, Edit, Format, Layout, Property, WriteOptions};
-use opcstream_fuzz::unpacked;
+use opcstream_fuzz::{signed_sample, unpacked};
 use opcstream_tests::*;
 
 fn save(target: &str, seeds: &[Bytes]) -> std::io::Result<()> {
@@ -44,5 +44,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     save("package_xml", &[properties.to_xml().into(), TYPES.into(), utf16(TYPES, false).into(), rels(compatible).into(), relationships])?;
     save("names", &["/a/é%20b.xml\n../c.xml#d", "pack://http%3a,,example.org,a/b.xml\n/c", "a/b; c=\"d\"\n2024-05-31T09:30:15.25Z"].map(Bytes::from))?;
     save("writer", &[noise(1, 300), noise(2, 1000)])?;
-    Ok(save("signatures", &[unpacked(&copy(&signing::signed(&source), stored)?).into()])?)
+    Ok(save("signatures", &[unpacked(&signed_sample()).into()])?)
 }

@@ -1,8 +1,8 @@
 //! What the fuzz targets share.
 
 use bytes::Bytes;
-use opcstream::{Limit, ReadOptions, Reader};
-use opcstream_tests::{Archive, Contents, Descriptor, Item, block_on, contents};
+use opcstream::{Compression, Limit, ReadOptions, Reader, WriteOptions};
+use opcstream_tests::{Archive, Contents, Descriptor, Item, block_on, contents, rel, rels, signing};
 
 /// Limits that keep one run short.
 pub fn options() -> ReadOptions {
@@ -36,4 +36,13 @@ pub fn unpacked(zip: &Bytes) -> Vec<u8> {
         [b'~'].into_iter().chain(item.name).chain([2]).chain(plain).chain([1])
     });
     items.flatten().collect()
+}
+
+/// A small signed package whose items are stored.
+pub fn signed_sample() -> Bytes {
+    let package = Archive::package([Item::stored("_rels/.rels", rels(&rel("a", "urn:a", "a.xml"))), Item::stored("a.xml", "<a/>")]).build();
+    let stored = WriteOptions::new().compression(Compression::Stored);
+    let signed = signing::sign_with(&signing::signer("rsa"), &package, stored).expect("it can be signed");
+    assert!(signing::verify(&signed).is_complete());
+    signed
 }

@@ -8,3 +8,8 @@ pub mod signing;
 pub use archive::{Archive, Descriptor, Item};
 pub use content::*;
 pub use reading::*;
+
+/// The manual's examples must compile.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../../docs/guide.md"), include_str!("../../docs/servers.md"))]
+struct Manual;

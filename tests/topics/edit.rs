@@ -75,7 +75,7 @@ fn parts_are_replaced_and_added() {
     let chunks =
         || futures::stream::iter(["in ", "chunks"].map(|text| Ok::<_, Error>(Bytes::from(text))));
     let edit = || {
-        (Edit::new().put(name("/word/document.xml"), Content::new("<new/>")))
+        (Edit::new().put(name("/word/Document.XML"), Content::new("<new/>")))
             .put(
                 name("/b.png"),
                 Content::stream(chunks()).fallback_media_type("image/png".parse().unwrap()),
@@ -186,6 +186,8 @@ fn an_edit_that_does_not_fit_the_package_fails() {
                 .put(name("/word/document.xml/below.png"), Content::new("")),
             ErrorKind::Invalid,
         ),
+        (Edit::new().relate(Relationship::internal(Source::Package, "urn:a", &name("/absent"))), ErrorKind::NotFound),
+        (Edit::new().put(name("/_rels/.rels"), Content::new(rels(""))).set_property(Property::Title, "x"), ErrorKind::Usage),
         (Edit::new().put(name("/no.type"), Content::new("")), ErrorKind::Usage),
         (Edit::new().set_property(Property::Created, "soon"), ErrorKind::Invalid),
     ];
@@ -218,5 +220,38 @@ fn other_items_that_hold_data_are_kept_unless_dropped() {
         );
         let dropped = copy(Edit::new().drop_other_items(true));
         assert!(dropped.others.is_empty() && dropped.text("/a.bin") == "x");
+    }
+}
+
+#[test]
+fn a_rename_of_case_alone_reaches_the_relationships() {
+    let edit = || Edit::new().rename(name("/word/document.xml"), name("/word/Document.xml"));
+    each_result(edit, |_, report| assert_eq!(targets(report)[0], "/ main word/Document.xml"));
+}
+
+#[test]
+fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
+    let extended = r#" xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" xmlns:x="urn:x" mc:Ignorable="x"><x:note/>"#;
+    let mut archive = document();
+    archive.items[3] = Item::stored("word/_rels/document.xml.rels", rels(&rel("image", "urn:image", "media/a.png")).replacen('>', extended, 1));
+    archive.items.extend([Item::stored("__MACOSX/_rels/._a.rels", "junk"), Item::stored("../up", "x")]);
+    let (edit, mut output) = (Edit::new().remove(name("/word/media/a.png")), Vec::new());
+    let written = block_on(edit.run(opcstream::Reader::from_bytes(archive.build()), opcstream::Writer::from_tokio(&mut output))).unwrap();
+    let warned = Vec::from_iter(written.findings().iter().map(|finding| (finding.code().as_str(), finding.part().unwrap())));
+    assert_eq!(warned, [("content-dropped", "/word/_rels/document.xml.rels"), ("xml-malformed", "/__MACOSX/_rels/._a.rels"), ("content-dropped", "/../up")]);
+    assert_eq!(read(&output.into()).unwrap().text("/__MACOSX/_rels/._a.rels"), "junk");
+}
+
+#[test]
+fn properties_that_readers_show_survive_an_edit_however_they_are_related() {
+    for (part, target) in [("a.core", "absent.xml"), ("a.bin", "a.bin")] {
+        let relationships = rels(&rel("a", opcstream::known::CORE_PROPERTIES, target));
+        let mut items = [Item::stored(part, core("<dc:title>Kept</dc:title>")), Item::stored("_rels/.rels", relationships)];
+        for _ in 0..2 {
+            items.reverse();
+            let output = edited(&Archive::package(items.clone()).build(), Edit::new().set_property(Property::Subject, "New"), WriteOptions::new());
+            let report = validate(&output.unwrap());
+            assert_eq!((report.core_properties().unwrap().unwrap().iter().count(), report.findings().as_slice()), (2, &[][..]));
+        }
     }
 }

@@ -8,6 +8,7 @@ mod edit;
 mod faults;
 mod flat_read;
 mod flat_write;
+mod layers;
 mod limits;
 mod memory;
 mod names;

@@ -78,6 +78,9 @@ fn names_collide_after_mending_and_in_either_order() {
         ("a.bin", "A.BIN", Code::EquivalentNames),
         ("a/b.bin", "a//b.bin", Code::EquivalentNames),
         ("b.bin", "a/../b.bin", Code::EquivalentNames),
+        ("b.bin", "[x]/../b.bin", Code::EquivalentNames),
+        ("b.bin", "x?/../b.bin", Code::EquivalentNames),
+        ("b[1].bin", "b%5B1%5D.bin", Code::EquivalentNames),
         ("a.bin", "A.bin/b/c.bin", Code::DerivedName),
     ];
     for (first, second, expected) in cases {
@@ -97,6 +100,8 @@ fn items_that_are_not_parts_are_listed_apart() {
         Vec::from_iter(contents.others.keys()),
         ["/.DS_Store", "/[trash]/0000.dat", "/folder/"]
     );
+    assert_eq!(contents.findings, [Code::UntypedItem]);
+    assert_eq!(with_items(&["[x]/../../up", "a[1].png"]).unwrap().findings, [Code::NameBadCharacter, Code::NameDotSegment]);
     assert_eq!(contents.parts["/_rels/.rels"].0, opcstream::known::RELATIONSHIPS_MEDIA_TYPE);
 }
 

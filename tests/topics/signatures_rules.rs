@@ -12,7 +12,7 @@ use opcstream_tests::signing::*;
 use opcstream_tests::*;
 use sha2::{Digest, Sha256};
 
-const RULES_PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules-signatures.md");
+const RULES_PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
 
 const ORIGIN_RELS: &str = "_xmlsignatures/_rels/origin.sigs.rels";
 const C14N: &str =

@@ -21,7 +21,7 @@ pub(crate) struct Input {
     /// The package: a path, - for standard input, or an http(s):// or s3:// URL
     #[arg(value_name = "INPUT")]
     pub(crate) location: Location,
-    /// Refuse violations of the standard, not only errors
+    /// Refuse violations too, not only errors. Only `check` looks inside relationships and properties for them
     #[arg(long)]
     strict: bool,
     #[command(flatten)]

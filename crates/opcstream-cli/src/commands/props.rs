@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::Args;
-use opcstream::CoreProperties;
+use opcstream::{CoreProperties, Source};
 
 use crate::failure::Outcome;
 use crate::input::Input;
@@ -22,7 +22,12 @@ impl Props {
     pub(crate) async fn run(self) -> Outcome {
         let properties = match self.input.direct().await? {
             Some(package) => package.core_properties().await?,
-            None => self.input.model().await?.core_properties()?.cloned(),
+            None => {
+                let report = self.input.model().await?;
+                // Without its own relationships, a package cannot say which properties count.
+                report.graph().of(&Source::Package)?;
+                report.core_properties()?.cloned()
+            }
         };
         if properties.is_none() && !self.json {
             say(format_args!("the package has no core properties"));

@@ -11,7 +11,7 @@ use super::properties::write_properties;
 use super::relay::Relay;
 use crate::mapping::{Event, PartId, PartInfo, Summary};
 use crate::model::{
-    Code, CoreParser, Finding, Limit, Limits, MediaType, PartName, Relationships,
+    Code, CoreParser, Error, Finding, Limit, Limits, MediaType, PartName, Relationships,
     RelationshipsParser, Result, Source, known,
 };
 use crate::read::Reader;
@@ -39,6 +39,8 @@ pub struct Copier {
     held: BTreeMap<PartId, Held>,
     /// For an edit of the properties: the package's relationships, and whether they are written yet.
     package: Option<(Relationships, bool)>,
+    /// The parts that new relationships start from and lead to.
+    related: Vec<PartName>,
     spool: Spool,
     limits: Limits,
 }
@@ -50,6 +52,7 @@ impl Copier {
         let (spool, limits) = (reader.spool().clone(), reader.limits().clone());
         Self {
             changes_content: edit.changes_content(),
+related: edit.related_parts(),
             edit,
             relay,
             held: BTreeMap::new(),
@@ -80,7 +83,7 @@ impl Copier {
     pub async fn forward(&mut self, event: &Event, writer: &mut Writer<'_>) -> Result<()> {
         let outcome = match event {
             Event::PartStart(info) => self.start(info, writer).await,
-            Event::OtherStart { .. } if self.edit.drop_other_items => Ok(()),
+            Event::OtherStart { name, .. } if self.edit.drop_other_items || self.edit.replaces(name) => Ok(()),
             Event::End(summary) => Box::pin(self.conclude(summary, writer)).await,
             _ => match event.id().filter(|id| self.held.contains_key(id)) {
                 Some(id) => Box::pin(self.hold(id, event, writer)).await,
@@ -92,14 +95,12 @@ impl Copier {
 
     async fn start(&mut self, info: &PartInfo, writer: &mut Writer<'_>) -> Result<()> {
         let Some(name) = self.edit.destination(info.name()) else { return Ok(()) };
-        if let Some(content) = self.edit.puts.get(&name) {
-            // With no type known yet, the new content waits for the end.
-            if (info.media_type().is_some() || content.media_type.is_some())
-                && let Some(content) = self.edit.puts.remove(&name)
-            {
-                Box::pin(content.write(&name, info.media_type(), info.growth_hint(), writer))
-                    .await?;
+        if let Some(content) = self.edit.puts.remove(&name) {
+            if info.media_type().is_some() || content.media_type.is_some() {
+                return Box::pin(content.write(&name, info.media_type(), info.growth_hint(), writer)).await;
             }
+            // With no type known yet, it waits for the end, under the package's spelling of its name.
+            self.edit.puts.insert(name, content);
             return Ok(());
         }
         let sources = self.changes_content.then(|| {
@@ -107,7 +108,7 @@ impl Copier {
         });
         let reason = match sources.flatten() {
             Some((old, new)) if self.edit.may_change(&new) => {
-                Some(Reason::Relationships(RelationshipsParser::new(old, &self.limits).into()))
+                Some(Reason::Relationships(RelationshipsParser::new(old, &self.limits).into(), Ok(())))
             }
             None if self.edit.changes_properties()
                 && self.may_be_core(&name, info.media_type()) =>
@@ -126,10 +127,9 @@ impl Copier {
     }
 
     fn may_be_core(&self, name: &PartName, media_type: Option<&MediaType>) -> bool {
-        match self.package.as_ref().and_then(|(package, _)| package.core_properties()) {
-            Some(target) => target == *name,
-            None => media_type.is_none_or(MediaType::is_xml),
-        }
+        let Some((package, _)) = &self.package else { return true };
+        media_type.is_none_or(|media_type| media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE))
+            || package.core_properties().as_ref() == Some(name)
     }
 
     async fn hold(&mut self, id: PartId, event: &Event, writer: &mut Writer<'_>) -> Result<()> {
@@ -141,7 +141,7 @@ impl Copier {
                 held.release(&mut self.relay, writer).await?;
                 self.relay.forward(event, writer).await
             }
-            (Reason::Relationships(_), Event::PartEnd(_)) => {
+            (Reason::Relationships(..), Event::PartEnd(_)) => {
                 self.rewrite_relationships(held, writer).await
             }
             (Reason::Untyped, _)
@@ -169,14 +169,25 @@ impl Copier {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let reason = std::mem::replace(&mut held.reason, Reason::Untyped);
-        let (Reason::Relationships(parser), Some(source)) =
+        let (Reason::Relationships(parser, parsed), Some(source)) =
             (reason, Source::of_relationships_part(held.info.name()))
         else {
             return Ok(());
         };
-        let (list, changed) = self.edit.rewrite(&parser.into_parts().0, source)?;
+        let lossy = parser.skipped_markup();
+        let old = parser.into_parts().0;
+        if let Err(error) = parsed {
+            let needed = *old.source() != source || self.edit.changes_relationships_of(&source) || error.limit().is_some();
+            writer.warn(error.finding().filter(|_| !needed).ok_or_else(|| error.clone())?.clone());
+            return held.release(&mut self.relay, writer).await;
+        }
+        let (list, changed) = self.edit.rewrite(&old, source)?;
         let for_properties = self.edit.changes_properties() && *list.source() == Source::Package;
         let waits = for_properties && list.core_properties().is_none();
+        if lossy && (waits || changed) {
+            let message = "markup beside the relationships themselves was left out";
+            writer.warn(Finding::new(Code::ContentDropped, message).in_part(held.info.name().as_str()));
+        }
         match (waits, changed) {
             (true, _) => {}
             (false, true) => write_relationships(&list, held.info.growth_hint(), writer).await?,
@@ -219,8 +230,10 @@ impl Copier {
         for relationship in std::mem::take(&mut self.edit.additions).into_values().flatten() {
             writer.relate(relationship)?;
         }
-        if self.changes_content
-            && summary.parts().any(|part| {
+        if let Some(name) = self.related.iter().find(|name| !writer.has_part(name)) {
+            return Err(Error::no_such_part(name));
+        }
+        if self.changes_content && summary.parts().any(|part| {
                 part.media_type().is(known::SIGNATURE_MEDIA_TYPE)
                     && self.edit.destination(&part.name()).is_some()
             })

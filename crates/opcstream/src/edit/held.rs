@@ -8,7 +8,7 @@ use crate::write::Writer;
 
 pub(super) enum Reason {
     /// Its relationships may have to change.
-    Relationships(Box<RelationshipsParser>),
+    Relationships(Box<RelationshipsParser>, Result<()>),
     /// It may be the core properties. Parsing has gone well so far, or failed after the root.
     MaybeCore(Box<CoreParser>, Result<()>),
     /// It is to be dropped if it gets no media type.
@@ -38,8 +38,8 @@ impl Held {
             _ => {}
         }
         match (&mut self.reason, event) {
-            (Reason::Relationships(parser), Event::Data { bytes, .. }) => parser.feed(bytes)?,
-            (Reason::Relationships(parser), Event::PartEnd(_)) => parser.finish()?,
+            (Reason::Relationships(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => *parsed = parser.feed(bytes),
+            (Reason::Relationships(parser, parsed @ Ok(())), Event::PartEnd(_)) => *parsed = parser.finish(),
             (Reason::MaybeCore(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => {
                 *parsed = parser.feed(bytes)
             }

@@ -132,6 +132,10 @@ impl Edit {
         if let Some(name) = self.renames.keys().find(|name| self.removals.contains(name)) {
             return Err(Error::usage(format!("{name} cannot be both renamed and removed")));
         }
+        let is_edited = |name: &&PartName| Source::of_relationships_part(name).is_some_and(|source| self.changes_relationships_of(&source));
+        if let Some(name) = self.puts.keys().find(is_edited) {
+            return Err(Error::usage(format!("{name} cannot be both replaced and edited")));
+        }
         reader.prepare_copy(!self.recompress);
         Ok(Copier::new(self, reader))
     }
@@ -154,10 +158,27 @@ impl Edit {
 
     /// Whether the relationships of a source, named as in the output, may need to change.
     pub(super) fn may_change(&self, source: &Source) -> bool {
-        self.moves_parts()
-            || self.additions.contains_key(source)
+        self.moves_parts() || self.changes_relationships_of(source)
+    }
+
+    /// Whether the edit asks for a change to these very relationships.
+    pub(super) fn changes_relationships_of(&self, source: &Source) -> bool {
+        self.additions.contains_key(source)
             || self.unrelations.iter().any(|(from, _)| from == source)
             || (self.changes_properties() && *source == Source::Package)
+    }
+
+    /// Whether a part is put where the input has this item.
+    pub(super) fn replaces(&self, item: &str) -> bool {
+        PartName::mend(item).is_ok_and(|name| self.puts.contains_key(&name))
+    }
+
+    pub(super) fn related_parts(&self) -> Vec<PartName> {
+        let ends = self.additions.values().flatten().flat_map(|added| {
+            let source = if let Source::Part(name) = added.source() { Some(name.clone()) } else { None };
+            [source, added.target_part()]
+        });
+        ends.flatten().collect()
     }
 
     pub(super) fn apply_properties(&self, properties: &mut CoreProperties) -> Result<()> {
@@ -208,7 +229,8 @@ impl Edit {
                 changed = true;
                 continue;
             }
-            let moved = relationship.moved(&source, destination.flatten().as_ref());
+            let (destination, renamed) = (destination.flatten(), target.is_some_and(|target| self.renames.contains_key(&target)));
+            let moved = relationship.moved(&source, destination.as_ref(), renamed);
             changed |= moved.target() != relationship.target();
             new.push(moved);
         }

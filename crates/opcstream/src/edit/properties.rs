@@ -29,7 +29,9 @@ pub(super) async fn write_properties(
         Some(name) => name,
         None => free_name(summary, writer)?,
     };
-    let id = held.iter().find(|(_, part)| *part.info.name() == name).map(|(&id, _)| id);
+    let find = |name: &PartName| held.iter().find(|(_, part)| part.info.name() == name).map(|(&id, _)| id);
+    // Where the relationship dangles, readers show the orphan's properties, so those are the base.
+    let id = find(&name).or_else(|| find(&orphan().filter(|_| !writer.has_part(&name))?));
     let mut part = NewPart::new(&name, known::CORE_PROPERTIES_MEDIA_TYPE)?.verbatim();
     let mut properties = match id.and_then(|id| held.remove(&id)) {
         Some(Held { reason: Reason::MaybeCore(parser, parsed), info, .. }) => {

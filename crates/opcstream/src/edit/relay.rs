@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::mapping::{Event, PartId, PartInfo, Storage};
-use crate::model::Result;
+use crate::model::{Code, Finding, Result};
 use crate::write::{NewPart, OpenPart, Writer};
 use crate::zip::Method;
 
@@ -61,7 +61,12 @@ impl Relay {
         if let Event::OtherData { .. } = event
             && let Some(name) = self.unstarted.remove(&id)
         {
-            self.routes.insert(id, Route::Encoded(writer.start_other(&name).await?));
+            if name.split(['/', '\\']).any(|segment| segment == "..") {
+                let message = "the item is no part, and its name would lead an unzipper out of its folder";
+                writer.warn(Finding::new(Code::ContentDropped, message).in_part(&name));
+            } else {
+                self.routes.insert(id, Route::Encoded(writer.start_other_with(&name, true).await?));
+            }
         }
         match (event, self.routes.get(&id).copied()) {
             (

@@ -16,6 +16,8 @@ use crate::zip::{Compression, Inflater, Level};
 /// How much input one step reads.
 const STEP: usize = 64 * 1024;
 
+const PART_ATTRIBUTES: [&str; 4] = ["name", "contentType", "compression", "padding"];
+
 pub(crate) enum FlatStep {
     Event(Event),
     /// This many bytes of work were done.
@@ -297,6 +299,9 @@ impl FlatDecoder {
             self.reporter.findings.push(finding.in_part(name.as_str()).at(offset))
         };
         flaw.into_iter().for_each(&mut report);
+        for stray in self.lexer.attributes().filter(|found| found.namespace != namespace::FLAT || !PART_ATTRIBUTES.contains(&found.local)) {
+            report(Finding::new(Code::XmlSchema, format!("pkg:part may not have the attribute {}", Shown(stray.local))));
+        }
         let media_type = attribute("contentType").filter(|text| !text.trim().is_empty());
         let media_type = media_type
             .ok_or_else(|| structure("the part has no pkg:contentType").in_part(name.as_str()))?;

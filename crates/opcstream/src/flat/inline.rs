@@ -11,8 +11,8 @@ const WRAPPER_BYTES: u64 = 1024;
 
 /// Whether parts of this type may go inline. Word wants these two kinds of XML as binary.
 pub(super) fn suits_inline(media_type: &MediaType) -> bool {
-    media_type.is_xml()
-        && !media_type.is("image/svg+xml")
+    // Inline text becomes UTF-8, which would belie any other charset.
+    media_type.parameter("charset").is_none_or(|charset| charset.eq_ignore_ascii_case("utf-8")) && media_type.is_xml() && !media_type.is("image/svg+xml")
         && !media_type.is("application/xhtml+xml")
 }
 

@@ -178,9 +178,14 @@ impl Catalog {
         Ok(placement.id)
     }
 
-    /// Files an item that is to be written as no part.
-    pub(crate) fn add_other(&mut self, item: &Arc<str>) -> Result<PartId> {
-        let placement = match item_name::classify(item, &mut Findings::new(&self.limits), 0) {
+    /// Files an item that is to be written as no part. Unless `verbatim`, its name must break no rule.
+    pub(crate) fn add_other(&mut self, item: &Arc<str>, verbatim: bool) -> Result<PartId> {
+        let mut findings = Findings::new(&self.limits);
+        let name = item_name::classify(item, &mut findings, 0);
+        if let Some(finding) = findings.iter().next().filter(|_| !verbatim) {
+            return Err(finding.clone().into());
+        }
+        let placement = match name {
             ItemName::Part(name, None) => self.admit_part(name, None),
             ItemName::Other { kind: kind @ OtherKind::NoPartName, key } => {
                 self.admit_other(item, key, kind)

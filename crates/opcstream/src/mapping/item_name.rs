@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::OtherKind;
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::part_name::{flaw, strip_suffix_any_case};
-use crate::model::{Code, Finding, Findings, PartName, Source};
+use crate::model::{Code, Error, Finding, Findings, PartName, Source, uri};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct PieceSuffix {
@@ -31,7 +31,8 @@ pub(super) enum ItemName {
     },
 }
 
-/// Classifies an item name, which has had a slash put in front.
+/// Classifies an item name, which has had a slash put in front. A bracket at the start is the
+/// standard's own way to mark an item as no part, and earns no finding.
 #[inline]
 pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) -> ItemName {
     if flaw(item).is_none() {
@@ -64,19 +65,13 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
             ItemName::Part(name.shared().clone(), piece)
         }
         Err(error) => {
-            // Brackets are the standard's own way to mark an item as no part.
-            if let Some(finding) =
-                error.finding().filter(|finding| finding.code() != Code::NameBadCharacter)
-            {
-                report(finding.clone());
-            }
-            let key = Source::Package
-                .resolve(&format!(".{item}"))
-                .filter(|_| !item.contains(['[', ']', '?', '#']));
-            ItemName::Other {
-                kind: OtherKind::NoPartName,
-                key: key.map_or_else(|| item.clone(), |key| key.shared().clone()),
-            }
+            // With its brackets out of the way, the name may show a worse fault, or be a part's.
+            let encoded = uri::encode(item, |byte| byte.is_ascii() && !b"[]?#".contains(&byte));
+            let fault = PartName::mend(&encoded).err().or((!item.starts_with("/[")).then_some(error));
+            fault.as_ref().and_then(Error::finding).cloned().into_iter().for_each(report);
+            let key = Source::Package.resolve(&format!(".{encoded}"));
+            let key = key.map_or_else(|| item.clone(), |key| key.shared().clone());
+            ItemName::Other { kind: OtherKind::NoPartName, key }
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::catalog::{Form, Record};
 use super::{Catalog, PartId, planned_entries};
-use crate::model::{Findings, MediaType, PackageKind, PartName, Relationships, known};
+use crate::model::{Code, Error, Findings, MediaType, PackageKind, PartName, Relationships, Result, known};
 
 /// The physical form of a package.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -96,7 +96,7 @@ impl Summary {
         })
     }
 
-    /// A Media Types stream that gives exactly these parts their types.
+    /// A Media Types stream with the package's Defaults, and the Overrides that these parts need.
     pub fn media_types_xml(&self) -> String {
         planned_entries(&self.catalog).collect()
     }
@@ -132,6 +132,14 @@ impl<'a> PartEntry<'a> {
 
     pub(crate) fn name_str(&self) -> &'a str {
         &self.record.name
+    }
+
+    /// Fails for a thumbnail that is no image.
+    pub(crate) fn require_image(&self) -> Result<()> {
+        if self.media_type.is_image() {
+            return Ok(());
+        }
+        Err(Error::new(Code::ThumbnailNotImage, "the thumbnail is no image").in_part(self.name_str()))
     }
 
     /// The media type.

@@ -12,7 +12,7 @@ pub(crate) fn is_reference(text: &str) -> bool {
 
 /// Whether the text starts with a scheme or an authority, and so points outside the package.
 pub(crate) fn is_absolute(text: &str) -> bool {
-    text.starts_with("//") || has_scheme(text)
+    text.trim_start().starts_with("//") || has_scheme(text.trim_start())
 }
 
 pub(crate) fn has_scheme(text: &str) -> bool {

@@ -177,9 +177,10 @@ impl Relationship {
     }
 
     /// The same link from another source to another part, with its query and fragment kept.
-    pub(crate) fn moved(&self, source: &Source, target: Option<&PartName>) -> Self {
+    /// The text stays if it still leads there, unless the part was `renamed`, if only in case.
+    pub(crate) fn moved(&self, source: &Source, target: Option<&PartName>, renamed: bool) -> Self {
         let mut moved = Self { source: source.clone(), ..self.clone() };
-        if let Some(target) = target.filter(|&target| moved.target_part().as_ref() != Some(target))
+        if let Some(target) = target.filter(|&target| renamed || moved.target_part().as_ref() != Some(target))
         {
             let suffix = reference::split_path(&self.target).1;
             moved.target = (reference::relative(source.as_str(), target) + suffix).into();

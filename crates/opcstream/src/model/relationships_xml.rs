@@ -50,6 +50,11 @@ impl RelationshipsParser {
         self.collector.bytes_held + self.document.bytes_held()
     }
 
+    /// Whether the part holds more than its relationships, so that writing them out would lose it.
+    pub(crate) fn skipped_markup(&self) -> bool {
+        self.document.skipped_markup
+    }
+
     pub(crate) fn into_parts(mut self) -> (Relationships, Findings) {
         self.collector.relationships.shrink();
         (self.collector.relationships, self.collector.findings)

@@ -91,7 +91,7 @@ impl Gatherer {
                 let ruled_out = match &self.core_target {
                     Some(Some(_)) => true,
                     Some(None) => info.media_type().is_some(),
-                    None => info.media_type().is_some_and(|media_type| !media_type.is_xml()),
+                    None => false,
                 };
                 if !certain && ruled_out {
                     return;

@@ -5,7 +5,7 @@ use std::fmt;
 use hashbrown::HashMap;
 
 use crate::mapping::{Event, PartId};
-use crate::model::{Code, Error, Limits, MediaType, PartName, RelationshipsParser, Result, Source};
+use crate::model::{Error, Limits, MediaType, PartName, RelationshipsParser, Result, Source};
 use crate::read::Reader;
 use crate::support::{Spool, Stash};
 
@@ -86,9 +86,7 @@ impl ThumbnailFinder {
                     Some(target) => {
                         target.as_ref().is_ok_and(|target| target.as_ref() == Some(info.name()))
                     }
-                    None => info
-                        .media_type()
-                        .is_none_or(|media_type| !media_type.is_xml() || media_type.is_image()),
+                    None => info.media_type().is_none_or(MediaType::is_image),
                 };
                 if wanted && info.size_hint().is_none_or(|size| size <= self.cap as u64) {
                     self.candidates.insert(info.id(), (info.name().clone(), self.spool.stash()));
@@ -115,16 +113,9 @@ impl ThumbnailFinder {
                     let Some(part) = name.and_then(|name| summary.part(&name)) else {
                         return Ok(None);
                     };
-                    let (name, stash) =
-                        self.candidates.remove(&part.id()).ok_or_else(|| {
-                            match part.size() > self.cap as u64 {
-                                true => Error::past_cap(self.cap).in_part(part.name_str()),
-                                false => {
-                                    Error::new(Code::ThumbnailNotImage, "the thumbnail is no image")
-                                        .in_part(part.name_str())
-                                }
-                            }
-                        })?;
+                    part.require_image()?;
+                    let too_large = || Error::past_cap(self.cap).in_part(part.name_str());
+                    let (name, stash) = self.candidates.remove(&part.id()).ok_or_else(too_large)?;
                     Ok(Some(Thumbnail {
                         name,
                         media_type: part.media_type().clone(),

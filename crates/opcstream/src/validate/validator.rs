@@ -104,6 +104,11 @@ impl Validator {
                 .into_iter()
                 .for_each(|finding| findings.push(finding));
         }
+        for name in summary.parts().map(|part| part.name()).filter(|name| name.is_relationships()) {
+            if Source::of_relationships_part(&name).is_none() {
+                findings.push(Finding::new(Code::MissingSource, "no part could have these relationships").in_part(name.as_str()));
+            }
+        }
         names::check_names(&summary, &mut findings);
         let graph = std::mem::take(&mut self.gatherer.graph);
         for relationships in graph.sources() {

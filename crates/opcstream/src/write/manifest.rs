@@ -162,7 +162,7 @@ impl Manifest {
         Ok(id)
     }
 
-    pub(super) fn add_other(&mut self, item: &Arc<str>) -> Result<PartId> {
+    pub(super) fn add_other(&mut self, item: &Arc<str>, verbatim: bool) -> Result<PartId> {
         let name = PartName::mend(item).ok();
         let typed =
             |name: &PartName| name.is_relationships() || self.catalog.declared_type(name).is_some();
@@ -172,7 +172,7 @@ impl Manifest {
                 Shown(item)
             )));
         }
-        self.catalog.add_other(item)
+        self.catalog.add_other(item, verbatim)
     }
 
     /// Gives a part its late type. With `None`, it is to be no part.

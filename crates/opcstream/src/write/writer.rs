@@ -258,11 +258,16 @@ impl<'a> Writer<'a> {
     /// Starts an item that is to be no part, such as `[trash]/0000.dat`. It is written and ended
     /// like a part. Flat OPC has no place for it, and drops it with a warning.
     pub async fn start_other(&mut self, item_name: &str) -> Result<OpenPart> {
+        self.start_other_with(item_name, false).await
+    }
+
+    /// With `verbatim`, the name is another package's, and may break rules.
+    pub(crate) async fn start_other_with(&mut self, item_name: &str, verbatim: bool) -> Result<OpenPart> {
         self.check_health()?;
         let name: Arc<str> =
             format!("/{}", item_name.strip_prefix('/').unwrap_or(item_name)).into();
         self.output.packer.check_name(&name)?;
-        let id = self.manifest.add_other(&name)?;
+        let id = self.manifest.add_other(&name, verbatim)?;
         self.open.insert(id, Checks::default());
         self.enter()?;
         let outcome = self.begin_item(id, self.plain_spec(name.clone())).await;

@@ -267,6 +267,7 @@ fn non_file_kind((host, attributes): (u8, u32)) -> Option<&'static str> {
     const UNIX_HOSTS: [u8; 2] = [3, 19];
     let unix_type = if UNIX_HOSTS.contains(&host) { attributes >> 28 } else { 0 };
     match unix_type {
+        0x8 => None,
         _ if attributes & 0x10 != 0 => Some("a folder"),
         _ if attributes & 0x08 != 0 => Some("a volume label"),
         0x4 => Some("a folder"),

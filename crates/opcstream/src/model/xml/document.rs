@@ -122,12 +122,14 @@ pub(crate) struct Document {
     depth: usize,
     /// Stray text is reported once, so that findings do not depend on how it is cut.
     stray_text_seen: bool,
+    /// Whether there was markup that the schema was not shown.
+    pub(crate) skipped_markup: bool,
 }
 
 impl Document {
     pub(crate) fn new(limits: &Limits) -> Self {
         let lexer = Lexer::new(limits, Limit::TagBytes);
-        Self { lexer, compatibility: None, fates: Vec::new(), depth: 0, stray_text_seen: false }
+        Self { lexer, compatibility: None, fates: Vec::new(), depth: 0, stray_text_seen: false, skipped_markup: false }
     }
 
     /// Applies markup compatibility for a consumer that understands one namespace.
@@ -206,6 +208,7 @@ impl Document {
             };
             fate = if schema.start(&element)? { Fate::Keep } else { Fate::Drop };
         }
+        self.skipped_markup |= fate != Fate::Keep || self.lexer.attributes().any(|attribute| !attribute.namespace.is_empty());
         self.depth += usize::from(fate == Fate::Keep);
         self.fates.push(fate);
         Ok(())

@@ -1,0 +1,52 @@
+//! The row that signs and verifies.
+
+use std::hint::black_box;
+
+use bytes::Bytes;
+use futures::AsyncWrite;
+use futures::executor::block_on;
+use futures::io::AllowStdIo;
+use opcstream::{Reader, Writer};
+use opcstream_sign::{Certificate, PrivateKey, Signer, Verifier};
+use sha2::{Digest, Sha256};
+
+use crate::peers;
+use crate::reading::job;
+use crate::row::Against::Named;
+use crate::row::Role::{Ours, Yardstick};
+use crate::row::Row;
+use crate::settings::Settings;
+use crate::workloads::{self, SHEET_BYTES};
+use crate::writing::piped;
+
+const BARE: &str = "inflate and SHA-256 alone";
+
+fn sign(reader: Reader<'_>, sink: impl AsyncWrite + Send) {
+    let key = PrivateKey::from_pem(include_str!("../../tests/keys/rsa.key")).expect("it is a key");
+    let chain = Certificate::from_pem(include_str!("../../tests/keys/rsa.crt")).expect("it is a certificate");
+    block_on(Signer::new(key, chain).expect("they fit").sign(reader, Writer::from_futures(sink))).expect("the package is sound");
+}
+
+pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
+    let (package, mut signed) = (workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))), Vec::new());
+    sign(Reader::from_bytes(package.clone()), &mut signed);
+    let items = peers::bare_items(&package);
+    let content = peers::bare(&items, |_| {});
+    let from_pipe = |package: &Bytes, work: fn(Reader<'_>, AllowStdIo<std::io::PipeWriter>)| {
+        job(package, 1, move |package| {
+            piped(package, |source, sink| work(Reader::from_futures(AllowStdIo::new(source)), AllowStdIo::new(sink)));
+            content
+        })
+    };
+    let hash = move || {
+        let mut digest = Sha256::new();
+        let length = peers::bare(&items, |data| digest.update(data));
+        black_box(digest.finalize());
+        length
+    };
+    (Row::new("the workbook's signature, from a pipe").reader(Ours, "sign", from_pipe(&package, sign)))
+        .reader(Ours, "verify", from_pipe(&signed.into(), |reader, _| assert!(block_on(Verifier::new().verify(reader)).is_ok_and(|found| found.is_intact()))))
+        .reader(Yardstick, BARE, hash)
+        .ratio("sign", Named(BARE), 0.8)
+        .ratio("verify", Named(BARE), 0.8)
+}
