@@ -172,10 +172,10 @@ fn items_may_come_in_any_order() {
 
 #[test]
 fn canonical_xml_survives_respelling_and_inline_flat() {
-    let original = with_item(&document().build(), "a.xml", "<a y='2' x='1'><!--c--><b/></a>");
+    let original = with_item(&document().build(), "a.xml", "<a y='2\r\n3' x='1'><!--c--><b/></a>");
     let signer = signer("p256").canonical_xml(true);
     let package = sign_with(&signer, &original, WriteOptions::new()).unwrap();
-    let respelt = utf16(r#"<a x="1" y="2"><!--c--><b></b></a>"#, false);
+    let respelt = utf16(r#"<a x="1" y="2 3"><!--c--><b></b></a>"#, false);
     assert_sound(&with_item(&package, "a.xml", respelt), 1);
     assert_sound(
         &edited(&package, Edit::new(), WriteOptions::new().format(Format::Flat)).unwrap(),
@@ -183,6 +183,8 @@ fn canonical_xml_survives_respelling_and_inline_flat() {
     );
     let changed = verify(&tampered(&package, "a.xml", "--c--", "--d--"));
     assert_eq!(failures(&changed), [(Code::DigestMismatch, "/a.xml")]);
+    let escaped = verify(&tampered(&package, "a.xml", "2\r\n3", "2&#10;3"));
+    assert_eq!(failures(&escaped), [(Code::DigestMismatch, "/a.xml")]);
     let recoded =
         verify(&tampered(&package, "a.xml", "<a", "<?xml version='1.0' encoding='ISO-8859-1'?><a"));
     assert_eq!(failures(&recoded), [(Code::Xml, "/a.xml")]);

@@ -92,7 +92,7 @@ impl Scope {
             let (name, value) = (attribute.key.0, &*attribute.value);
             if name.starts_with("xmlns") {
                 self.weight += 1 + (name.len() + value.len()) as u64 / 128;
-                if value.contains(['&', '\t', '\r', '\n']) {
+                if value.contains('&') {
                     self.copied = self.copied.max(value.len() as u64);
                 }
             }

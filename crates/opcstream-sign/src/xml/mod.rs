@@ -1,6 +1,7 @@
 //! XML as a tree, and its canonical form. What is read and what is digested come from one parse.
 
 mod bounds;
+mod whitespace;
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -55,7 +56,7 @@ impl<'a> Text<'a> {
         });
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
         let text = text.ok_or_else(|| Code::Xml.because("the XML is neither UTF-8 nor UTF-16"))?;
-        Ok(Self(text, if encoding == UTF_8 { "UTF-8" } else { "UTF-16" }))
+        Ok(Self(whitespace::normalize(text), if encoding == UTF_8 { "UTF-8" } else { "UTF-16" }))
     }
 
     pub(crate) fn parse(&self, limits: &Limits) -> Result<Tree<'_>> {
