@@ -1,5 +1,7 @@
 //! Tests against other programs. `.ci/run` lists what they need installed.
 
+mod signatures;
+
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -11,7 +13,11 @@ use crate::project;
 /// A check gets a shell in an empty folder of its own, and the path of `opc`.
 type Check = fn(&Shell, &Path) -> Result<()>;
 
-const CHECKS: &[(&str, Check)] = &[];
+const CHECKS: &[(&str, Check)] = &[
+    ("signatures: xmlsec1 accepts ours", signatures::xmlsec_accepts_ours),
+    ("signatures: we accept xmlsec1's", signatures::we_accept_xmlsecs),
+    ("signatures: canonical XML agrees with xmllint", signatures::canonical_xml_agrees),
+];
 
 #[derive(Args)]
 pub(crate) struct Interop {
