@@ -5,6 +5,7 @@ mod chromium;
 mod gateway;
 mod office;
 mod storage;
+mod signatures;
 
 use std::path::Path;
 
@@ -33,6 +34,9 @@ const CHECKS: &[(&str, Check)] = &[
     ("gateway: curl", gateway::curl),
     ("gateway: the page in Chromium", gateway::page),
     ("print spool: MuPDF", gateway::print_spool),
+    ("signatures: xmlsec1 accepts ours", signatures::xmlsec_accepts_ours),
+    ("signatures: we accept xmlsec1's", signatures::we_accept_xmlsecs),
+    ("signatures: canonical XML agrees with xmllint", signatures::canonical_xml_agrees),
 ];
 
 fn python(sh: &Shell) -> Cmd<'_> {
