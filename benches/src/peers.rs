@@ -124,8 +124,8 @@ pub(crate) fn bare(items: &[(Bytes, bool, u64)], mut consume: impl FnMut(&[u8]))
                     )
                     .expect("the data is sound");
                 let data = &buffer[..(state.total_out() - before) as usize];
-crc.update(data);
-consume(data);
+                crc.update(data);
+                consume(data);
             }
             total += weight * state.total_out();
         } else {

@@ -23,18 +23,23 @@ const BARE: &str = "inflate and SHA-256 alone";
 
 fn sign(reader: Reader<'_>, sink: impl AsyncWrite + Send) {
     let key = PrivateKey::from_pem(include_str!("../../tests/keys/rsa.key")).expect("it is a key");
-    let chain = Certificate::from_pem(include_str!("../../tests/keys/rsa.crt")).expect("it is a certificate");
-    block_on(Signer::new(key, chain).expect("they fit").sign(reader, Writer::from_futures(sink))).expect("the package is sound");
+    let chain = Certificate::from_pem(include_str!("../../tests/keys/rsa.crt"))
+        .expect("it is a certificate");
+    block_on(Signer::new(key, chain).expect("they fit").sign(reader, Writer::from_futures(sink)))
+        .expect("the package is sound");
 }
 
 pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
-    let (package, mut signed) = (workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))), Vec::new());
+    let (package, mut signed) =
+        (workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))), Vec::new());
     sign(Reader::from_bytes(package.clone()), &mut signed);
     let items = peers::bare_items(&package);
     let content = peers::bare(&items, |_| {});
     let from_pipe = |package: &Bytes, work: fn(Reader<'_>, AllowStdIo<std::io::PipeWriter>)| {
         job(package, 1, move |package| {
-            piped(package, |source, sink| work(Reader::from_futures(AllowStdIo::new(source)), AllowStdIo::new(sink)));
+            piped(package, |source, sink| {
+                work(Reader::from_futures(AllowStdIo::new(source)), AllowStdIo::new(sink))
+            });
             content
         })
     };
@@ -44,9 +49,19 @@ pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
         black_box(digest.finalize());
         length
     };
-    (Row::new("the workbook's signature, from a pipe").reader(Ours, "sign", from_pipe(&package, sign)))
-        .reader(Ours, "verify", from_pipe(&signed.into(), |reader, _| assert!(block_on(Verifier::new().verify(reader)).is_ok_and(|found| found.is_intact()))))
-        .reader(Yardstick, BARE, hash)
-        .ratio("sign", Named(BARE), 0.8)
-        .ratio("verify", Named(BARE), 0.8)
+    (Row::new("the workbook's signature, from a pipe").reader(
+        Ours,
+        "sign",
+        from_pipe(&package, sign),
+    ))
+    .reader(
+        Ours,
+        "verify",
+        from_pipe(&signed.into(), |reader, _| {
+            assert!(block_on(Verifier::new().verify(reader)).is_ok_and(|found| found.is_intact()))
+        }),
+    )
+    .reader(Yardstick, BARE, hash)
+    .ratio("sign", Named(BARE), 0.8)
+    .ratio("verify", Named(BARE), 0.8)
 }

@@ -186,8 +186,16 @@ fn an_edit_that_does_not_fit_the_package_fails() {
                 .put(name("/word/document.xml/below.png"), Content::new("")),
             ErrorKind::Invalid,
         ),
-        (Edit::new().relate(Relationship::internal(Source::Package, "urn:a", &name("/absent"))), ErrorKind::NotFound),
-        (Edit::new().put(name("/_rels/.rels"), Content::new(rels(""))).set_property(Property::Title, "x"), ErrorKind::Usage),
+        (
+            Edit::new().relate(Relationship::internal(Source::Package, "urn:a", &name("/absent"))),
+            ErrorKind::NotFound,
+        ),
+        (
+            Edit::new()
+                .put(name("/_rels/.rels"), Content::new(rels("")))
+                .set_property(Property::Title, "x"),
+            ErrorKind::Usage,
+        ),
         (Edit::new().put(name("/no.type"), Content::new("")), ErrorKind::Usage),
         (Edit::new().set_property(Property::Created, "soon"), ErrorKind::Invalid),
     ];
@@ -233,12 +241,30 @@ fn a_rename_of_case_alone_reaches_the_relationships() {
 fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
     let extended = r#" xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" xmlns:x="urn:x" mc:Ignorable="x"><x:note/>"#;
     let mut archive = document();
-    archive.items[3] = Item::stored("word/_rels/document.xml.rels", rels(&rel("image", "urn:image", "media/a.png")).replacen('>', extended, 1));
-    archive.items.extend([Item::stored("__MACOSX/_rels/._a.rels", "junk"), Item::stored("../up", "x")]);
+    archive.items[3] = Item::stored(
+        "word/_rels/document.xml.rels",
+        rels(&rel("image", "urn:image", "media/a.png")).replacen('>', extended, 1),
+    );
+    archive
+        .items
+        .extend([Item::stored("__MACOSX/_rels/._a.rels", "junk"), Item::stored("../up", "x")]);
     let (edit, mut output) = (Edit::new().remove(name("/word/media/a.png")), Vec::new());
-    let written = block_on(edit.run(opcstream::Reader::from_bytes(archive.build()), opcstream::Writer::from_tokio(&mut output))).unwrap();
-    let warned = Vec::from_iter(written.findings().iter().map(|finding| (finding.code().as_str(), finding.part().unwrap())));
-    assert_eq!(warned, [("content-dropped", "/word/_rels/document.xml.rels"), ("xml-malformed", "/__MACOSX/_rels/._a.rels"), ("content-dropped", "/../up")]);
+    let written = block_on(edit.run(
+        opcstream::Reader::from_bytes(archive.build()),
+        opcstream::Writer::from_tokio(&mut output),
+    ))
+    .unwrap();
+    let warned = Vec::from_iter(
+        written.findings().iter().map(|finding| (finding.code().as_str(), finding.part().unwrap())),
+    );
+    assert_eq!(
+        warned,
+        [
+            ("content-dropped", "/word/_rels/document.xml.rels"),
+            ("xml-malformed", "/__MACOSX/_rels/._a.rels"),
+            ("content-dropped", "/../up")
+        ]
+    );
     assert_eq!(read(&output.into()).unwrap().text("/__MACOSX/_rels/._a.rels"), "junk");
 }
 
@@ -246,12 +272,25 @@ fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
 fn properties_that_readers_show_survive_an_edit_however_they_are_related() {
     for (part, target) in [("a.core", "absent.xml"), ("a.bin", "a.bin")] {
         let relationships = rels(&rel("a", opcstream::known::CORE_PROPERTIES, target));
-        let mut items = [Item::stored(part, core("<dc:title>Kept</dc:title>")), Item::stored("_rels/.rels", relationships)];
+        let mut items = [
+            Item::stored(part, core("<dc:title>Kept</dc:title>")),
+            Item::stored("_rels/.rels", relationships),
+        ];
         for _ in 0..2 {
             items.reverse();
-            let output = edited(&Archive::package(items.clone()).build(), Edit::new().set_property(Property::Subject, "New"), WriteOptions::new());
+            let output = edited(
+                &Archive::package(items.clone()).build(),
+                Edit::new().set_property(Property::Subject, "New"),
+                WriteOptions::new(),
+            );
             let report = validate(&output.unwrap());
-            assert_eq!((report.core_properties().unwrap().unwrap().iter().count(), report.findings().as_slice()), (2, &[][..]));
+            assert_eq!(
+                (
+                    report.core_properties().unwrap().unwrap().iter().count(),
+                    report.findings().as_slice()
+                ),
+                (2, &[][..])
+            );
         }
     }
 }

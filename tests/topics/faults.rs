@@ -244,3 +244,18 @@ fn a_copy_of_a_package_that_is_refused_late_is_never_finished() {
         assert!(read(&output.into()).is_err());
     }
 }
+
+#[test]
+fn a_stream_ends_after_its_error() {
+    let package = Archive::package([Item::stored("a.bin", "x").with(|item| item.crc ^= 1)]).build();
+    let errors = |outcomes: Vec<bool>| outcomes.into_iter().filter(|failed| *failed).count();
+    assert_eq!(
+        errors(block_on(
+            Reader::from_bytes(package.clone()).map(|event| event.is_err()).take(99).collect()
+        )),
+        1
+    );
+    let mut part = block_on(opcstream::Package::open(package)).unwrap().part("/a.bin").unwrap();
+    assert_eq!(errors(block_on((&mut part).map(|chunk| chunk.is_err()).take(99).collect())), 1);
+    assert!(block_on(part.chunk()).is_err());
+}

@@ -58,9 +58,11 @@ fn a_part_that_inline_would_break_goes_as_binary() {
     ];
     let too_deep = "<a>".repeat(257) + &"</a>".repeat(257);
     let by_content = broken.into_iter().chain([&*too_deep]).map(|data| ("application/xml", data));
-    for (media_type, data) in
-        by_content.chain([("image/svg+xml", "<svg/>"), ("text/plain", "<a/>"), ("text/xml;charset=utf-16", "<a/>")])
-    {
+    for (media_type, data) in by_content.chain([
+        ("image/svg+xml", "<svg/>"),
+        ("text/plain", "<a/>"),
+        ("text/xml;charset=utf-16", "<a/>"),
+    ]) {
         assert_eq!(
             stored_as(media_type, data.to_owned()),
             (false, data.to_owned().into()),

@@ -3,12 +3,22 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 10] = ["model", "support", "zip", "mapping", "flat", "read", "write", "direct", "validate", "edit"];
+const LAYERS: [&str; 10] =
+    ["model", "support", "zip", "mapping", "flat", "read", "write", "direct", "validate", "edit"];
 
 fn code_under(folder: &Path) -> String {
     let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let text: String = files.map(|path| if path.is_dir() { code_under(&path) } else { fs::read_to_string(path).unwrap() }).collect();
-    text.lines().filter(|line| !line.trim_start().starts_with("//")).flat_map(|line| [line, "\n"]).collect()
+    let text: String = files
+        .map(
+            |path| {
+                if path.is_dir() { code_under(&path) } else { fs::read_to_string(path).unwrap() }
+            },
+        )
+        .collect();
+    text.lines()
+        .filter(|line| !line.trim_start().starts_with("//"))
+        .flat_map(|line| [line, "\n"])
+        .collect()
 }
 
 #[test]

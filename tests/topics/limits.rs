@@ -2,7 +2,10 @@
 
 use allocation_counter::measure;
 use bytes::Bytes;
-use opcstream::{Code, Limit, Limits, Package, Profile, ReadOptions, Reader, Severity, Validator};
+use opcstream::{
+    Code, Edit, Format, Limit, Limits, Package, Profile, ReadOptions, Reader, Severity, Validator,
+    WriteOptions, Writer,
+};
 use opcstream_tests::*;
 
 /// The limit that refuses the package, if one does. Nothing else may.
@@ -181,4 +184,61 @@ fn awkward_shapes_are_read_to_the_end() {
     )])
     .build();
     assert!(block_on(cut(&long_tag, || 1).finish()).is_ok());
+}
+
+#[test]
+fn what_a_small_input_could_multiply_is_counted() {
+    let ignorable = format!(
+        r#"<a xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" xmlns:a="{}" mc:Ignorable="{}"/>"#,
+        "u".repeat(1000),
+        "a ".repeat(300_000),
+    );
+    assert_eq!(refusal(&with_rels(&ignorable), Limits::default()), Some(Limit::TagBytes));
+    let long_namespace = validate(&with_rels(&format!("<a xmlns='{}'/>", "u".repeat(1025))));
+    assert_eq!(long_namespace.findings().iter().next().unwrap().code(), Code::XmlMalformed);
+    let long_type =
+        types_with(&format!(r#"<Default Extension="a" ContentType="a/{}"/>"#, "b".repeat(1023)));
+    assert_eq!(
+        code(&read(&Archive::of([Item::stored(TYPES_NAME, long_type)]).build()).unwrap_err()),
+        Code::MediaTypeSyntax
+    );
+
+    let open_with = |start: &str| {
+        let pieces = (0..200).map(|number| match number / 100 {
+            0 => Item::deflated(
+                format!("_rels/{number}.rels/[0].piece"),
+                rels(start).replace("</Relationships>", ""),
+            ),
+            _ => Item::stored(format!("_rels/{}.rels/[1].last.piece", number - 100), ""),
+        });
+        Archive::package(pieces).build()
+    };
+    let (many_findings, long_tags) =
+        (open_with(&"<a/>".repeat(100)), open_with(&format!("<a b='{}", "c".repeat(20_000))));
+    let long_source = Item::stored(
+        format!("{}/_rels/a.rels", "f".repeat(20_000)),
+        rels(&rel("a", "urn:a", "b").repeat(100)),
+    );
+    let tight = Limits::default().with(Limit::MetadataBytes, 1 << 20);
+    for package in [
+        many_findings,
+        long_tags.clone(),
+        Archive::package([long_source]).build(),
+        numbered(100, |number| format!("{}{number}.bin", "/".repeat(20_000))),
+    ] {
+        assert_eq!(refusal(&package, tight.clone()), Some(Limit::MetadataBytes));
+    }
+    let flat = edited(
+        &long_tags,
+        Edit::new(),
+        WriteOptions::new().format(Format::Flat).limits(tight.clone()),
+    );
+    let reader = Reader::from_bytes(long_tags).with_options(ReadOptions::new().limits(tight));
+    let edit = block_on(
+        Edit::new().remove("/a".parse().unwrap()).run(reader, Writer::from_tokio(Vec::new())),
+    );
+    assert_eq!(
+        [flat.unwrap_err().limit(), edit.unwrap_err().limit()],
+        [Some(Limit::MetadataBytes); 2]
+    );
 }

@@ -101,7 +101,10 @@ fn items_that_are_not_parts_are_listed_apart() {
         ["/.DS_Store", "/[trash]/0000.dat", "/folder/"]
     );
     assert_eq!(contents.findings, [Code::UntypedItem]);
-    assert_eq!(with_items(&["[x]/../../up", "a[1].png"]).unwrap().findings, [Code::NameBadCharacter, Code::NameDotSegment]);
+    assert_eq!(
+        with_items(&["[x]/../../up", "a[1].png"]).unwrap().findings,
+        [Code::NameBadCharacter, Code::NameDotSegment]
+    );
     assert_eq!(contents.parts["/_rels/.rels"].0, opcstream::known::RELATIONSHIPS_MEDIA_TYPE);
 }
 

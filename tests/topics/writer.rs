@@ -376,3 +376,14 @@ fn a_package_with_nothing_in_it_is_valid() {
         );
     }
 }
+
+#[test]
+fn a_handle_is_good_only_for_its_own_writer() {
+    let [mut first, mut second] = [0, 1].map(|_| Writer::from_tokio(Vec::new()));
+    let handles =
+        [&mut first, &mut second].map(|writer| block_on(writer.start(binary("/a"))).unwrap());
+    assert!(
+        block_on(second.write(handles[0], "x")).is_err()
+            && block_on(second.write(handles[1], "x")).is_ok()
+    );
+}

@@ -118,7 +118,8 @@ fn items_that_turn_out_not_to_be_files_are_refused() {
     }
     assert_refused(one(Item::stored("folder/", "content")), Code::NotAFile);
     assert_reads(
-        Item::stored("a.bin", "x").with(|item| (item.host, item.attributes) = (3, 0o100_664 << 16 | 0o664)),
+        Item::stored("a.bin", "x")
+            .with(|item| (item.host, item.attributes) = (3, 0o100_664 << 16 | 0o664)),
         b"x",
     );
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
+use crate::location::without_secrets;
 use crate::text::{Safe, say};
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
@@ -24,7 +25,7 @@ impl Failure {
 
     pub(crate) fn report(self) -> ExitCode {
         if let Self::Refused(Some(message)) | Self::Trouble(message) = &self {
-            say(format_args!("error: {}", Safe(message)));
+            say(format_args!("error: {}", Safe(&without_secrets(message))));
         }
         ExitCode::from(if matches!(self, Self::Refused(_)) { 1 } else { 2 })
     }

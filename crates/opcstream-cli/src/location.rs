@@ -31,10 +31,28 @@ impl fmt::Display for Location {
         match self {
             Self::Pipe => f.write_str("<stdin>"),
             Self::Path(path) => path.display().fmt(f),
-            // The query of a signed URL is a secret.
-            Self::Url(url) => f.write_str(url.split('?').next().unwrap_or(url)),
+            Self::Url(url) => f.write_str(&without_secrets(url)),
         }
     }
+}
+
+/// The text with the password and the query taken out of any URL in it. A signed URL's is a secret.
+pub(crate) fn without_secrets(text: &str) -> String {
+    let clean = |word: &str| match word.split_once("://") {
+        Some((scheme, rest))
+            if scheme.to_ascii_lowercase().trim_end_matches('s').ends_with("http") =>
+        {
+            let rest = rest.split('?').next().unwrap_or(rest);
+            let host = rest
+                .split('/')
+                .next()
+                .and_then(|authority| authority.rfind('@'))
+                .map_or(0, |at| at + 1);
+            format!("{scheme}://{}", &rest[host..])
+        }
+        _ => word.into(),
+    };
+    text.split(' ').map(clean).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(not(feature = "remote"))]

@@ -4,8 +4,8 @@ mod archives;
 mod chromium;
 mod gateway;
 mod office;
-mod storage;
 mod signatures;
+mod storage;
 
 use std::path::Path;
 

@@ -64,7 +64,8 @@ impl Extract {
             }
         }
         let summary = reader.finish().await?;
-        fs::write(files.root.join(MEDIA_TYPES_FILE), summary.media_types_xml())
+        File::create(files.root.join(MEDIA_TYPES_FILE))
+            .and_then(|file| summary.write_media_types(io::BufWriter::new(file)))
             .map_err(about(MEDIA_TYPES_FILE))?;
         drop(files);
         staging.commit()?;

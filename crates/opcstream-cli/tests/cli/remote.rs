@@ -13,6 +13,9 @@ use crate::run::{Ran, opc};
 enum Manner {
     Proper,
     IgnoresRange,
+    /// It ignores Range and gives no length, as when the package is made for each request.
+    Generates,
+    Forbids,
     CutsRepliesShort,
     /// The object changes after the first request. The server may not honour If-Match.
     Changes {
@@ -47,6 +50,19 @@ fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> s
             "HTTP/1.1 412 Precondition Failed\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
         );
     }
+    match manner {
+        Manner::Forbids => {
+            return write!(
+                socket,
+                "HTTP/1.1 403 Forbidden\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
+            );
+        }
+        Manner::Generates => {
+            write!(socket, "HTTP/1.1 200 OK\r\nConnection: close\r\n\r\n")?;
+            return socket.write_all(if method == "HEAD" { b"" } else { object });
+        }
+        _ => {}
+    }
     let (status, start, end) = match range
         .filter(|_| manner != Manner::IgnoresRange)
         .and_then(|range| range.split_once('-'))
@@ -76,7 +92,8 @@ fn against(manner: Manner, arguments: &[&str]) -> (Ran, Vec<String>) {
     archive.items.push(Item::stored("padding.bin", noise(1, 2 << 20)));
     let (object, log, listener) =
         (archive.build(), Log::default(), TcpListener::bind("127.0.0.1:0").unwrap());
-    let url = format!("http://{}/files/a%20b.docx?token=1", listener.local_addr().unwrap());
+    let url =
+        format!("http://user:hidden@{}/files/a%20b.docx?token=1", listener.local_addr().unwrap());
     let server_log = log.clone();
     std::thread::spawn(move || {
         listener
@@ -110,8 +127,21 @@ fn each_command_makes_few_requests() {
 
 #[test]
 fn a_server_that_ignores_range_is_read_as_a_stream() {
-    let (part, requests) = against(Manner::IgnoresRange, &CAT);
-    assert!(part.expect(0).stdout == prose(1, 3000) && requests.last().unwrap() == "GET all");
+    for manner in [Manner::IgnoresRange, Manner::Generates] {
+        let (part, requests) = against(manner, &CAT);
+        assert!(part.expect(0).stdout == prose(1, 3000) && requests.last().unwrap() == "GET all");
+    }
+}
+
+#[test]
+fn a_message_keeps_the_secrets_of_a_url() {
+    for command in ["ls", "check"] {
+        let message = against(Manner::Forbids, &[command, ""]).0.expect(2).stderr;
+        assert!(
+            message.contains("403") && !message.contains("token") && !message.contains("hidden"),
+            "{message}"
+        );
+    }
 }
 
 #[test]

@@ -138,7 +138,8 @@ impl Package {
 
     /// The thumbnail of the package or of a part, if it has one.
     pub async fn thumbnail(&self, of: &Source) -> Result<Option<PartStream>> {
-        let part = self.relationships(of).await?.thumbnail().and_then(|name| self.summary().part(&name));
+        let part =
+            self.relationships(of).await?.thumbnail().and_then(|name| self.summary().part(&name));
         part.map(|part| part.require_image().and_then(|()| self.part(part.name()))).transpose()
     }
 }

@@ -1,16 +1,17 @@
 //! One part of a package with direct access, as an owned stream.
 
+use std::future::poll_fn;
 use std::io;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use futures::{Stream, StreamExt, TryStreamExt};
+use futures::{Stream, stream};
 use tokio::io::ReadBuf;
 
 use crate::mapping::{Event, PartEntry};
 use crate::model::{MediaType, PartName, Result};
-use crate::read::{Reader, collect};
+use crate::read::{Reader, collect, once_failed};
 
 /// The data of one part: a `Stream` of `Bytes`, fit to be an HTTP body, and an `AsyncRead` of both
 /// kinds. It is `Send + 'static`, and makes its request when first polled.
@@ -24,6 +25,7 @@ pub struct PartStream {
     events: Reader<'static>,
     /// What a read has left of the last chunk.
     rest: Bytes,
+    stream_failed: bool,
 }
 
 impl PartStream {
@@ -34,6 +36,7 @@ impl PartStream {
             size: part.size(),
             events,
             rest: Bytes::new(),
+            stream_failed: false,
         }
     }
 
@@ -54,16 +57,29 @@ impl PartStream {
 
     /// The next bytes, or `None` at the verified end. Cancel safe.
     pub async fn chunk(&mut self) -> Result<Option<Bytes>> {
-        self.try_next().await
+        poll_fn(|cx| self.poll_chunk(cx)).await
     }
 
     /// The rest of the data, or an error if that is more than `cap` bytes.
     pub async fn bytes(mut self, cap: usize) -> Result<Bytes> {
-        collect(&mut self, cap).await.map_err(|error| error.in_part(self.name.as_str()))
+        collect(stream::poll_fn(|cx| self.poll_chunk(cx).map(Result::transpose)), cap)
+            .await
+            .map_err(|error| error.in_part(self.name.as_str()))
+    }
+
+    fn poll_chunk(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Bytes>>> {
+        while self.rest.is_empty() {
+            match ready!(self.events.poll_event(cx))? {
+                Some(Event::Data { bytes, .. }) => self.rest = bytes,
+                Some(_) => {}
+                None => return Poll::Ready(Ok(None)),
+            }
+        }
+        Poll::Ready(Ok(Some(std::mem::take(&mut self.rest))))
     }
 
     fn poll_up_to(&mut self, cx: &mut Context<'_>, most: usize) -> Poll<io::Result<Bytes>> {
-        self.rest = ready!(self.poll_next_unpin(cx)).transpose()?.unwrap_or_default();
+        self.rest = ready!(self.poll_chunk(cx))?.unwrap_or_default();
         Poll::Ready(Ok(self.rest.split_to(most.min(self.rest.len()))))
     }
 }
@@ -72,14 +88,7 @@ impl Stream for PartStream {
     type Item = Result<Bytes>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        while self.rest.is_empty() {
-            match ready!(self.events.poll_event(cx))? {
-                Some(Event::Data { bytes, .. }) => self.rest = bytes,
-                Some(_) => {}
-                None => return Poll::Ready(None),
-            }
-        }
-        Poll::Ready(Some(Ok(std::mem::take(&mut self.rest))))
+        once_failed(self.poll_chunk(cx), &mut self.stream_failed)
     }
 }
 

@@ -37,6 +37,7 @@ pub struct Copier {
     changes_content: bool,
     relay: Relay,
     held: BTreeMap<PartId, Held>,
+    bytes_held: u64,
     /// For an edit of the properties: the package's relationships, and whether they are written yet.
     package: Option<(Relationships, bool)>,
     /// The parts that new relationships start from and lead to.
@@ -52,10 +53,11 @@ impl Copier {
         let (spool, limits) = (reader.spool().clone(), reader.limits().clone());
         Self {
             changes_content: edit.changes_content(),
-related: edit.related_parts(),
+            related: edit.related_parts(),
             edit,
             relay,
             held: BTreeMap::new(),
+            bytes_held: 0,
             package: None,
             spool,
             limits,
@@ -83,7 +85,11 @@ related: edit.related_parts(),
     pub async fn forward(&mut self, event: &Event, writer: &mut Writer<'_>) -> Result<()> {
         let outcome = match event {
             Event::PartStart(info) => self.start(info, writer).await,
-            Event::OtherStart { name, .. } if self.edit.drop_other_items || self.edit.replaces(name) => Ok(()),
+            Event::OtherStart { name, .. }
+                if self.edit.drop_other_items || self.edit.replaces(name) =>
+            {
+                Ok(())
+            }
             Event::End(summary) => Box::pin(self.conclude(summary, writer)).await,
             _ => match event.id().filter(|id| self.held.contains_key(id)) {
                 Some(id) => Box::pin(self.hold(id, event, writer)).await,
@@ -97,7 +103,13 @@ related: edit.related_parts(),
         let Some(name) = self.edit.destination(info.name()) else { return Ok(()) };
         if let Some(content) = self.edit.puts.remove(&name) {
             if info.media_type().is_some() || content.media_type.is_some() {
-                return Box::pin(content.write(&name, info.media_type(), info.growth_hint(), writer)).await;
+                return Box::pin(content.write(
+                    &name,
+                    info.media_type(),
+                    info.growth_hint(),
+                    writer,
+                ))
+                .await;
             }
             // With no type known yet, it waits for the end, under the package's spelling of its name.
             self.edit.puts.insert(name, content);
@@ -107,9 +119,10 @@ related: edit.related_parts(),
             Source::of_relationships_part(info.name()).zip(Source::of_relationships_part(&name))
         });
         let reason = match sources.flatten() {
-            Some((old, new)) if self.edit.may_change(&new) => {
-                Some(Reason::Relationships(RelationshipsParser::new(old, &self.limits).into(), Ok(())))
-            }
+            Some((old, new)) if self.edit.may_change(&new) => Some(Reason::Relationships(
+                RelationshipsParser::new(old, &self.limits).into(),
+                Ok(()),
+            )),
             None if self.edit.changes_properties()
                 && self.may_be_core(&name, info.media_type()) =>
             {
@@ -134,6 +147,7 @@ related: edit.related_parts(),
 
     async fn hold(&mut self, id: PartId, event: &Event, writer: &mut Writer<'_>) -> Result<()> {
         let Some(mut held) = self.held.remove(&id) else { return Ok(()) };
+        self.bytes_held -= held.counted;
         held.absorb(event)?;
         match (&held.reason, event) {
             (_, Event::NotAPart { .. }) if self.edit.drop_other_items => Ok(()),
@@ -149,14 +163,10 @@ related: edit.related_parts(),
             {
                 held.release(&mut self.relay, writer).await
             }
-            (reason, _) => {
-                if let Reason::MaybeCore(parser, _) = reason {
-                    // Parts that read as core properties all stay parsed until the end.
-                    self.limits.check(
-                        Limit::MetadataBytes,
-                        parser.bytes_held() * (self.held.len() as u64 + 1),
-                    )?;
-                }
+            _ => {
+                held.counted = held.bytes_held();
+                self.bytes_held += held.counted;
+                self.limits.check(Limit::MetadataBytes, self.bytes_held)?;
                 self.held.insert(id, held);
                 Ok(())
             }
@@ -177,7 +187,9 @@ related: edit.related_parts(),
         let lossy = parser.skipped_markup();
         let old = parser.into_parts().0;
         if let Err(error) = parsed {
-            let needed = *old.source() != source || self.edit.changes_relationships_of(&source) || error.limit().is_some();
+            let needed = *old.source() != source
+                || self.edit.changes_relationships_of(&source)
+                || error.limit().is_some();
             writer.warn(error.finding().filter(|_| !needed).ok_or_else(|| error.clone())?.clone());
             return held.release(&mut self.relay, writer).await;
         }
@@ -186,7 +198,9 @@ related: edit.related_parts(),
         let waits = for_properties && list.core_properties().is_none();
         if lossy && (waits || changed) {
             let message = "markup beside the relationships themselves was left out";
-            writer.warn(Finding::new(Code::ContentDropped, message).in_part(held.info.name().as_str()));
+            writer.warn(
+                Finding::new(Code::ContentDropped, message).in_part(held.info.name().as_str()),
+            );
         }
         match (waits, changed) {
             (true, _) => {}
@@ -233,7 +247,8 @@ related: edit.related_parts(),
         if let Some(name) = self.related.iter().find(|name| !writer.has_part(name)) {
             return Err(Error::no_such_part(name));
         }
-        if self.changes_content && summary.parts().any(|part| {
+        if self.changes_content
+            && summary.parts().any(|part| {
                 part.media_type().is(known::SIGNATURE_MEDIA_TYPE)
                     && self.edit.destination(&part.name()).is_some()
             })

@@ -20,13 +20,25 @@ pub(super) struct Held {
     pub(super) info: PartInfo,
     pub(super) reason: Reason,
     pub(super) end: Option<PartEnd>,
+    /// What it counts against the limit at present.
+    pub(super) counted: u64,
     data: Stash,
     deflated: Stash,
 }
 
 impl Held {
     pub(super) fn new(info: PartInfo, reason: Reason, spool: &Spool) -> Self {
-        Self { info, reason, end: None, data: spool.stash(), deflated: spool.stash() }
+        Self { info, reason, end: None, counted: 0, data: spool.stash(), deflated: spool.stash() }
+    }
+
+    /// Its memory, apart from the data in the spool.
+    pub(super) fn bytes_held(&self) -> u64 {
+        let parser = match &self.reason {
+            Reason::Relationships(parser, _) => parser.bytes_held(),
+            Reason::MaybeCore(parser, _) => parser.bytes_held(),
+            Reason::Untyped => 0,
+        };
+        2 * size_of::<Self>() as u64 + parser
     }
 
     pub(super) fn absorb(&mut self, event: &Event) -> Result<()> {
@@ -38,8 +50,12 @@ impl Held {
             _ => {}
         }
         match (&mut self.reason, event) {
-            (Reason::Relationships(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => *parsed = parser.feed(bytes),
-            (Reason::Relationships(parser, parsed @ Ok(())), Event::PartEnd(_)) => *parsed = parser.finish(),
+            (Reason::Relationships(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => {
+                *parsed = parser.feed(bytes)
+            }
+            (Reason::Relationships(parser, parsed @ Ok(())), Event::PartEnd(_)) => {
+                *parsed = parser.finish()
+            }
             (Reason::MaybeCore(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => {
                 *parsed = parser.feed(bytes)
             }

@@ -132,7 +132,10 @@ impl Edit {
         if let Some(name) = self.renames.keys().find(|name| self.removals.contains(name)) {
             return Err(Error::usage(format!("{name} cannot be both renamed and removed")));
         }
-        let is_edited = |name: &&PartName| Source::of_relationships_part(name).is_some_and(|source| self.changes_relationships_of(&source));
+        let is_edited = |name: &&PartName| {
+            Source::of_relationships_part(name)
+                .is_some_and(|source| self.changes_relationships_of(&source))
+        };
         if let Some(name) = self.puts.keys().find(is_edited) {
             return Err(Error::usage(format!("{name} cannot be both replaced and edited")));
         }
@@ -175,7 +178,8 @@ impl Edit {
 
     pub(super) fn related_parts(&self) -> Vec<PartName> {
         let ends = self.additions.values().flatten().flat_map(|added| {
-            let source = if let Source::Part(name) = added.source() { Some(name.clone()) } else { None };
+            let source =
+                if let Source::Part(name) = added.source() { Some(name.clone()) } else { None };
             [source, added.target_part()]
         });
         ends.flatten().collect()
@@ -229,7 +233,10 @@ impl Edit {
                 changed = true;
                 continue;
             }
-            let (destination, renamed) = (destination.flatten(), target.is_some_and(|target| self.renames.contains_key(&target)));
+            let (destination, renamed) = (
+                destination.flatten(),
+                target.is_some_and(|target| self.renames.contains_key(&target)),
+            );
             let moved = relationship.moved(&source, destination.as_ref(), renamed);
             changed |= moved.target() != relationship.target();
             new.push(moved);

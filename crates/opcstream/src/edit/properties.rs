@@ -29,7 +29,8 @@ pub(super) async fn write_properties(
         Some(name) => name,
         None => free_name(summary, writer)?,
     };
-    let find = |name: &PartName| held.iter().find(|(_, part)| part.info.name() == name).map(|(&id, _)| id);
+    let find =
+        |name: &PartName| held.iter().find(|(_, part)| part.info.name() == name).map(|(&id, _)| id);
     // Where the relationship dangles, readers show the orphan's properties, so those are the base.
     let id = find(&name).or_else(|| find(&orphan().filter(|_| !writer.has_part(&name))?));
     let mut part = NewPart::new(&name, known::CORE_PROPERTIES_MEDIA_TYPE)?.verbatim();

@@ -62,7 +62,8 @@ impl Relay {
             && let Some(name) = self.unstarted.remove(&id)
         {
             if name.split(['/', '\\']).any(|segment| segment == "..") {
-                let message = "the item is no part, and its name would lead an unzipper out of its folder";
+                let message =
+                    "the item is no part, and its name would lead an unzipper out of its folder";
                 writer.warn(Finding::new(Code::ContentDropped, message).in_part(&name));
             } else {
                 self.routes.insert(id, Route::Encoded(writer.start_other_with(&name, true).await?));

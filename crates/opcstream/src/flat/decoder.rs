@@ -299,8 +299,13 @@ impl FlatDecoder {
             self.reporter.findings.push(finding.in_part(name.as_str()).at(offset))
         };
         flaw.into_iter().for_each(&mut report);
-        for stray in self.lexer.attributes().filter(|found| found.namespace != namespace::FLAT || !PART_ATTRIBUTES.contains(&found.local)) {
-            report(Finding::new(Code::XmlSchema, format!("pkg:part may not have the attribute {}", Shown(stray.local))));
+        for stray in self.lexer.attributes().filter(|found| {
+            found.namespace != namespace::FLAT || !PART_ATTRIBUTES.contains(&found.local)
+        }) {
+            report(Finding::new(
+                Code::XmlSchema,
+                format!("pkg:part may not have the attribute {}", Shown(stray.local)),
+            ));
         }
         let media_type = attribute("contentType").filter(|text| !text.trim().is_empty());
         let media_type = media_type

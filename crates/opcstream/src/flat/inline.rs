@@ -12,7 +12,9 @@ const WRAPPER_BYTES: u64 = 1024;
 /// Whether parts of this type may go inline. Word wants these two kinds of XML as binary.
 pub(super) fn suits_inline(media_type: &MediaType) -> bool {
     // Inline text becomes UTF-8, which would belie any other charset.
-    media_type.parameter("charset").is_none_or(|charset| charset.eq_ignore_ascii_case("utf-8")) && media_type.is_xml() && !media_type.is("image/svg+xml")
+    media_type.parameter("charset").is_none_or(|charset| charset.eq_ignore_ascii_case("utf-8"))
+        && media_type.is_xml()
+        && !media_type.is("image/svg+xml")
         && !media_type.is("application/xhtml+xml")
 }
 
@@ -38,6 +40,10 @@ impl InlineCheck {
             self.lexer.push(slice);
             self.run()
         })
+    }
+
+    pub(super) fn bytes_held(&self) -> u64 {
+        (size_of::<Self>() + self.lexer.bytes_held()) as u64
     }
 
     /// The part's text, if all of it can go inline.

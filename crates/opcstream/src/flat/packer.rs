@@ -16,11 +16,14 @@ use crate::model::known::{self, namespace};
 use crate::model::part_name::is_relationships;
 use crate::model::xml::{DECLARATION, push_attribute};
 use crate::model::{
-    Code, Finding, Findings, Limits, MediaType, PackageKind, PartName, Relationships,
+    Code, Finding, Findings, Limit, Limits, MediaType, PackageKind, PartName, Relationships,
     RelationshipsParser, Result, Source,
 };
 use crate::support::{Arena, Rope, Spool, Stash};
 use crate::zip::{Coding, Compression, Pumped, Totals, Wait};
+
+/// What a part that waits costs, apart from its data and its parsers.
+const LANE_COST: u64 = 768;
 
 enum Form {
     Checking(Box<InlineCheck>),
@@ -36,6 +39,15 @@ struct Lane {
     relationships: Option<Box<RelationshipsParser>>,
     ended: bool,
     queued: bool,
+    /// What it counts against the limit at present.
+    held: u64,
+}
+
+impl Lane {
+    fn bytes_held(&self) -> u64 {
+        let check = if let Form::Checking(check) = &self.form { check.bytes_held() } else { 0 };
+        LANE_COST + check + self.relationships.as_ref().map_or(0, |parser| parser.bytes_held())
+    }
 }
 
 pub(crate) struct FlatPacker {
@@ -54,6 +66,8 @@ pub(crate) struct FlatPacker {
     base64: Base64Encoder,
     arena: Arena,
     any_inline: bool,
+    /// The memory of the lanes and of `alt_chunks`.
+    held: u64,
     spool: Spool,
     limits: Limits,
 }
@@ -77,6 +91,7 @@ impl FlatPacker {
             base64,
             arena,
             any_inline,
+            held: 0,
             spool,
             limits,
         }
@@ -99,6 +114,19 @@ impl FlatPacker {
         self.ready.extend(lane.queued.then_some(id));
     }
 
+    /// Brings a lane's share of the memory up to date.
+    fn account(&mut self, id: PartId) -> Result<()> {
+        if let Some(lane) = self.lanes.get_mut(&id) {
+            let now = lane.bytes_held();
+            self.held = self.held + now - std::mem::replace(&mut lane.held, now);
+        }
+        self.limits.check(Limit::MetadataBytes, self.held)
+    }
+
+    fn retire(&mut self, id: PartId) {
+        self.held -= self.lanes.remove(&id).map_or(0, |lane| lane.held);
+    }
+
     fn learn(&mut self, relationships: &Relationships) {
         if *relationships.source() == Source::Package
             && !PackageKind::needs_main_type(relationships)
@@ -108,7 +136,10 @@ impl FlatPacker {
         let chunks = relationships
             .iter()
             .filter(|relationship| relationship.type_uri().ends_with("/aFChunk"));
-        self.alt_chunks.extend(chunks.filter_map(|relationship| relationship.target_part()));
+        for relationship in chunks {
+            self.held += relationship.bytes_held();
+            self.alt_chunks.extend(relationship.target_part());
+        }
     }
 
     fn open_next(&mut self, out: &mut Rope) -> Option<usize> {
@@ -175,7 +206,7 @@ impl FlatPacker {
         if last {
             out.extend(close.as_bytes());
             self.any_inline |= matches!(lane.form, Form::Inline(_));
-            self.lanes.remove(&id);
+            self.retire(id);
             self.active = None;
         }
         Ok(Some(bytes.len()))
@@ -211,13 +242,14 @@ impl Packer for FlatPacker {
                 relationships,
                 ended: false,
                 queued: false,
+                held: 0,
             },
         );
     }
 
     fn set_type(&mut self, id: PartId, name: &str, media_type: Option<&MediaType>) {
         let Some(media_type) = media_type else {
-            self.lanes.remove(&id);
+            self.retire(id);
             let message = "the item is not a part, so Flat OPC has no place for it";
             return self.dropped.push(Finding::new(Code::ContentDropped, message).in_part(name));
         };
@@ -239,7 +271,7 @@ impl Packer for FlatPacker {
         }
         lane.relationships.take_if(|parser| parser.feed(&bytes).is_err());
         self.review(id);
-        Ok(())
+        self.account(id)
     }
 
     fn end(&mut self, id: PartId, _: Option<Totals>) -> Result<()> {
@@ -252,7 +284,7 @@ impl Packer for FlatPacker {
             self.learn(&parser.into_parts().0);
         }
         self.review(id);
-        Ok(())
+        self.account(id)
     }
 
     fn flush(&mut self) -> Result<()> {

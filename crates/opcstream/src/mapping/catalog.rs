@@ -12,12 +12,14 @@ use super::type_table::TypeTable;
 use super::{Event, OtherKind, PartEnd, PartId, PartInfo, Storage};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::{
-    Code, Error, Finding, Findings, Limit, Limits, MediaType, PartName, Result, Shown,
+    Code, Error, Finding, Findings, Limit, Limits, MediaType, PartName, Result, Severity, Shown,
 };
 use crate::zip::{ItemStart, Totals};
 
 /// What a folder, a Default or a new media type costs beside its text.
 const ENTRY_COST: usize = 32;
+/// What it costs to keep track of a piece that has come before its turn.
+const EARLY_PIECE_COST: usize = 320;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
@@ -145,7 +147,7 @@ impl Catalog {
         findings: &mut Findings,
     ) -> Result<Placement> {
         let placed = match item_name::classify(item, findings, offset) {
-            ItemName::Part(name, None) => self.admit_part(name, None),
+            ItemName::Part(name, None) if Arc::ptr_eq(&name, item) => self.admit_part(name, None),
             // The decoder remembers the item's own name too.
             ItemName::Part(name, piece) => {
                 self.hold(item.len()).and_then(|()| self.admit_part(name, piece))
@@ -157,6 +159,7 @@ impl Catalog {
         };
         let placement = placed.map_err(|error| error.in_part(item).at(offset))?;
         if placement.piece.as_ref().is_some_and(|piece| !piece.in_turn) {
+            self.hold(EARLY_PIECE_COST).map_err(|error| error.in_part(item).at(offset))?;
             findings.push(
                 Finding::new(
                     Code::PiecesOutOfOrder,
@@ -414,7 +417,10 @@ impl Catalog {
         let (media_type, new) = self.types.intern(text);
         if new {
             self.hold(2 * (text.len() + ENTRY_COST))?;
-            media_type.flaw().into_iter().for_each(&mut report);
+            match media_type.flaw() {
+                Some(flaw) if flaw.severity() == Severity::Error => return Err(flaw.into()),
+                flaw => flaw.into_iter().for_each(&mut report),
+            }
         }
         Ok(if text.trim().len() < text.len() {
             self.types.intern(text.trim()).0

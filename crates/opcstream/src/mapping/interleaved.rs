@@ -6,6 +6,7 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 
 use super::item_name::PieceSuffix;
+use super::packer::HELD_PARTS;
 use super::{Packer, PartId, Spec, media_types_writer};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::part_name::flaw;
@@ -124,12 +125,17 @@ impl Packer for InterleavedPacker {
     }
 
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
+        let crowded = self.lanes.len() > HELD_PARTS;
         let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
         if let Some(stash) = &mut lane.uncut {
             return stash.push(&bytes);
         }
         self.held += bytes.len();
-        lane.held.push(bytes);
+        if crowded {
+            lane.held.extend(&bytes)
+        } else {
+            lane.held.push(bytes)
+        }
         while self.lanes.get(&id).is_some_and(|lane| {
             lane.can_be_cut() && (lane.held.len() > self.piece_size || self.held > self.budget)
         }) {

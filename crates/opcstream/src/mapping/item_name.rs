@@ -67,7 +67,8 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
         Err(error) => {
             // With its brackets out of the way, the name may show a worse fault, or be a part's.
             let encoded = uri::encode(item, |byte| byte.is_ascii() && !b"[]?#".contains(&byte));
-            let fault = PartName::mend(&encoded).err().or((!item.starts_with("/[")).then_some(error));
+            let fault =
+                PartName::mend(&encoded).err().or((!item.starts_with("/[")).then_some(error));
             fault.as_ref().and_then(Error::finding).cloned().into_iter().for_each(report);
             let key = Source::Package.resolve(&format!(".{encoded}"));
             let key = key.map_or_else(|| item.clone(), |key| key.shared().clone());

@@ -80,7 +80,8 @@ pub(crate) fn planned_entries(catalog: &Catalog) -> impl Iterator<Item = String>
     let barred: HashSet<_> =
         items().filter(|record| record.media_type.is_none()).filter_map(lower_extension).collect();
     let declared = catalog.types.defaults().filter(|(extension, _)| is_extension(extension));
-    let mut defaults: BTreeMap<_, _> = declared.map(|(extension, media_type)| (extension.to_owned(), media_type)).collect();
+    let mut defaults: BTreeMap<_, _> =
+        declared.map(|(extension, media_type)| (extension.to_owned(), media_type)).collect();
     for record in items() {
         let (Some(extension), Some(media_type)) = (lower_extension(record), &record.media_type)
         else {

@@ -10,6 +10,10 @@ use crate::model::{Findings, MediaType, Result};
 use crate::support::Rope;
 use crate::zip::{Coding, NewItem, Pumped, Totals, Wait};
 
+/// With more parts open than this, their data is copied and counted, since a chunk that is merely
+/// held keeps the whole of its buffer alive.
+pub(super) const HELD_PARTS: usize = 8;
+
 /// How one part, or other item, is to be stored.
 pub(crate) struct Spec {
     pub(crate) name: Arc<str>,

@@ -9,13 +9,11 @@ use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 
+use super::packer::HELD_PARTS;
 use super::{Packer, PartId, Spec};
 use crate::model::{Findings, MediaType, Result};
 use crate::support::{Rope, Spool, Stash};
 use crate::zip::{Coding, Encoder, Pumped, Totals, Wait};
-
-/// With more parts open than this, their data is set aside at once, within the spool's budget.
-const HELD_PARTS: usize = 8;
 
 struct Lane {
     spec: Spec,

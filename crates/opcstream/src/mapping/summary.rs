@@ -1,11 +1,13 @@
 //! What a package turned out to hold.
 
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use super::catalog::{Form, Record};
 use super::{Catalog, PartId, planned_entries};
-use crate::model::{Code, Error, Findings, MediaType, PackageKind, PartName, Relationships, Result, known};
+use crate::model::{
+    Code, Error, Findings, MediaType, PackageKind, PartName, Relationships, Result, known,
+};
 
 /// The physical form of a package.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -96,9 +98,10 @@ impl Summary {
         })
     }
 
-    /// A Media Types stream with the package's Defaults, and the Overrides that these parts need.
-    pub fn media_types_xml(&self) -> String {
-        planned_entries(&self.catalog).collect()
+    /// Writes a Media Types stream with the package's Defaults, and the Overrides that these parts need.
+    pub fn write_media_types(&self, mut out: impl io::Write) -> io::Result<()> {
+        planned_entries(&self.catalog).try_for_each(|entry| out.write_all(entry.as_bytes()))?;
+        out.flush()
     }
 }
 
@@ -139,7 +142,8 @@ impl<'a> PartEntry<'a> {
         if self.media_type.is_image() {
             return Ok(());
         }
-        Err(Error::new(Code::ThumbnailNotImage, "the thumbnail is no image").in_part(self.name_str()))
+        Err(Error::new(Code::ThumbnailNotImage, "the thumbnail is no image")
+            .in_part(self.name_str()))
     }
 
     /// The media type.

@@ -52,7 +52,9 @@ impl CoreParser {
     }
 
     pub(crate) fn bytes_held(&self) -> u64 {
-        self.collector.bytes_held + self.document.bytes_held()
+        self.collector.bytes_held
+            + self.collector.findings.bytes_held()
+            + self.document.bytes_held()
     }
 
     pub(crate) fn into_parts(self) -> (CoreProperties, Findings) {

@@ -126,18 +126,24 @@ pub struct Findings {
     counts: HashMap<Code, u64>,
     by_severity: [u64; 3],
     cap: u64,
+    bytes_held: u64,
 }
 
 impl Findings {
     pub(crate) fn new(limits: &Limits) -> Self {
         let cap = limits.get(Limit::Findings).max(1);
-        Self { kept: Vec::new(), counts: HashMap::new(), by_severity: [0; 3], cap }
+        Self { kept: Vec::new(), counts: HashMap::new(), by_severity: [0; 3], cap, bytes_held: 0 }
     }
 
     /// Moves the findings out, leaving the list empty.
     pub(crate) fn take(&mut self) -> Self {
-        let empty =
-            Self { kept: Vec::new(), counts: HashMap::new(), by_severity: [0; 3], cap: self.cap };
+        let empty = Self {
+            kept: Vec::new(),
+            counts: HashMap::new(),
+            by_severity: [0; 3],
+            cap: self.cap,
+            bytes_held: 0,
+        };
         std::mem::replace(self, empty)
     }
 
@@ -147,6 +153,7 @@ impl Findings {
         let count = self.counts.entry(finding.code).or_default();
         *count += 1;
         if *count <= self.cap || finding.severity == Severity::Error {
+            self.bytes_held += (2 * size_of::<Finding>() + finding.message.len()) as u64;
             self.kept.push(finding);
         }
     }
@@ -160,6 +167,11 @@ impl Findings {
             let kept = other.iter().filter(|finding| finding.severity == severity).count();
             self.by_severity[severity as usize] += other.count(severity) - kept as u64;
         }
+    }
+
+    /// About how much memory the findings take.
+    pub(crate) fn bytes_held(&self) -> u64 {
+        self.bytes_held
     }
 
     /// The first finding that `profile` refuses.

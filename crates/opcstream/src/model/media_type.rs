@@ -25,6 +25,9 @@ use super::{Code, Finding, Result, Shown, known};
 #[derive(Clone)]
 pub struct MediaType(Arc<Box<str>>); // One pointer wide, since every part has one.
 
+/// A Default's type is repeated for every part in listings and copies, so its length is bounded.
+const LONGEST_MEDIA_TYPE: usize = 1024;
+
 type Parameter<'a> = (&'a str, Cow<'a, str>);
 
 impl MediaType {
@@ -83,6 +86,13 @@ impl MediaType {
 
     /// The first rule that the text breaks.
     pub(crate) fn flaw(&self) -> Option<Finding> {
+        if self.0.len() > LONGEST_MEDIA_TYPE {
+            let message = format!(
+                "the media type \"{}\" is longer than the 1,024 bytes that are supported",
+                Shown(&self.0)
+            );
+            return Some(Finding::new(Code::MediaTypeSyntax, message).fatal());
+        }
         let code = match check_grammar(&self.0) {
             Err(code) => code,
             Ok(())

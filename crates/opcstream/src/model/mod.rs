@@ -16,33 +16,33 @@ macro_rules! text_type {
         }
 
         impl std::str::FromStr for $name {
-            type Err = crate::Error;
+            type Err = crate::model::Error;
 
-            fn from_str(text: &str) -> crate::Result<Self> {
+            fn from_str(text: &str) -> crate::model::Result<Self> {
                 Self::new(text)
             }
         }
 
         impl TryFrom<&str> for $name {
-            type Error = crate::Error;
+            type Error = crate::model::Error;
 
-            fn try_from(text: &str) -> crate::Result<Self> {
+            fn try_from(text: &str) -> crate::model::Result<Self> {
                 Self::new(text)
             }
         }
 
         impl TryFrom<&String> for $name {
-            type Error = crate::Error;
+            type Error = crate::model::Error;
 
-            fn try_from(text: &String) -> crate::Result<Self> {
+            fn try_from(text: &String) -> crate::model::Result<Self> {
                 Self::new(text)
             }
         }
 
         impl TryFrom<String> for $name {
-            type Error = crate::Error;
+            type Error = crate::model::Error;
 
-            fn try_from(text: String) -> crate::Result<Self> {
+            fn try_from(text: String) -> crate::model::Result<Self> {
                 Self::new(&text)
             }
         }

@@ -180,7 +180,8 @@ impl Relationship {
     /// The text stays if it still leads there, unless the part was `renamed`, if only in case.
     pub(crate) fn moved(&self, source: &Source, target: Option<&PartName>, renamed: bool) -> Self {
         let mut moved = Self { source: source.clone(), ..self.clone() };
-        if let Some(target) = target.filter(|&target| renamed || moved.target_part().as_ref() != Some(target))
+        if let Some(target) =
+            target.filter(|&target| renamed || moved.target_part().as_ref() != Some(target))
         {
             let suffix = reference::split_path(&self.target).1;
             moved.target = (reference::relative(source.as_str(), target) + suffix).into();
@@ -206,8 +207,11 @@ impl Relationship {
         .any(|known| self.type_uri.eq_ignore_ascii_case(known))
     }
 
+    /// What it counts against the limit: twice its own size, for the allocator and the list's spare
+    /// room, and its source's name, which resolving its target has to read.
     pub(crate) fn bytes_held(&self) -> u64 {
-        (size_of::<Self>() + self.id.len() + self.type_uri.len() + self.target.len()) as u64
+        let text = [&*self.id, &self.type_uri, &self.target, self.source.as_str()].map(str::len);
+        (2 * size_of::<Self>() + 32 + text.iter().sum::<usize>()) as u64
     }
 
     pub(super) fn finding(&self, code: Code, what: fmt::Arguments<'_>) -> Finding {

@@ -30,7 +30,10 @@ impl RelationshipsParser {
             bytes_held: 0,
             limits: limits.clone(),
         };
-        Self { document: Document::new(limits).understanding(namespace::RELATIONSHIPS), collector }
+        Self {
+            document: Document::new(limits).understanding(namespace::RELATIONSHIPS, limits),
+            collector,
+        }
     }
 
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Result<()> {
@@ -47,7 +50,9 @@ impl RelationshipsParser {
 
     /// The memory that the relationships so far and the unfinished markup take.
     pub(crate) fn bytes_held(&self) -> u64 {
-        self.collector.bytes_held + self.document.bytes_held()
+        self.collector.bytes_held
+            + self.collector.findings.bytes_held()
+            + self.document.bytes_held()
     }
 
     /// Whether the part holds more than its relationships, so that writing them out would lose it.

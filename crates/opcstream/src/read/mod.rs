@@ -11,6 +11,6 @@ mod view;
 pub(crate) use engine::{ByteStream, Engine, Session};
 pub use options::ReadOptions;
 pub use part::Part;
-pub(crate) use part::collect;
+pub(crate) use part::{collect, once_failed};
 pub use reader::Reader;
 pub(crate) use sniff::sniff;

@@ -6,7 +6,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::{Bytes, BytesMut};
-use futures::{Stream, TryStreamExt};
+use futures::{Stream, TryStreamExt, stream};
 
 use super::reader::Events;
 use crate::mapping::{Event, PartInfo};
@@ -20,6 +20,7 @@ pub struct Part<'r> {
     /// Its data, if it was set aside.
     stash: Option<Stash>,
     ended: bool,
+    stream_failed: bool,
     events: &'r mut (dyn Events + 'r),
 }
 
@@ -29,7 +30,7 @@ impl<'r> Part<'r> {
         stash: Option<Stash>,
         events: &'r mut (dyn Events + 'r),
     ) -> Self {
-        Self { info, stash, ended: false, events }
+        Self { info, stash, ended: false, stream_failed: false, events }
     }
 
     /// The name.
@@ -69,7 +70,9 @@ impl<'r> Part<'r> {
     ///
     /// Not cancel safe: what has been collected is lost.
     pub async fn bytes(&mut self, cap: usize) -> Result<Bytes> {
-        collect(&mut *self, cap).await.map_err(|error| error.in_part(self.name().as_str()))
+        collect(stream::poll_fn(|cx| self.poll_chunk(cx, false).map(Result::transpose)), cap)
+            .await
+            .map_err(|error| error.in_part(self.name().as_str()))
     }
 
     #[inline]
@@ -98,7 +101,7 @@ impl Stream for Part<'_> {
     type Item = Result<Bytes>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.poll_chunk(cx, false).map(Result::transpose)
+        once_failed(self.poll_chunk(cx, false), &mut self.stream_failed)
     }
 }
 
@@ -106,6 +109,17 @@ impl fmt::Debug for Part<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Part").field(&self.info).finish()
     }
+}
+
+/// Makes a stream's item of an outcome. A failed reader repeats its error, but a stream must end,
+/// or collecting it never would.
+pub(crate) fn once_failed<T>(
+    polled: Poll<Result<Option<T>>>,
+    failed: &mut bool,
+) -> Poll<Option<Result<T>>> {
+    polled.map(|outcome| {
+        outcome.transpose().filter(|item| item.is_ok() || !std::mem::replace(failed, true))
+    })
 }
 
 /// Joins a stream's chunks, with no copy if there is only one.

@@ -12,7 +12,7 @@ use tokio::io::ReadBuf;
 
 use super::engine::StreamEngine;
 use super::view::SetAside;
-use super::{Engine, Part, ReadOptions, Session, async_read};
+use super::{Engine, Part, ReadOptions, Session, async_read, once_failed};
 use crate::mapping::{Event, PartInfo, Summary};
 use crate::model::{Error, Limits, Result};
 use crate::support::{Spool, Stash};
@@ -48,6 +48,7 @@ pub struct Reader<'a> {
     session: Session,
     set_aside: SetAside,
     started: bool,
+    stream_failed: bool,
 }
 
 enum State<'a> {
@@ -106,6 +107,7 @@ impl<'a> Reader<'a> {
             session: Session::new(options),
             set_aside: SetAside::default(),
             started: false,
+            stream_failed: false,
         }
     }
 
@@ -225,12 +227,12 @@ impl Events for Reader<'_> {
     }
 }
 
-/// The events. After an error, the stream repeats that error, so stop at the first.
+/// The events. The stream ends after an error, so only [`Event::End`] marks a clean end.
 impl Stream for Reader<'_> {
     type Item = Result<Event>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.poll_event(cx).map(Result::transpose)
+        once_failed(self.poll_event(cx), &mut self.stream_failed)
     }
 }
 

@@ -8,6 +8,9 @@ use crate::model::{
     RelationshipsParser, Result, Source, known,
 };
 
+/// What the tables here spend on one parsed part.
+const PART_COST: u64 = 512;
+
 enum Parser {
     Relationships(Source, RelationshipsParser),
     /// If `speculative`, nothing has said yet whether the part is core properties.
@@ -163,18 +166,14 @@ impl Gatherer {
                 if source == Source::Package {
                     self.core_target = Some(relationships.core_properties());
                 }
-                self.held += relationships.bytes_held();
+                self.held += relationships.bytes_held() + PART_COST;
                 self.offsets.insert(source.clone(), offset);
                 self.graph.insert(source, outcome.map(|()| relationships));
             }
             Parser::Core { parser, .. } => {
                 let (properties, mut findings) = parser.into_parts();
                 damage.into_iter().for_each(|damage| findings.push(damage));
-                self.held += if hides_root { 0 } else { held }
-                    + findings
-                        .iter()
-                        .map(|finding| 128 + finding.message().len() as u64)
-                        .sum::<u64>();
+                self.held += 2 * PART_COST + if hides_root { findings.bytes_held() } else { held };
                 self.core.insert(
                     id,
                     CoreCandidate { properties: outcome.map(|()| properties), findings, offset },

@@ -106,7 +106,10 @@ impl Validator {
         }
         for name in summary.parts().map(|part| part.name()).filter(|name| name.is_relationships()) {
             if Source::of_relationships_part(&name).is_none() {
-                findings.push(Finding::new(Code::MissingSource, "no part could have these relationships").in_part(name.as_str()));
+                findings.push(
+                    Finding::new(Code::MissingSource, "no part could have these relationships")
+                        .in_part(name.as_str()),
+                );
             }
         }
         names::check_names(&summary, &mut findings);

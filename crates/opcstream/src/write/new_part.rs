@@ -134,6 +134,9 @@ impl NewPart {
     }
 }
 
-/// A part that a [`Writer`](crate::Writer) has started. It means nothing to another writer.
+/// A part that a [`Writer`](crate::Writer) has started. Another writer refuses it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct OpenPart(pub(crate) PartId);
+pub struct OpenPart {
+    pub(super) id: PartId,
+    pub(super) writer: u32,
+}

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::future::poll_fn;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::task::Context;
 
 use bytes::Bytes;
@@ -53,6 +54,8 @@ pub struct Writer<'a> {
     open: HashMap<PartId, Checks>,
     findings: Findings,
     health: Health,
+    /// Tells this writer's handles from another's.
+    serial: u32,
 }
 
 enum Health {
@@ -106,6 +109,7 @@ impl<'a> Writer<'a> {
     }
 
     fn build(sink: Box<dyn Sink + 'a>, options: WriteOptions) -> Self {
+        static SERIAL: AtomicU32 = AtomicU32::new(0);
         let (manifest, findings) = (Manifest::new(&options.limits), Findings::new(&options.limits));
         Self {
             output: Output::new(options.packer(), sink),
@@ -114,6 +118,7 @@ impl<'a> Writer<'a> {
             open: HashMap::new(),
             findings,
             health: Health::Unused,
+            serial: SERIAL.fetch_add(1, Ordering::Relaxed),
         }
     }
 
@@ -125,6 +130,10 @@ impl<'a> Writer<'a> {
         }
         self.fail(Error::usage("options must be set before the writer is used"));
         self
+    }
+
+    fn own(&self, part: OpenPart) -> Result<PartId> {
+        if part.writer == self.serial { Ok(part.id) } else { Err(not_open()) }
     }
 
     /// Fails if the writer has.
@@ -252,7 +261,7 @@ impl<'a> Writer<'a> {
         };
         self.enter()?;
         let outcome = self.begin_item(id, spec).await;
-        self.leave(outcome).map(|()| OpenPart(id))
+        self.leave(outcome).map(|()| OpenPart { id, writer: self.serial })
     }
 
     /// Starts an item that is to be no part, such as `[trash]/0000.dat`. It is written and ended
@@ -262,7 +271,11 @@ impl<'a> Writer<'a> {
     }
 
     /// With `verbatim`, the name is another package's, and may break rules.
-    pub(crate) async fn start_other_with(&mut self, item_name: &str, verbatim: bool) -> Result<OpenPart> {
+    pub(crate) async fn start_other_with(
+        &mut self,
+        item_name: &str,
+        verbatim: bool,
+    ) -> Result<OpenPart> {
         self.check_health()?;
         let name: Arc<str> =
             format!("/{}", item_name.strip_prefix('/').unwrap_or(item_name)).into();
@@ -272,7 +285,7 @@ impl<'a> Writer<'a> {
         self.enter()?;
         let outcome = self.begin_item(id, self.plain_spec(name.clone())).await;
         self.output.packer.set_type(id, &name, None);
-        self.leave(outcome).map(|()| OpenPart(id))
+        self.leave(outcome).map(|()| OpenPart { id, writer: self.serial })
     }
 
     pub(super) fn plain_spec(&self, name: Arc<str>) -> Spec {
@@ -312,8 +325,9 @@ impl<'a> Writer<'a> {
 
     /// Appends data to an open part. It returns once there is room for more.
     pub async fn write(&mut self, part: OpenPart, data: impl Into<Bytes>) -> Result<()> {
+        let id = self.own(part)?;
         self.enter()?;
-        let outcome = self.write_checked(part.0, data.into()).await;
+        let outcome = self.write_checked(id, data.into()).await;
         self.leave(outcome)
     }
 
@@ -344,8 +358,9 @@ impl<'a> Writer<'a> {
 
     /// Ends a part. One that was [copied as stored](Self::start_verbatim) needs its totals.
     pub(crate) async fn end_with(&mut self, part: OpenPart, totals: Option<Totals>) -> Result<()> {
+        let id = self.own(part)?;
         self.enter()?;
-        let outcome = match self.close(part.0, totals) {
+        let outcome = match self.close(id, totals) {
             Ok(()) => self.output.drive().await,
             failed => failed,
         };
@@ -379,8 +394,9 @@ impl<'a> Writer<'a> {
     /// Gives a late media type. With `None`, the item is to be no part.
     pub(crate) fn settle(&mut self, part: OpenPart, media_type: Option<&MediaType>) -> Result<()> {
         self.check_health()?;
-        self.manifest.settle(part.0, media_type)?;
-        self.output.packer.set_type(part.0, self.manifest.name(part.0), media_type);
+        let id = self.own(part)?;
+        self.manifest.settle(id, media_type)?;
+        self.output.packer.set_type(id, self.manifest.name(id), media_type);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::Lexer;
 use crate::model::known::namespace;
-use crate::model::{Code, Error, Finding, Findings, Result, Shown};
+use crate::model::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
 
 /// What becomes of an element.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,11 @@ pub(super) enum Fate {
 /// A namespace with a local name, `*`, or nothing for a namespace that is ignorable.
 type Key = (Box<str>, Box<str>);
 
+/// A key is held by its element and by the table.
+fn cost((uri, local): &Key) -> u64 {
+    2 * (size_of::<Key>() + uri.len() + local.len()) as u64
+}
+
 struct Frame {
     /// For `AlternateContent`: whether a branch has been taken.
     branch_taken: Option<bool>,
@@ -29,11 +34,19 @@ pub(super) struct Compatibility {
     /// How many open elements declare each key.
     in_force: HashMap<Key, usize>,
     frames: Vec<Frame>,
+    pub(super) bytes_held: u64,
+    limits: Limits,
 }
 
 impl Compatibility {
-    pub(super) fn new(understood: &'static str) -> Self {
-        Self { understood, in_force: HashMap::new(), frames: Vec::new() }
+    pub(super) fn new(understood: &'static str, limits: &Limits) -> Self {
+        Self {
+            understood,
+            in_force: HashMap::new(),
+            frames: Vec::new(),
+            bytes_held: 0,
+            limits: limits.clone(),
+        }
     }
 
     fn declares(&self, uri: &str, local: &str) -> bool {
@@ -66,7 +79,10 @@ impl Compatibility {
                 };
                 match (attribute.local, local.is_empty()) {
                     ("Ignorable", true) | ("ProcessContent", false) => {
-                        declared.push((uri.into(), local.into()))
+                        let key = (uri.into(), local.into());
+                        self.bytes_held += cost(&key);
+                        self.limits.check(Limit::TagBytes, self.bytes_held)?;
+                        declared.push(key);
                     }
                     ("MustUnderstand", true) if uri != self.understood => {
                         not_understood = Some(uri)
@@ -127,6 +143,7 @@ impl Compatibility {
 
     pub(super) fn leave(&mut self) {
         for key in self.frames.pop().into_iter().flat_map(|frame| frame.declared) {
+            self.bytes_held -= cost(&key);
             if let hashbrown::hash_map::Entry::Occupied(mut count) = self.in_force.entry(key) {
                 *count.get_mut() -= 1;
                 if *count.get() == 0 {

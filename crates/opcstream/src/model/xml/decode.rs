@@ -56,6 +56,13 @@ impl Decoder {
                 out.push_str(&encoding_rs::mem::decode_latin1(bytes));
                 Ok(())
             }
+            // encoding_rs touches every spare page of its output, which a small input must not pay for.
+            State::Decoding(_) if out.capacity() - out.len() > 64 * 1024 + 64 * bytes.len() => {
+                let mut text = String::new();
+                let outcome = self.decode(bytes, last, &mut text);
+                out.push_str(&text);
+                outcome
+            }
             State::Decoding(decoder) => {
                 out.reserve(
                     decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0),

@@ -129,12 +129,19 @@ pub(crate) struct Document {
 impl Document {
     pub(crate) fn new(limits: &Limits) -> Self {
         let lexer = Lexer::new(limits, Limit::TagBytes);
-        Self { lexer, compatibility: None, fates: Vec::new(), depth: 0, stray_text_seen: false, skipped_markup: false }
+        Self {
+            lexer,
+            compatibility: None,
+            fates: Vec::new(),
+            depth: 0,
+            stray_text_seen: false,
+            skipped_markup: false,
+        }
     }
 
     /// Applies markup compatibility for a consumer that understands one namespace.
-    pub(crate) fn understanding(mut self, uri: &'static str) -> Self {
-        self.compatibility = Some(Compatibility::new(uri));
+    pub(crate) fn understanding(mut self, uri: &'static str, limits: &Limits) -> Self {
+        self.compatibility = Some(Compatibility::new(uri, limits));
         self
     }
 
@@ -173,7 +180,9 @@ impl Document {
 
     /// The memory that the document takes while it waits for more input.
     pub(crate) fn bytes_held(&self) -> u64 {
-        (size_of::<Self>() + self.lexer.bytes_held()) as u64
+        let declared =
+            self.compatibility.as_ref().map_or(0, |compatibility| compatibility.bytes_held);
+        (size_of::<Self>() + self.lexer.bytes_held()) as u64 + declared
     }
 
     fn text(&mut self, schema: &mut impl Schema) -> Result<()> {
@@ -208,7 +217,8 @@ impl Document {
             };
             fate = if schema.start(&element)? { Fate::Keep } else { Fate::Drop };
         }
-        self.skipped_markup |= fate != Fate::Keep || self.lexer.attributes().any(|attribute| !attribute.namespace.is_empty());
+        self.skipped_markup |= fate != Fate::Keep
+            || self.lexer.attributes().any(|attribute| !attribute.namespace.is_empty());
         self.depth += usize::from(fate == Fate::Keep);
         self.fates.push(fate);
         Ok(())

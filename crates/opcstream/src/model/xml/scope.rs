@@ -4,6 +4,8 @@ use hashbrown::HashMap;
 
 use crate::model::known::namespace;
 
+const LONGEST_NAMESPACE: usize = 1024;
+
 struct Binding {
     prefix: Box<str>,
     namespace: Box<str>,
@@ -80,6 +82,10 @@ impl Scope {
             || (prefix == "xml") != (uri == namespace::XML)
         {
             return Err("a reserved prefix or namespace is rebound");
+        }
+        // Every use of a namespace compares or hashes its name.
+        if uri.len() > LONGEST_NAMESPACE {
+            return Err("a namespace name is longer than the 1,024 bytes that are supported");
         }
         if uri.is_empty() && !prefix.is_empty() {
             return Err("a prefix is bound to an empty namespace");
