@@ -103,9 +103,11 @@ pub(crate) fn sheet(settings: &Settings) -> Row {
 }
 
 pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
-    let (package, worker) = (&workbook(settings.scaled(SHEET_BYTES)), Workers::new(1));
+    const PARSER: &str = "parsing alone";
+    let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
+    let (package, worker) = (&workloads::workbook(sheet.clone()), Workers::new(1));
     let parse = |data: &mut dyn Read| ours::parse_xml(BufReader::with_capacity(CHUNK, data));
-    (Row::new("read and parse the sheet"))
+    (Row::new("read and parse the sheet").of_unequal_jobs())
         .reader(
             Ours,
             ONE,
@@ -122,7 +124,10 @@ pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
             "rawzip",
             job(package, 1, move |package| peers::rawzip(package, &mut { parse })),
         )
+        .reader(Yardstick, PARSER, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
         .ratio(TWO, BestPeer, 1.3)
+        .ratio(TWO, Named(PARSER), None)
+        .ratio(PARSER, BestPeer, None)
 }
 
 pub(crate) fn small_parts(settings: &Settings) -> Row {

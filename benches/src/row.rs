@@ -39,6 +39,7 @@ pub(crate) struct Row {
 pub(crate) struct Measured {
     pub(crate) name: &'static str,
     pub(crate) seconds: f64,
+    times: Vec<f64>,
     pub(crate) bytes: u64,
     pub(crate) output: Option<u64>,
     pub(crate) memory: Option<usize>,
@@ -61,6 +62,17 @@ impl Measured {
     pub(crate) fn speed(&self) -> f64 {
         self.bytes as f64 / self.seconds
     }
+
+    /// The median of the rounds' ratios, which cancels changes in the machine's own speed.
+    fn relative_to(&self, other: &Self) -> f64 {
+        let ratios = self.times.iter().zip(&other.times).map(|(own, others)| others / own);
+        median(ratios.collect()) * self.bytes as f64 / other.bytes as f64
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 impl Row {
@@ -143,15 +155,13 @@ impl Row {
             self.title
         );
         let contenders: Vec<_> = (self.contenders.iter().zip(times).zip(done).enumerate())
-            .map(|(index, ((contender, mut times), (bytes, output)))| {
-                times.sort_by(f64::total_cmp);
-                Measured {
-                    name: contender.name,
-                    seconds: times[times.len() / 2],
-                    bytes,
-                    output,
-                    memory: memory.get(index).copied(),
-                }
+            .map(|(index, ((contender, times), (bytes, output)))| Measured {
+                name: contender.name,
+                seconds: median(times.clone()),
+                times,
+                bytes,
+                output,
+                memory: memory.get(index).copied(),
             })
             .collect();
         let find = |against| {
@@ -169,7 +179,7 @@ impl Row {
         let ratio = |&(of, against, target)| Ratio {
             of,
             to: find(against).name,
-            value: find(Against::Named(of)).speed() / find(against).speed(),
+            value: find(Against::Named(of)).relative_to(find(against)),
             target,
         };
         Results { title: self.title, ratios: self.ratios.iter().map(ratio).collect(), contenders }

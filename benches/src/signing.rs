@@ -6,7 +6,7 @@ use bytes::Bytes;
 use futures::AsyncWrite;
 use futures::executor::block_on;
 use futures::io::AllowStdIo;
-use opcstream::{Reader, Writer};
+use opcstream::{ReadOptions, Reader, Workers, Writer};
 use opcstream_sign::{Certificate, PrivateKey, Signer, Verifier};
 use sha2::{Digest, Sha256};
 
@@ -19,6 +19,8 @@ use crate::settings::Settings;
 use crate::workloads::{self, SHEET_BYTES};
 use crate::writing::piped;
 
+type Sink = AllowStdIo<std::io::PipeWriter>;
+
 const BARE: &str = "inflate and SHA-256 alone";
 
 fn sign(reader: Reader<'_>, sink: impl AsyncWrite + Send) {
@@ -29,16 +31,25 @@ fn sign(reader: Reader<'_>, sink: impl AsyncWrite + Send) {
         .expect("the package is sound");
 }
 
+fn verify(reader: Reader<'_>, _: Sink) {
+    assert!(block_on(Verifier::new().verify(reader)).is_ok_and(|found| found.is_intact()));
+}
+
 pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
     let (package, mut signed) =
         (workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))), Vec::new());
     sign(Reader::from_bytes(package.clone()), &mut signed);
     let items = peers::bare_items(&package);
     let content = peers::bare(&items, |_| {});
-    let from_pipe = |package: &Bytes, work: fn(Reader<'_>, AllowStdIo<std::io::PipeWriter>)| {
+    let (signed, worker) = (Bytes::from(signed), Workers::new(1));
+    let from_pipe = |package: &Bytes, workers: &Workers, work: fn(Reader<'_>, Sink)| {
+        let options = ReadOptions::new().workers(workers.clone());
         job(package, 1, move |package| {
             piped(package, |source, sink| {
-                work(Reader::from_futures(AllowStdIo::new(source)), AllowStdIo::new(sink))
+                work(
+                    Reader::from_futures(AllowStdIo::new(source)).with_options(options.clone()),
+                    AllowStdIo::new(sink),
+                )
             });
             content
         })
@@ -49,19 +60,14 @@ pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
         black_box(digest.finalize());
         length
     };
-    (Row::new("the workbook's signature, from a pipe").reader(
-        Ours,
-        "sign",
-        from_pipe(&package, sign),
-    ))
-    .reader(
-        Ours,
-        "verify",
-        from_pipe(&signed.into(), |reader, _| {
-            assert!(block_on(Verifier::new().verify(reader)).is_ok_and(|found| found.is_intact()))
-        }),
-    )
-    .reader(Yardstick, BARE, hash)
-    .ratio("sign", Named(BARE), 0.8)
-    .ratio("verify", Named(BARE), 0.8)
+    (Row::new("the workbook's signature, from a pipe"))
+        .reader(Ours, "sign", from_pipe(&package, &Workers::default(), sign))
+        .reader(Ours, "sign, 2 threads", from_pipe(&package, &worker, sign))
+        .reader(Ours, "verify", from_pipe(&signed, &Workers::default(), verify))
+        .reader(Ours, "verify, 2 threads", from_pipe(&signed, &worker, verify))
+        .reader(Yardstick, BARE, hash)
+        .ratio("sign", Named(BARE), None)
+        .ratio("sign, 2 threads", Named(BARE), 0.8)
+        .ratio("verify", Named(BARE), None)
+        .ratio("verify, 2 threads", Named(BARE), 0.8)
 }

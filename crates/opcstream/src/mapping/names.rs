@@ -23,24 +23,32 @@ pub(super) struct NameIndex {
     hasher: DefaultHashBuilder,
     /// The length and hash of each folder of the name being admitted, then of the name itself.
     prefixes: Vec<(u32, u32)>,
+    /// The last selected name up to its last slash, and the hasher's state there. Most names share
+    /// their folder with the one before.
+    folder: (String, Option<FolderState>),
+    /// Whether that folder has been recorded.
+    folder_known: bool,
 }
+
+type FolderState = <DefaultHashBuilder as BuildHasher>::Hasher;
 
 /// The table takes its tag from the top bits and its bucket from the bottom ones.
 fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
-impl NameIndex {
-    /// Each hash builds on the one before, so a deep name is not hashed once for each level.
-    fn prefix_hashes(hasher: &DefaultHashBuilder, name: &str) -> impl Iterator<Item = (u32, u32)> {
-        let (mut state, mut length) = (hasher.build_hasher(), 0);
-        name.as_bytes()[1..].split(|&byte| byte == b'/').map(move |segment| {
-            hash_folded(segment, &mut state);
-            length += 1 + segment.len() as u32;
-            (length, state.finish() as u32)
-        })
-    }
+/// The length and hash of each folder of a name, then of the name. Each hash builds on the one
+/// before, so a deep name is not hashed once for each level.
+fn prefix_hashes(state: &mut impl Hasher, name: &str) -> impl Iterator<Item = (u32, u32)> {
+    let mut length = 0;
+    name.as_bytes().split(|&byte| byte == b'/').skip(1).map(move |segment| {
+        hash_folded(segment, state);
+        length += 1 + segment.len() as u32;
+        (length, state.finish() as u32)
+    })
+}
 
+impl NameIndex {
     fn find_hashed<'a>(
         &self,
         name: &str,
@@ -59,7 +67,11 @@ impl NameIndex {
         name: &str,
         name_of: impl Fn(PartId) -> &'a str,
     ) -> Option<PartId> {
-        self.find_hashed(name, Self::prefix_hashes(&self.hasher, name).last()?.1, name_of)
+        self.find_hashed(
+            name,
+            prefix_hashes(&mut self.hasher.build_hasher(), name).last()?.1,
+            name_of,
+        )
     }
 
     /// Like [`find`](Self::find), and makes `name` the one that the methods below work on.
@@ -69,8 +81,20 @@ impl NameIndex {
         name: &str,
         name_of: impl Fn(PartId) -> &'a str,
     ) -> Option<PartId> {
-        self.prefixes.clear();
-        self.prefixes.extend(Self::prefix_hashes(&self.hasher, name));
+        let (folder, file) =
+            name.split_at(name.bytes().rposition(|byte| byte == b'/').map_or(0, |slash| slash + 1));
+        if self.folder.0 != folder {
+            let mut state = self.hasher.build_hasher();
+            self.prefixes.clear();
+            self.prefixes
+                .extend(prefix_hashes(&mut state, folder.strip_suffix('/').unwrap_or(folder)));
+            self.prefixes.push((0, 0));
+            folder.clone_into(&mut self.folder.0);
+            (self.folder.1, self.folder_known) = (Some(state), false);
+        }
+        let mut state = self.folder.1.clone()?;
+        hash_folded(file.as_bytes(), &mut state);
+        *self.prefixes.last_mut()? = (name.len() as u32, state.finish() as u32);
         self.find_hashed(name, self.prefixes.last()?.1, name_of)
     }
 
@@ -108,7 +132,7 @@ impl NameIndex {
         if let Some(below) = self.folder(name, whole, name_of) {
             return Err(below);
         }
-        let mut new = 0;
+        let (folders, mut new) = (if self.folder_known { &[] } else { folders }, 0);
         // A known folder vouches for all those above it.
         for &(length, hash) in
             folders.iter().rev().take_while(|&&folder| self.folder(name, folder, name_of).is_none())
@@ -126,6 +150,7 @@ impl NameIndex {
     /// Records the `count` deepest folders of the selected name.
     #[inline]
     pub(super) fn insert_folders(&mut self, id: PartId, count: usize) {
+        self.folder_known = true;
         for &(length, hash) in self.prefixes.iter().rev().skip(1).take(count) {
             self.folders
                 .insert_unique(spread(hash), Slot { hash, id, length }, |slot| spread(slot.hash));

@@ -59,7 +59,10 @@ impl MediaType {
 
     /// Whether the type and subtype are these, in any case.
     pub fn is(&self, essence: &str) -> bool {
-        self.essence().eq_ignore_ascii_case(essence)
+        self.0.split_at_checked(essence.len()).is_some_and(|(head, rest)| {
+            matches!(rest.trim_ascii_start().bytes().next(), None | Some(b';' | b'('))
+                && head.eq_ignore_ascii_case(essence)
+        })
     }
 
     /// Whether the subtype is `xml` or ends with `+xml`.

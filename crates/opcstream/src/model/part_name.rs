@@ -119,6 +119,18 @@ pub(crate) fn flaw(name: &str) -> Option<Code> {
         [b'/', rest @ ..] => rest,
         _ => return Some(Code::NameNoLeadingSlash),
     };
+    // Most names have no escape, and no slash after a slash or a dot.
+    let is_plain = |(&before, &byte): (&u8, &u8)| {
+        is_path_char(byte) | ((byte == b'/') & (before != b'/') & (before != b'.'))
+    };
+    if name
+        .as_bytes()
+        .iter()
+        .zip(bytes)
+        .fold(!name.ends_with('.'), |plain, pair| plain & is_plain(pair))
+    {
+        return None;
+    }
     bytes.split(|&byte| byte == b'/').find_map(|segment| match segment {
         [] => Some(Code::NameEmptySegment),
         [.., b'.'] if segment.iter().all(|&byte| byte == b'.') => Some(Code::NameDotSegment),

@@ -133,14 +133,14 @@ impl Items {
         match self {
             Self::InLine(decoder) => {
                 let before = decoder.input.offset();
-                let step = decoder.step(false)?;
+                let step = decoder.step(None)?;
                 session.budget.spend((decoder.input.offset() - before) as usize / 4);
                 match step {
                     Step::Event(event) => Poll::Ready(Ok(Some(event))),
                     Step::NeedInput => {
                         source.poll_fill(cx, &mut decoder.input, limits).map_ok(|()| None)
                     }
-                    Step::Busy | Step::Detached(..) => Poll::Ready(Ok(None)),
+                    Step::Busy => Poll::Ready(Ok(None)),
                 }
             }
             Self::Ahead(ahead) => {

@@ -45,6 +45,12 @@ impl Input {
         self.len
     }
 
+    /// How much two calls of [`take`](Self::take) can give.
+    #[inline]
+    pub(crate) fn len_of_two_chunks(&self) -> usize {
+        self.front.len() + self.rest.front().map_or(0, Bytes::len)
+    }
+
     /// Where in the file the next byte stands.
     #[inline]
     pub(crate) fn offset(&self) -> u64 {

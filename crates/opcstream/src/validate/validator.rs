@@ -5,6 +5,7 @@ use std::fmt;
 use super::gather::Gatherer;
 use super::{Report, names};
 use crate::mapping::{Event, Summary};
+use crate::model::part_name::is_relationships;
 use crate::model::{
     Code, CoreProperties, Error, Finding, Findings, Limits, Relationships, Result, Source,
     check_relationships, check_typed_name, known,
@@ -104,7 +105,9 @@ impl Validator {
                 .into_iter()
                 .for_each(|finding| findings.push(finding));
         }
-        for name in summary.parts().map(|part| part.name()).filter(|name| name.is_relationships()) {
+        for name in
+            summary.parts().filter(|part| is_relationships(part.name_str())).map(|part| part.name())
+        {
             if Source::of_relationships_part(&name).is_none() {
                 findings.push(
                     Finding::new(Code::MissingSource, "no part could have these relationships")

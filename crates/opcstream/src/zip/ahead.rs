@@ -13,7 +13,7 @@ use bytes::Bytes;
 use super::decoder::{Detached, Step};
 use super::{Decoder, Inflater, ItemStep, ZipEvent};
 use crate::model::Result;
-use crate::support::{Task, Workers};
+use crate::support::{Input, Task, Workers};
 
 /// The output of one job.
 const BATCH: usize = 256 * 1024;
@@ -33,9 +33,13 @@ pub(crate) enum Progress {
     NeedInput,
 }
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box for each item would be freed on another thread, which is slow"
+)]
 enum Planned {
     Event(Result<ZipEvent>),
-    Item(Box<Detached>),
+    Item(Detached),
 }
 
 #[derive(Default)]
@@ -60,6 +64,8 @@ pub(crate) struct Ahead {
     ended: bool,
     slots: VecDeque<Slot>,
     current: VecDeque<Result<ZipEvent>>,
+    /// Room for a batch like the last one.
+    last_batch: usize,
     workers: Workers,
 }
 
@@ -75,6 +81,7 @@ impl Ahead {
             ended,
             slots,
             current,
+            last_batch: 0,
             workers,
         }
     }
@@ -157,20 +164,23 @@ impl Ahead {
             self.slots.push_back(Slot::Working(self.workers.submit(|| travel(decoder))));
             return true;
         }
-        let (mut planned, mut weight, mut has_work, mut failed) = (Vec::new(), 0, false, false);
+        let (mut planned, mut weight, mut has_work, mut failed) =
+            (Vec::with_capacity(self.last_batch), 0, false, false);
         while weight < BATCH
             && !(self.starved || failed || decoder.is_inflating() || decoder.is_done())
         {
             weight += EVENT;
-            match decoder.step(true) {
-                Ok(Step::Detached(start, item)) => {
-                    weight += start
-                        .totals
-                        .map_or(0, |totals| totals.size.max(totals.compressed) as usize);
-                    planned
-                        .extend([Planned::Event(Ok(ZipEvent::Start(start))), Planned::Item(item)]);
-                    has_work = true;
-                }
+            let mut detached = None;
+            let step = decoder.step(Some(&mut detached));
+            if let Some(detached) = detached {
+                weight += detached
+                    .start
+                    .totals
+                    .map_or(0, |totals| totals.size.max(totals.compressed) as usize);
+                planned.push(Planned::Item(detached));
+                has_work = true;
+            }
+            match step {
                 Ok(Step::Event(event)) => {
                     weight += weigh(&event);
                     planned.push(Planned::Event(Ok(event)));
@@ -183,7 +193,7 @@ impl Ahead {
                 }
             }
         }
-        self.decoder = (!failed).then_some(decoder);
+        (self.decoder, self.last_batch) = ((!failed).then_some(decoder), planned.len() * 9 / 8);
         if has_work {
             self.slots.push_back(Slot::Working(self.workers.submit(|| finish_items(planned))));
         } else if !planned.is_empty() {
@@ -223,7 +233,7 @@ fn travel(mut decoder: Box<Decoder>) -> Batch {
         && !decoder.is_done()
     {
         weight += EVENT;
-        match decoder.step(false) {
+        match decoder.step(None) {
             Ok(Step::Event(event)) => {
                 weight += weigh(&event);
                 // An item with a descriptor is likely followed by more that cannot be detached.
@@ -235,7 +245,7 @@ fn travel(mut decoder: Box<Decoder>) -> Batch {
                 }
             }
             Ok(Step::NeedInput) => starved = true,
-            Ok(Step::Busy | Step::Detached(..)) => {}
+            Ok(Step::Busy) => {}
             Err(error) => {
                 events.push_back(Err(error));
                 return Batch { events, decoder: None };
@@ -246,21 +256,25 @@ fn travel(mut decoder: Box<Decoder>) -> Batch {
 }
 
 fn finish_items(planned: Vec<Planned>) -> Batch {
-    let mut events = VecDeque::with_capacity(planned.len() * 3 / 2);
-    INFLATER.with_borrow_mut(|inflater| {
-        for next in planned {
-            match next {
-                Planned::Event(event) => events.push_back(event),
-                Planned::Item(mut detached) => loop {
-                    match detached.item.step(&mut detached.input, inflater) {
-                        Ok(ItemStep::Event(event)) => events.push_back(Ok(event)),
-                        Ok(ItemStep::Busy) => {}
-                        Ok(ItemStep::Finished | ItemStep::NeedInput) => break,
-                        Err(error) => return events.push_back(Err(error)),
+    let mut events = VecDeque::with_capacity(planned.len() * 3);
+    let finished = INFLATER.with_borrow_mut(|inflater| {
+        planned.into_iter().try_for_each(|next| match next {
+            Planned::Event(event) => event.map(|event| events.push_back(Ok(event))),
+            Planned::Item(Detached { start, mut item, data }) => {
+                events.push_back(Ok(ZipEvent::Start(start)));
+                let mut input = Input::default();
+                data.into_iter().for_each(|chunk| input.push(chunk));
+                input.end();
+                loop {
+                    match item.step(&mut input, inflater)? {
+                        ItemStep::Event(event) => events.push_back(Ok(event)),
+                        ItemStep::Busy => {}
+                        ItemStep::Finished | ItemStep::NeedInput => return Ok(()),
                     }
-                },
+                }
             }
-        }
+        })
     });
+    events.extend(finished.err().map(Err));
     Batch { events, decoder: None }
 }

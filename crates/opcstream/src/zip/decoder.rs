@@ -1,8 +1,10 @@
 //! Decodes a whole archive from front to back.
 
+use bytes::Bytes;
+
 use super::ledger::Ledger;
 use super::{
-    Directory, DirectoryStep, Inflater, ItemDecoder, ItemStart, ItemStep, Method, ZipEvent,
+    Directory, DirectoryStep, Inflater, ItemDecoder, ItemStart, ItemStep, Method, Totals, ZipEvent,
     signature, truncated,
 };
 use crate::model::{Code, Error, Limit, Limits, Result};
@@ -13,15 +15,16 @@ const DETACHED_SIZE: u64 = 1 << 20;
 
 pub(crate) enum Step {
     Event(ZipEvent),
-    /// An item that has started, with all its data, for another thread to finish.
-    Detached(ItemStart, Box<Detached>),
     Busy,
     NeedInput,
 }
 
+/// An item that has started, with all its data, for another thread to finish.
 pub(crate) struct Detached {
+    pub(super) start: ItemStart,
     pub(super) item: ItemDecoder,
-    pub(super) input: Input,
+    /// The data, which one chunk boundary may have cut.
+    pub(super) data: [Bytes; 2],
 }
 
 enum State {
@@ -69,9 +72,9 @@ impl Decoder {
         matches!(self.state, State::Done)
     }
 
-    /// Does one bounded step. With `detach`, small items that are at hand are left for a worker.
+    /// Does one bounded step. Given `detach`, a small item that is at hand is put there for a worker.
     #[inline]
-    pub(crate) fn step(&mut self, detach: bool) -> Result<Step> {
+    pub(crate) fn step(&mut self, detach: Option<&mut Option<Detached>>) -> Result<Step> {
         match &mut self.state {
             State::BetweenItems => self.next_record(detach),
             State::Item(item) => match item.step(&mut self.input, &mut self.inflater)? {
@@ -114,7 +117,7 @@ impl Decoder {
     }
 
     #[inline]
-    fn next_record(&mut self, detach: bool) -> Result<Step> {
+    fn next_record(&mut self, detach: Option<&mut Option<Detached>>) -> Result<Step> {
         let (offset, ended) = (self.input.offset(), self.input.ended());
         match self.input.peek(4) {
             Some(signature::LOCAL) => {}
@@ -140,24 +143,24 @@ impl Decoder {
         self.limits
             .check(Limit::Items, self.ledger.len() as u64 + 1)
             .map_err(|error| error.at(offset))?;
-        let detachable = |totals: &super::Totals| {
+        let detachable = |totals: &Totals| {
             start.method == Method::Deflated
                 && totals.size.max(totals.compressed) <= DETACHED_SIZE
-                && totals.compressed <= self.input.len() as u64
+                && totals.compressed <= self.input.len_of_two_chunks() as u64
                 && self.limits.check_inflation(self.inflated + totals.size, offset).is_ok()
         };
-        let Some(totals) = start.totals.filter(|totals| detach && detachable(totals)) else {
+        let Some((detach, totals)) =
+            detach.and_then(|slot| Some((slot, start.totals.filter(detachable)?)))
+        else {
             self.state = State::Item(item);
             return Ok(Step::Event(ZipEvent::Start(start)));
         };
         // The header's values stand in the ledger. If the data belies them, that error comes first.
         self.inflated += totals.size;
         self.ledger.push(item.entry().clone());
-        let mut input = Input::default();
-        while (input.len() as u64) < totals.compressed {
-            input.push(self.input.take(totals.compressed as usize - input.len()));
-        }
-        input.end();
-        Ok(Step::Detached(start, Box::new(Detached { item, input })))
+        let first = self.input.take(totals.compressed as usize);
+        let second = self.input.take(totals.compressed as usize - first.len());
+        *detach = Some(Detached { start, item, data: [first, second] });
+        Ok(Step::Busy)
     }
 }
