@@ -10,7 +10,10 @@ use opcstream_tests::*;
 fn save(target: &str, seeds: &[Bytes]) -> std::io::Result<()> {
     let folder = format!("{}/corpus/{target}", env!("CARGO_MANIFEST_DIR"));
     fs::create_dir_all(&folder)?;
-    seeds.iter().enumerate().try_for_each(|(number, seed)| fs::write(format!("{folder}/seed-{number}"), seed))
+    seeds
+        .iter()
+        .enumerate()
+        .try_for_each(|(number, seed)| fs::write(format!("{folder}/seed-{number}"), seed))
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -27,22 +30,59 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         writer.end(part).await
     })?;
     let plain = [copy(&source, stored.clone())?, copy(&source, in_pieces(stored.clone()))?];
-    let mut zips = vec![copy(&source, WriteOptions::new())?, copy(&source, in_pieces(WriteOptions::new()))?, streamed];
+    let mut zips = vec![
+        copy(&source, WriteOptions::new())?,
+        copy(&source, in_pieces(WriteOptions::new()))?,
+        streamed,
+    ];
     zips.extend(plain.iter().map(|zip| Bytes::from(unpacked(zip))).chain(plain.clone()));
-    zips.extend(Descriptor::ALL.map(|form| Archive { zip64: form.wide, ..Archive::package([Item::stored("a.bin", "data").descriptor(form)]) }.build()));
+    zips.extend(Descriptor::ALL.map(|form| {
+        Archive {
+            zip64: form.wide,
+            ..Archive::package([Item::stored("a.bin", "data").descriptor(form)])
+        }
+        .build()
+    }));
     for target in ["stream", "direct", "chunked", "agreement"] {
         save(target, &zips)?;
     }
 
     let flat = WriteOptions::new().format(Format::Flat);
-    save("flat", &[copy(&source, flat.clone())?, copy(&source, flat.exact(true))?, "<?a?><a xmlns:b='c' b:d='&amp;'><![CDATA[e]]><!--f--></a>".into()])?;
+    save(
+        "flat",
+        &[
+            copy(&source, flat.clone())?,
+            copy(&source, flat.exact(true))?,
+            "<?a?><a xmlns:b='c' b:d='&amp;'><![CDATA[e]]><!--f--></a>".into(),
+        ],
+    )?;
     let mut properties = CoreProperties::default();
-    properties.set(Property::Created, "2024-05-31T09:30:00.5+02:00")?.set(Property::Title, "a & b")?.add_keyword("c", Some("en-GB"))?;
+    properties
+        .set(Property::Created, "2024-05-31T09:30:00.5+02:00")?
+        .set(Property::Title, "a & b")?
+        .add_keyword("c", Some("en-GB"))?;
     let compatible = r#"<mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" xmlns:x="x" mc:Ignorable="x"
         mc:ProcessContent="x:*" mc:MustUnderstand=""><mc:Choice Requires="x"/><mc:Fallback><x:a/></mc:Fallback></mc:AlternateContent>"#;
     let relationships = read(&source)?.data("/word/_rels/document.xml.rels").clone();
-    save("package_xml", &[properties.to_xml().into(), TYPES.into(), utf16(TYPES, false).into(), rels(compatible).into(), relationships])?;
-    save("names", &["/a/é%20b.xml\n../c.xml#d", "pack://http%3a,,example.org,a/b.xml\n/c", "a/b; c=\"d\"\n2024-05-31T09:30:15.25Z"].map(Bytes::from))?;
+    save(
+        "package_xml",
+        &[
+            properties.to_xml().into(),
+            TYPES.into(),
+            utf16(TYPES, false).into(),
+            rels(compatible).into(),
+            relationships,
+        ],
+    )?;
+    save(
+        "names",
+        &[
+            "/a/é%20b.xml\n../c.xml#d",
+            "pack://http%3a,,example.org,a/b.xml\n/c",
+            "a/b; c=\"d\"\n2024-05-31T09:30:15.25Z",
+        ]
+        .map(Bytes::from),
+    )?;
     save("writer", &[noise(1, 300), noise(2, 1000)])?;
     Ok(save("signatures", &[unpacked(&signed_sample()).into()])?)
 }

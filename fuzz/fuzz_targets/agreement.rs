@@ -6,6 +6,8 @@ use opcstream_fuzz::{accepted, options, package};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let package = package(input);
-    let direct = opcstream_tests::block_on(Package::open_with(package.clone(), options())).ok().and_then(|package| accepted(package.reader()));
+    let direct = opcstream_tests::block_on(Package::open_with(package.clone(), options()))
+        .ok()
+        .and_then(|package| accepted(package.reader()));
     assert_eq!(direct, accepted(Reader::from_bytes(package)));
 });

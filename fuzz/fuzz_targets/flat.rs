@@ -8,8 +8,14 @@ use opcstream_tests::{cut, read, write};
 
 /// The part that comes back from a flat document, and whether it stood inline there.
 fn round_trip(data: Bytes) -> (Bytes, bool) {
-    let document = write(WriteOptions::new().format(Format::Flat), async |writer| writer.add_part("/a", "a/b+xml", data).await).expect("any bytes can be written");
-    (read(&document).expect("our document can be read").data("/a").clone(), document.ends_with(b"</pkg:xmlData></pkg:part></pkg:package>"))
+    let document = write(WriteOptions::new().format(Format::Flat), async |writer| {
+        writer.add_part("/a", "a/b+xml", data).await
+    })
+    .expect("any bytes can be written");
+    (
+        read(&document).expect("our document can be read").data("/a").clone(),
+        document.ends_with(b"</pkg:xmlData></pkg:part></pkg:package>"),
+    )
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

@@ -12,7 +12,11 @@ static SIGNED: LazyLock<Contents> = LazyLock::new(|| read(&signed_sample()).expe
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let package = package(input);
-    let Ok(verification) = block_on(Verifier::new().verify(Reader::from_bytes(package.clone()).with_options(options()))) else { return };
+    let Ok(verification) = block_on(
+        Verifier::new().verify(Reader::from_bytes(package.clone()).with_options(options())),
+    ) else {
+        return;
+    };
     if verification.is_intact() && verification.is_complete() {
         let found = accepted(Reader::from_bytes(package)).expect("what verifies can be read");
         let main = found.parts.iter().find(|(name, _)| name.eq_ignore_ascii_case("/a.xml"));

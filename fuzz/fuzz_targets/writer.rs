@@ -5,12 +5,29 @@ use std::collections::HashMap;
 
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 use opcstream::{
-    Compression, CoreProperties, Format, Layout, NewPart, OpenPart, PartName, Profile, Property, Relationship, Source, WriteOptions, Writer, known,
+    Compression, CoreProperties, Format, Layout, NewPart, OpenPart, PartName, Profile, Property,
+    Relationship, Source, WriteOptions, Writer, known,
 };
 use opcstream_tests::{read, validate, write};
 
-const NAMES: [&str; 9] = ["/a", "/A", "/a/b.xml", "/b.xml", "/c.png", "/d.rels", "/_rels/.rels", "/_rels/a.rels", "/docProps/core.xml"];
-const TYPES: [&str; 5] = ["application/xml", "image/png", "a/b;c=\"<\"", known::RELATIONSHIPS_MEDIA_TYPE, known::CORE_PROPERTIES_MEDIA_TYPE];
+const NAMES: [&str; 9] = [
+    "/a",
+    "/A",
+    "/a/b.xml",
+    "/b.xml",
+    "/c.png",
+    "/d.rels",
+    "/_rels/.rels",
+    "/_rels/a.rels",
+    "/docProps/core.xml",
+];
+const TYPES: [&str; 5] = [
+    "application/xml",
+    "image/png",
+    "a/b;c=\"<\"",
+    known::RELATIONSHIPS_MEDIA_TYPE,
+    known::CORE_PROPERTIES_MEDIA_TYPE,
+];
 
 /// Text that is often one of a few telling choices.
 #[derive(Arbitrary, Debug)]
@@ -45,37 +62,63 @@ struct Session {
 
 impl Session {
     async fn make(&mut self, call: &Call<'_>, writer: &mut Writer<'_>) -> opcstream::Result<()> {
-        let pick = |index: &u8, parts: &[OpenPart]| parts.get(usize::from(*index) % parts.len().max(1)).copied();
+        let pick = |index: &u8, parts: &[OpenPart]| {
+            parts.get(usize::from(*index) % parts.len().max(1)).copied()
+        };
         match call {
             Call::Start { name, media_type, stored, growth_hint } => {
                 let name = PartName::new(name.among(&NAMES))?;
-                let part = media_type.as_ref().map_or(NewPart::untyped(&name), |media_type| NewPart::new(&name, media_type.among(&TYPES)))?;
+                let part = media_type.as_ref().map_or(NewPart::untyped(&name), |media_type| {
+                    NewPart::new(&name, media_type.among(&TYPES))
+                })?;
                 let part = growth_hint.iter().fold(part, |part, &hint| part.growth_hint(hint));
-                let part = writer.start(if *stored { part.compression(Compression::Stored) } else { part }).await?;
+                let part = writer
+                    .start(if *stored { part.compression(Compression::Stored) } else { part })
+                    .await?;
                 self.expected.insert(part, (name, Vec::new()));
                 self.started.push(part);
                 self.open.push(part);
             }
-            Call::StartOther(name) => self.open.push(writer.start_other(name.among(&["[trash]/0", "e.png", "b.xml"])).await?),
+            Call::StartOther(name) => self
+                .open
+                .push(writer.start_other(name.among(&["[trash]/0", "e.png", "b.xml"])).await?),
             Call::Write(index, data) => {
                 let Some(part) = pick(index, &self.open) else { return Ok(()) };
                 writer.write(part, data.to_vec()).await?;
                 self.expected.entry(part).and_modify(|(_, all)| all.extend(*data));
             }
-            Call::End(index) if !self.open.is_empty() => writer.end(self.open.remove(usize::from(*index) % self.open.len())).await?,
+            Call::End(index) if !self.open.is_empty() => {
+                writer.end(self.open.remove(usize::from(*index) % self.open.len())).await?
+            }
             Call::End(_) => {}
-            Call::SetType(index, media_type) => pick(index, &self.started).map_or(Ok(()), |part| writer.set_media_type(part, media_type.among(&TYPES)))?,
-            Call::Declare(name, media_type) => writer.declare_part(name.among(&NAMES), media_type.among(&TYPES))?,
-            Call::DeclareDefault(extension, media_type) => writer.declare_default(extension.among(&["xml", "png", "rels"]), media_type.among(&TYPES))?,
+            Call::SetType(index, media_type) => pick(index, &self.started)
+                .map_or(Ok(()), |part| writer.set_media_type(part, media_type.among(&TYPES)))?,
+            Call::Declare(name, media_type) => {
+                writer.declare_part(name.among(&NAMES), media_type.among(&TYPES))?
+            }
+            Call::DeclareDefault(extension, media_type) => writer.declare_default(
+                extension.among(&["xml", "png", "rels"]),
+                media_type.among(&TYPES),
+            )?,
             Call::Relate { source, type_uri, target, external } => {
-                let (source, type_uri) = (Source::try_from(source.among(&["/", "/a", "/b.xml"]))?, type_uri.among(&["urn:a", known::THUMBNAIL, known::CORE_PROPERTIES]));
+                let (source, type_uri) = (
+                    Source::try_from(source.among(&["/", "/a", "/b.xml"]))?,
+                    type_uri.among(&["urn:a", known::THUMBNAIL, known::CORE_PROPERTIES]),
+                );
                 writer.relate(match external {
                     true => Relationship::external(source, type_uri, target.1),
-                    false => Relationship::internal(source, type_uri, &target.among(&NAMES).parse()?),
+                    false => {
+                        Relationship::internal(source, type_uri, &target.among(&NAMES).parse()?)
+                    }
                 })?;
             }
             Call::Property(index, value) => {
-                writer.add_core_properties(CoreProperties::default().set(Property::ALL[usize::from(*index) % Property::ALL.len()], value)?).await?;
+                writer
+                    .add_core_properties(
+                        CoreProperties::default()
+                            .set(Property::ALL[usize::from(*index) % Property::ALL.len()], value)?,
+                    )
+                    .await?;
             }
             Call::Flush => writer.flush().await?,
         }

@@ -2,7 +2,9 @@
 
 use bytes::Bytes;
 use opcstream::{Compression, Limit, ReadOptions, Reader, WriteOptions};
-use opcstream_tests::{Archive, Contents, Descriptor, Item, block_on, contents, rel, rels, signing};
+use opcstream_tests::{
+    Archive, Contents, Descriptor, Item, block_on, contents, rel, rels, signing,
+};
 
 /// Limits that keep one run short.
 pub fn options() -> ReadOptions {
@@ -23,8 +25,17 @@ pub fn package(input: &[u8]) -> Bytes {
     let items = input.split(|&byte| byte == 1).filter_map(|item| {
         let (&form, rest) = item.split_first()?;
         let (name, data) = rest.split_at(rest.iter().take(60_000).position(|&byte| byte == 2)?);
-        let item = if form % 16 == 15 { Item::deflated(name, &data[1..]) } else { Item::stored(name, &data[1..]) };
-        Some(Descriptor::ALL.get(usize::from(form / 16)).into_iter().fold(item, |item, &form| item.descriptor(form)))
+        let item = if form % 16 == 15 {
+            Item::deflated(name, &data[1..])
+        } else {
+            Item::stored(name, &data[1..])
+        };
+        Some(
+            Descriptor::ALL
+                .get(usize::from(form / 16))
+                .into_iter()
+                .fold(item, |item, &form| item.descriptor(form)),
+        )
     });
     Archive::of(items).build()
 }
@@ -40,9 +51,14 @@ pub fn unpacked(zip: &Bytes) -> Vec<u8> {
 
 /// A small signed package whose items are stored.
 pub fn signed_sample() -> Bytes {
-    let package = Archive::package([Item::stored("_rels/.rels", rels(&rel("a", "urn:a", "a.xml"))), Item::stored("a.xml", "<a/>")]).build();
+    let package = Archive::package([
+        Item::stored("_rels/.rels", rels(&rel("a", "urn:a", "a.xml"))),
+        Item::stored("a.xml", "<a/>"),
+    ])
+    .build();
     let stored = WriteOptions::new().compression(Compression::Stored);
-    let signed = signing::sign_with(&signing::signer("rsa"), &package, stored).expect("it can be signed");
+    let signed =
+        signing::sign_with(&signing::signer("rsa"), &package, stored).expect("it can be signed");
     assert!(signing::verify(&signed).is_complete());
     signed
 }

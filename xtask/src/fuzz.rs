@@ -19,7 +19,12 @@ impl Fuzz {
     /// Needs cargo-fuzz and a C++ compiler.
     pub(crate) fn run(self) -> Result<()> {
         let sh = project::shell()?;
-        cmd!(sh, "cargo run --quiet --manifest-path fuzz/Cargo.toml --example seeds").run()?;
+        let built = project::target_dir();
+        cmd!(
+            sh,
+            "cargo run --quiet --manifest-path fuzz/Cargo.toml --target-dir {built} --example seeds"
+        )
+        .run()?;
         let all = cmd!(sh, "cargo fuzz list").read()?;
         let targets = if self.targets.is_empty() {
             all.lines().map(String::from).collect()

@@ -180,7 +180,8 @@ pub async fn upload(
     let mut sending = JoinSet::new();
     let outcome = send_parts(upload.as_mut(), package, &mut sending).await;
     if outcome.is_err() {
-        sending.shutdown().await;
+        // A part that is still on its way could outlive the abort, and be stored for good.
+        while sending.join_next().await.is_some() {}
         // The first failure says more than a failure to clean up after it.
         upload.abort().await.ok();
     }

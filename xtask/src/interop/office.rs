@@ -26,7 +26,7 @@ fn texts<const N: usize>(sh: &Shell, stems: [&str; N]) -> Result<[String; N]> {
 }
 
 pub(super) fn libreoffice(sh: &Shell, opc: &Path) -> Result<()> {
-    let saved_by_word = project::shared()?.join("corpus/word-add-in-lo/FormatForMarkup.xml");
+    let saved_by_word = project::shared()?.join("corpus/open-xml-sdk/HelloWorldFlatOpc.xml");
     cmd!(sh, "{opc} sample ours.docx").quiet().run()?;
     let changed = cmd!(sh, "{opc} cat ours.docx word/document.xml")
         .read()?
@@ -43,14 +43,11 @@ pub(super) fn libreoffice(sh: &Shell, opc: &Path) -> Result<()> {
     );
     ensure!(back == ours, "the text changed on the way through Flat OPC");
     let source = sh.read_file(saved_by_word)?;
-    let first_run = source
-        .split_once("<w:t>")
-        .and_then(|(_, rest)| rest.split_once('<'))
-        .context("Word's file has text")?
-        .0;
+    let last_run = source.rsplit_once("</w:t>").and_then(|(before, _)| before.rsplit_once('>'));
+    let last_run = last_run.context("Word's file has no text")?.1.trim();
     ensure!(
-        word.contains(first_run),
-        "\"{first_run}\" is missing from the ZIP of Word's flat file"
+        last_run.len() > 3 && word.contains(last_run),
+        "\"{last_run}\" is missing from the ZIP of Word's flat file"
     );
     Ok(())
 }

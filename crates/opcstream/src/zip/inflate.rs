@@ -67,17 +67,18 @@ impl Inflater {
     pub(crate) fn step(&mut self, input: &[u8], expected: Option<u64>) -> Result<Inflated> {
         let (codec, arena) = self.state.get_or_insert_with(new_state);
         let (read, written, mut ended) = (codec.total_in(), codec.total_out(), false);
-        let mut inflate = |room: &mut [u8]| {
-            ended = codec.decompress(input, room, FlushDecompress::None).map_err(corrupt)?
-                == Status::StreamEnd;
+        let mut inflate = |room: &mut [u8], flush| {
+            ended = codec.decompress(input, room, flush).map_err(corrupt)? == Status::StreamEnd;
             Ok::<_, Error>((codec.total_out() - written) as usize)
         };
         let data = match expected
             .filter(|&expected| expected < SMALL)
             .map(|expected| expected as usize + SLACK)
         {
-            Some(room) => inflate(arena.room(room, room)).map(|length| arena.take(length))?,
-            None => arena.fill(inflate)?,
+            // If the stream ends here, `Finish` saves copying the output into the window.
+            Some(room) => inflate(arena.room(room, room), FlushDecompress::Finish)
+                .map(|length| arena.take(length))?,
+            None => arena.fill(|room| inflate(room, FlushDecompress::None))?,
         };
         Ok(Inflated { consumed: (codec.total_in() - read) as usize, data, ended })
     }

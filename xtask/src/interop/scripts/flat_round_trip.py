@@ -16,7 +16,12 @@ def convert(data, *flags):
 
 
 def canonical(xml):
-    return etree.tostring(etree.parse(io.BytesIO(xml), etree.XMLParser(huge_tree=True)), method="c14n", with_comments=True)
+    tree = etree.parse(io.BytesIO(xml), etree.XMLParser(huge_tree=True))
+    try:
+        return etree.tostring(tree, method="c14n", with_comments=True)
+    except etree.C14NError:
+        # Version 1.0 refuses relative namespace names, which real files have.
+        return etree.tostring(tree, method="c14n2", with_comments=True)
 
 
 compared = 0
