@@ -257,3 +257,17 @@ async fn a_reply_refuses_early_and_aborts_late() {
     assert!(output.len() > 3 << 20);
     assert!(read(&output.into()).is_err());
 }
+
+#[tokio::test]
+async fn a_file_is_found_however_its_name_is_spelt() {
+    for (spelling, name) in [("filename*=utf-8''%C3%BC.zip", "ü.zip"), (r#"filename="a\""#, r"a\")]
+    {
+        let body = format!(
+            "--edge\r\nContent-Disposition: form-data; name=file; {spelling}\r\n\r\nx\r\n--edge--"
+        );
+        let upload =
+            <Upload as axum::extract::FromRequest<()>>::from_request(request(FORM, body), &())
+                .await;
+        assert_eq!(upload.unwrap().file_name(), Some(name));
+    }
+}

@@ -288,3 +288,9 @@ fn pack_iris_compare_resolve_and_refuse() {
         assert!(PackIri::new(bad).is_err(), "{bad}");
     }
 }
+
+#[test]
+fn the_first_of_two_faults_in_a_tag_is_reported_however_it_is_cut() {
+    let package = Archive::of([Item::stored(TYPES_NAME, b"<Types no value here \xFF")]).build();
+    assert_eq!(code(&read_every_way(&package).unwrap_err()), Code::XmlMalformed);
+}

@@ -109,6 +109,19 @@ fn additions_show_as_unsigned() {
     let added = rel("added", "urn:added", "../extra.png") + "</Relationships>";
     let package = tampered(&package, DOCUMENT_RELS, "</Relationships>", &added);
     assert_eq!(unsigned(&package), ["/extra.png", "added", "/[trash]/0.dat"]);
+    assert_eq!(unsigned(&with_item(&signed(), "empty.odd", "")), ["/empty.odd"]);
+}
+
+#[test]
+fn extension_elements_among_relationships_show_as_unsigned() {
+    let image = rel("image", "urn:image", "media/a.png");
+    let compatibility = r#"xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006""#;
+    let wrapped = format!(
+        "<mc:AlternateContent {compatibility}><mc:Fallback>{image}</mc:Fallback></mc:AlternateContent>"
+    );
+    let wrap = |package: &Bytes| tampered(package, DOCUMENT_RELS, &image, &wrapped);
+    assert_eq!(unsigned(&wrap(&signed())), [format!("/{DOCUMENT_RELS}")]);
+    assert_sound(&sign(&with_item(&document().build(), DOCUMENT_RELS, rels(&wrapped))), 1);
 }
 
 #[test]

@@ -210,6 +210,10 @@ fn a_certificate_may_be_in_a_part_or_with_the_caller() {
     assert!(verification.is_intact() && verification.is_complete());
     let verifier = Verifier::new().certificates(["rsa", "p256"].map(certificate));
     assert!(verify_with(&verifier, &without_key_info()).is_intact());
+    let unrelated = certificate("p384");
+    let beside_another =
+        verify_with(&verifier, &with_certificate_part(&without_key_info(), unrelated.as_der()));
+    assert!(beside_another.is_intact() && !beside_another.is_complete());
 
     let edit = block_on(removal(Reader::from_bytes(package.clone()), |_| true)).unwrap();
     let bare = read(&edited(&package, edit, WriteOptions::new()).unwrap()).unwrap();

@@ -300,7 +300,13 @@ fn what_would_be_invalid_is_never_finished() {
     type Misuse = for<'a, 'w> fn(
         &'a mut Writer<'w>,
     ) -> futures::future::LocalBoxFuture<'a, opcstream::Result<()>>;
-    let misuses: [Misuse; 7] = [
+    let misuses: [Misuse; 8] = [
+        |writer| {
+            Box::pin(async {
+                writer.declare_part("/core", known::CORE_PROPERTIES_MEDIA_TYPE)?;
+                writer.add(NewPart::untyped("/core")?, "not XML").await.map(drop)
+            })
+        },
         |writer| Box::pin(async { writer.start(binary("/open")).await.map(drop) }),
         |writer| Box::pin(async { writer.add(NewPart::untyped("/untyped")?, "").await.map(drop) }),
         |writer| {

@@ -55,7 +55,14 @@ impl Form {
         let _preamble = self.text().await?;
         while let Some(disposition) = self.next_field().await? {
             let name = parameter(&disposition, "name").unwrap_or_default();
-            let file_name = parameter(&disposition, "filename");
+            let file_name = parameter(&disposition, "filename").or_else(|| {
+                let encoded = parameter(&disposition, "filename*")?;
+                Some(
+                    percent_encoding::percent_decode_str(encoded.rsplit('\'').next()?)
+                        .decode_utf8_lossy()
+                        .into(),
+                )
+            });
             if wanted.map_or(file_name.is_some(), |wanted| wanted == name) {
                 let data = stream::try_unfold(self, async |mut form| {
                     Ok(form.data().await?.map(|bytes| (bytes, form)))
@@ -153,8 +160,9 @@ fn parameter(header: &str, wanted: &str) -> Option<String> {
         (value, rest) = match after.trim_start().strip_prefix('"') {
             // Browsers leave backslashes as they are, so only one before a quote is an escape.
             Some(quoted) => {
-                let (end, _) =
-                    quoted.match_indices('"').find(|&(at, _)| !quoted[..at].ends_with('\\'))?;
+                let unescaped =
+                    quoted.match_indices('"').find(|&(at, _)| !quoted[..at].ends_with('\\'));
+                let end = unescaped.map(|(at, _)| at).or_else(|| quoted.rfind('"'))?;
                 (quoted[..end].replace("\\\"", "\""), &quoted[end..])
             }
             None => {

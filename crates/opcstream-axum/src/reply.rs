@@ -44,6 +44,8 @@ pub(crate) struct Relay {
     /// `None` once it has ended or failed.
     source: Option<Source>,
     backlog: Stash,
+    /// Bytes taken in since the backlog was last empty, which is when its file starts afresh.
+    spilled: u64,
     disk: u64,
     stall_timeout: Duration,
 }
@@ -70,6 +72,7 @@ impl Relay {
         Self {
             source: Some(Source { stream, rest: Bytes::new() }),
             backlog: Spool::new(&limits).stash(),
+            spilled: 0,
             disk: limits.get(Limit::SetAsideDisk),
             stall_timeout,
         }
@@ -110,6 +113,8 @@ impl Relay {
     }
 
     fn absorb(&mut self, next: Result<Option<Bytes>>) -> Result<()> {
+        let before = if self.backlog.is_empty() { 0 } else { self.spilled };
+        self.spilled = before + if let Ok(Some(bytes)) = &next { bytes.len() as u64 } else { 0 };
         let more = next.and_then(|bytes| bytes.map(|bytes| self.backlog.push(&bytes)).transpose());
         if !matches!(more, Ok(Some(()))) {
             self.source = None;
@@ -135,7 +140,7 @@ impl Relay {
         while self.source.is_some() || !self.backlog.is_empty() {
             let pause = match self.backlog.len() {
                 ..WINDOW => Duration::ZERO,
-                waiting if waiting < self.disk => PATIENCE,
+                _ if self.spilled + WINDOW <= self.disk => PATIENCE,
                 _ => self.stall_timeout,
             };
             let pause = pause.saturating_sub(taken_at.elapsed());

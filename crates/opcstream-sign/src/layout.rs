@@ -8,7 +8,7 @@ use opcstream::{
 
 use crate::gather::{Gather, pause};
 use crate::problem::quoted;
-use crate::relationships::is_plain;
+use crate::relationships::{Shape, shape};
 use crate::{Code, Problem, Result};
 
 pub(crate) const MOST_SIGNATURES: usize = 64;
@@ -17,8 +17,7 @@ const MOST_STRAYS_LISTED: usize = 100;
 /// A relationships part that could be read.
 pub(crate) struct List {
     pub(crate) relationships: Relationships,
-    /// Whether the relationships transform may be applied to it.
-    pub(crate) is_plain: bool,
+    pub(crate) shape: Shape,
     /// About how much memory it takes.
     pub(crate) bytes: u64,
 }
@@ -46,7 +45,7 @@ pub(crate) fn typed<'a>(
 pub(crate) fn bytes_held(relationship: &Relationship) -> u64 {
     let text =
         relationship.id().len() + relationship.type_uri().len() + relationship.target().len();
-    (size_of::<Relationship>() + text) as u64
+    (size_of::<Relationship>() + relationship.source().as_str().len() + text) as u64
 }
 
 impl Layout {
@@ -61,8 +60,8 @@ impl Layout {
                     let bytes = relationships.iter().map(bytes_held).sum();
                     held += bytes;
                     gather.limits.check(Limit::MetadataBytes, held)?;
-                    let is_plain = is_plain(&content, &relationships, &gather.limits)?;
-                    lists.insert(name, List { relationships, is_plain, bytes });
+                    let shape = shape(&content, &relationships, &gather.limits)?;
+                    lists.insert(name, List { relationships, shape, bytes });
                 }
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error.into()),
                 Err(error) => drop(damaged.insert(name, error)),

@@ -45,23 +45,41 @@ impl Selection {
     }
 }
 
-/// Whether a relationships part says no more than the reader makes of it.
+/// How much a relationships part says beside what the reader makes of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// Nothing.
+    Plain,
+    /// Extension elements. The transform removes them, so it cannot vouch for them, and a program
+    /// that treats them differently sees other relationships.
+    Extended,
+    /// Sloppiness that rules the transform out.
+    Unfit,
+}
+
+/// Tells the shape of a relationships part.
 ///
 /// The transform works on the reader's list, so that what is verified is what a program sees. But
 /// the reader passes over sloppiness, such as `xml:base`, that other programs might act on. Such a
 /// part can only be signed whole.
-pub(crate) fn is_plain(bytes: &[u8], list: &Relationships, limits: &Limits) -> Result<bool> {
+pub(crate) fn shape(bytes: &[u8], list: &Relationships, limits: &Limits) -> Result<Shape> {
     let check = || {
         let text = Text::decode(bytes)?;
         let tree = text.parse(limits)?;
         let root = tree.root();
         // Markup compatibility may add to the list, but nothing may be missing from it.
         let listed = root.children().filter(|it| it.name().1 == "Relationship").count();
-        Ok(root.name() == (NAMESPACE, "Relationships")
+        let fit = root.name() == (NAMESPACE, "Relationships")
             && listed <= list.len()
-            && root.subtree().all(|element| is_plain_element(element, root)))
+            && root.subtree().all(|element| is_plain_element(element, root));
+        let is_listed = |it: Element<'_>| it.name().0 == NAMESPACE && it.parent() == Some(root);
+        Ok(match (fit, root.subtree().all(|it| it == root || is_listed(it))) {
+            (false, _) => Shape::Unfit,
+            (true, false) => Shape::Extended,
+            (true, true) => Shape::Plain,
+        })
     };
-    check().or_else(|error: crate::Error| error.into_problem().map(|_| false))
+    check().or_else(|error: crate::Error| error.into_problem().map(|_| Shape::Unfit))
 }
 
 fn is_plain_element(element: Element<'_>, root: Element<'_>) -> bool {

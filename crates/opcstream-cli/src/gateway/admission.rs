@@ -38,7 +38,7 @@ pub(super) async fn admit(
     next: Next,
 ) -> Response {
     let mut visit = Visit {
-        place: admission.places.try_acquire_owned().ok(),
+        place: admission.places.try_acquire_owned().ok().map(Arc::new),
         path: request.uri().path().into(),
         began: Instant::now(),
         status: None,
@@ -67,13 +67,25 @@ pub(super) async fn admit(
 
 /// One upload. It becomes the response's body, so that it keeps its place until that is sent.
 struct Visit {
-    place: Option<OwnedSemaphorePermit>,
+    place: Option<Arc<OwnedSemaphorePermit>>,
     path: String,
     began: Instant,
     status: Option<StatusCode>,
     problem: Option<String>,
     body: Body,
     complete: bool,
+}
+
+/// Some of the answer. The server takes it long before it is sent, and it is memory until then.
+struct Unsent {
+    bytes: Bytes,
+    _place: Option<Arc<OwnedSemaphorePermit>>,
+}
+
+impl AsRef<[u8]> for Unsent {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
 }
 
 impl HttpBody for Visit {
@@ -90,7 +102,8 @@ impl HttpBody for Visit {
             Some(Err(error)) => self.problem = Some(error.to_string()),
             None => self.complete = true,
         }
-        Poll::Ready(frame)
+        let keeping_place = |bytes| Bytes::from_owner(Unsent { bytes, _place: self.place.clone() });
+        Poll::Ready(frame.map(|frame| Ok(frame?.map_data(keeping_place))))
     }
 
     fn is_end_stream(&self) -> bool {

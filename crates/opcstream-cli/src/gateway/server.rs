@@ -25,6 +25,7 @@ use crate::failure::{Outcome, about};
 const BUFFER: usize = 64 * 1024;
 /// A burst of connections past the backlog would wait a second to try again.
 const BACKLOG: u32 = 1024;
+const SEND_BUFFER: u32 = 128 * 1024;
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 pub(super) async fn run(
@@ -82,6 +83,8 @@ fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     // On Unix this allows a quick restart. On Windows it would let others take the port.
     socket.set_reuseaddr(cfg!(unix))?;
+    // With a buffer of megabytes, a client that reads slowly looks like one that has stopped.
+    socket.set_send_buffer_size(SEND_BUFFER)?;
     socket.bind(address)?;
     socket.listen(BACKLOG)
 }

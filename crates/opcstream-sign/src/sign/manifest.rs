@@ -7,7 +7,7 @@ use opcstream::{PartName, Relationship, Source, Summary, known};
 use crate::gather::{Gather, pause};
 use crate::layout::{Layout, List, typed};
 use crate::markup::{Parsed, PartReference, Transform};
-use crate::relationships::Selection;
+use crate::relationships::{Selection, Shape};
 use crate::xml::{Budget, Comments, Text};
 use crate::{Code, DigestAlgorithm, Result};
 
@@ -63,7 +63,9 @@ impl Choices {
         for (name, part) in parts {
             let list = layout.list(&name).map(|list| (list, self.selection(list, layout)));
             let (is_plain, wanted) = match (&list, Source::of_relationships_part(&name)) {
-                (Some((list, selection)), _) if list.is_plain || rewritten.contains(&name) => {
+                (Some((list, selection)), _)
+                    if list.shape == Shape::Plain || rewritten.contains(&name) =>
+                {
                     (true, !selection.ids.is_empty())
                 }
                 (Some((_, selection)), _) if !selection.ids.is_empty() => (false, true),

@@ -165,6 +165,7 @@ impl<K: SigningKey> Signer<K> {
                 copier.forward(&event, &mut writer).await?;
             }
         }
+        let limits = reader.limits().clone();
         let summary = reader.finish().await?;
 
         let mut layout = Layout::find(&gather, &summary).await?;
@@ -191,7 +192,10 @@ impl<K: SigningKey> Signer<K> {
             Draft::new(method, &self.certificate, &self.issuers, &time, &manifest, &objects);
         let covered = manifest.into_iter().map(|reference| reference.name).collect();
         let value = self.signature_value(method, &draft.signed_info).await?;
-        writer.add_part(&part, known::SIGNATURE_MEDIA_TYPE, draft.finish(&value)).await?;
+        let signature = draft.finish(&value);
+        // A signature that these same limits would refuse to verify is of no use.
+        crate::xml::weigh(&signature, &limits)?;
+        writer.add_part(&part, known::SIGNATURE_MEDIA_TYPE, signature).await?;
         Ok(Signed { written: writer.finish().await?, summary, part, covered, broken })
     }
 

@@ -12,6 +12,7 @@ use crate::gather::{Gather, pause};
 use crate::layout::{Layout, typed};
 use crate::markup::{MOST_CERTIFICATES, Parsed, PartReference, Transform};
 use crate::problem::quoted;
+use crate::relationships::Shape;
 use crate::xml::{Budget, Text};
 use crate::{Certificate, Code, DigestAlgorithm, Problem, Result, Trust, Weakness};
 
@@ -71,7 +72,22 @@ impl<'a> Checker<'a> {
         let parsed = Parsed::new(&self.gather.content(part.id())?, &mut self.budget)?;
         pause().await;
         let mut weaknesses = weak_digests(&parsed);
-        let signer = self.establish_signer(&parsed, certificate_parts, report, &mut weaknesses)?;
+        let in_parts = self.certificates(certificate_parts)?;
+        let signer = self.establish_signer(&parsed, &in_parts, report, &mut weaknesses)?;
+        let serves = |certificate: &Certificate| match &report.trust {
+            Trust::Trusted { chain, .. } => chain.contains(certificate),
+            _ => {
+                *certificate == signer
+                    || in_parts
+                        .iter()
+                        .chain([&signer])
+                        .any(|it| it != certificate && it.issuer() == certificate.subject())
+            }
+        };
+        let spare = certificate_parts.iter().zip(&in_parts).filter(|(_, it)| !serves(it));
+        covered.spare = spare.map(|(name, _)| name.clone()).collect();
+        let failed = parsed.elements.iter().filter(|element| !element.matches);
+        report.problems.extend(failed.map(|element| changed("element").at(&element.uri)));
         if !parsed.xades.admits(&signer) {
             let message = "the signed properties name another certificate than the one given";
             return Err(Code::XadesCertificate.because(message).into());
@@ -81,13 +97,9 @@ impl<'a> Checker<'a> {
         report.has_revocation_data = parsed.xades.has_revocation_data;
 
         let mut manifest_holds = false;
-        for element in parsed.elements {
-            if element.matches {
-                manifest_holds |= element.is_package_object;
-                report.objects.extend(element.application_object);
-            } else {
-                report.problems.push(changed("element").at(&element.uri));
-            }
+        for element in parsed.elements.into_iter().filter(|element| element.matches) {
+            manifest_holds |= element.is_package_object;
+            report.objects.extend(element.application_object);
         }
         report.is_xades = parsed.xades.is_present && report.problems.is_empty();
         if !manifest_holds {
@@ -113,16 +125,18 @@ impl<'a> Checker<'a> {
     fn establish_signer(
         &self,
         parsed: &Parsed,
-        certificate_parts: &BTreeSet<PartName>,
+        in_parts: &[Certificate],
         report: &mut Signature,
         weaknesses: &mut BTreeSet<Weakness>,
     ) -> Result<Certificate> {
-        let (in_parts, given) =
-            (self.certificates(certificate_parts)?, &self.verifier.certificates);
-        let sources = [&parsed.certificates, &in_parts, given];
-        let candidates = sources.into_iter().find(|all| !all.is_empty()).ok_or_else(|| {
-            Code::CertificateMissing.because("the package has no certificate for the signature")
-        })?;
+        // Embedded certificates rule out those in parts as the signer's (M6.21).
+        let own = if parsed.certificates.is_empty() { in_parts } else { &parsed.certificates };
+        let candidates = [own, &self.verifier.certificates].concat();
+        if candidates.is_empty() {
+            return Err(Code::CertificateMissing
+                .because("the package has no certificate for the signature")
+                .into());
+        }
         if candidates.iter().all(|certificate| certificate.key().is_none()) {
             let message = format!("the signer's key is not {}", Certificate::SUPPORTED_KEYS);
             return Err(Code::Algorithm.because(message).into());
@@ -143,8 +157,13 @@ impl<'a> Checker<'a> {
         };
         weaknesses.extend(signer.key().and_then(|key| key.weakness()));
         if let Some(roots) = &self.verifier.roots {
-            let pool = sources.into_iter().chain([&parsed.xades.spare_certificates]);
-            let pool: Vec<_> = pool.flatten().cloned().collect();
+            let pool = [
+                &parsed.certificates,
+                in_parts,
+                &self.verifier.certificates,
+                &parsed.xades.spare_certificates,
+            ]
+            .concat();
             let time = self.verifier.time.unwrap_or_else(SystemTime::now);
             report.trust = crypto::judge(signer, &pool, roots, time, weaknesses);
         }
@@ -192,12 +211,14 @@ impl<'a> Checker<'a> {
                 (tree.digest(*comments, algorithm, &mut self.budget)?, "part")
             }
             Transform::Relationships(selection) => {
-                let list = self.layout.list(&reference.name).filter(|it| it.is_plain).ok_or_else(
-                    || {
+                let list = self
+                    .layout
+                    .list(&reference.name)
+                    .filter(|it| it.shape != Shape::Unfit)
+                    .ok_or_else(|| {
                         Code::TransformInput
                             .because("the part holds more or less than plain relationships")
-                    },
-                )?;
+                    })?;
                 self.budget.spend(list.bytes / 32)?;
                 (selection.digest(&list.relationships, algorithm), "selection of relationships")
             }
@@ -211,9 +232,11 @@ fn changed(what: &str) -> Problem {
 }
 
 fn weak_digests(parsed: &Parsed) -> BTreeSet<Weakness> {
-    let digests = (parsed.package.manifest.iter().map(|reference| &reference.digest))
-        .chain(parsed.xades.certificates.iter().flatten())
-        .chain([&parsed.signed_info]);
+    // Only SignedInfo speaks for a signature in which some element has changed.
+    let holds = parsed.elements.iter().all(|element| element.matches);
+    let inner = parsed.package.manifest.iter().map(|reference| &reference.digest);
+    let inner = inner.chain(parsed.xades.certificates.iter().flatten());
+    let digests = inner.filter(|_| holds).chain([&parsed.signed_info]);
     let mut all =
         digests.map(|it| it.algorithm).chain(parsed.elements.iter().map(|it| it.algorithm));
     BTreeSet::from_iter(all.any(|it| it == DigestAlgorithm::Sha1).then_some(Weakness::Sha1))

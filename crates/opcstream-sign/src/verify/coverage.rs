@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use opcstream::{PartName, Relationship, Summary};
+use opcstream::{OtherKind, PartName, Relationship, Summary};
 
 use crate::layout::{Layout, bytes_held};
 use crate::markup::{PartReference, Transform};
-use crate::relationships::Selection;
+use crate::relationships::{Selection, Shape};
 
 /// What a signature does not vouch for: it was never signed, or its reference does not hold.
 ///
@@ -35,7 +35,7 @@ impl Coverage {
         &self.relationships
     }
 
-    /// The names of items that hold data but are not parts, which no signature can cover.
+    /// The names of items that are neither parts nor folders, which no signature can cover.
     pub fn other_items(&self) -> &[String] {
         &self.other_items
     }
@@ -52,6 +52,8 @@ impl Coverage {
 pub(super) struct Covered {
     whole: HashSet<PartName>,
     selections: HashMap<PartName, Selection>,
+    /// Certificate parts of this signature that do not serve it.
+    pub(super) spare: HashSet<PartName>,
 }
 
 impl Covered {
@@ -65,7 +67,9 @@ impl Covered {
     pub(super) fn subtract_from(&self, summary: &Summary, layout: &Layout) -> Coverage {
         let mut coverage = Coverage::default();
         for name in summary.parts().map(|part| part.name()) {
-            if self.whole.contains(&name) || layout.is_apparatus(&name) {
+            if self.whole.contains(&name)
+                || (layout.is_apparatus(&name) && !self.spare.contains(&name))
+            {
                 continue;
             }
             let (list, selection) = (layout.list(&name), self.selections.get(&name));
@@ -73,11 +77,11 @@ impl Covered {
                 !layout.is_apparatus_link(it) && !selection.is_some_and(|signed| signed.picks(it))
             });
             coverage.relationships.extend(unsigned.cloned());
-            if list.is_none_or(|list| !list.is_plain) {
+            if list.is_none_or(|list| list.shape != Shape::Plain) {
                 coverage.parts.push(name);
             }
         }
-        let others = summary.other_items().filter(|item| item.size() > 0);
+        let others = summary.other_items().filter(|item| item.kind() != OtherKind::Folder);
         coverage.other_items = others.map(|item| item.name().into()).collect();
         coverage
     }

@@ -41,7 +41,7 @@ impl Budget {
 }
 
 /// The steps that one pass over the document takes. It fails if the tree would be too large.
-pub(super) fn weigh(text: &str, limits: &Limits) -> Result<u64> {
+pub(crate) fn weigh(text: &str, limits: &Limits) -> Result<u64> {
     let mut reader = quick_xml::Reader::from_str(text);
     let (mut scopes, mut top_level) = (Vec::<Scope>::new(), 0);
     let (mut steps, mut memory) = (text.len() as u64 / 32, 2 * text.len() as u64);
@@ -71,7 +71,8 @@ pub(super) fn weigh(text: &str, limits: &Limits) -> Result<u64> {
         }
         steps += 1;
         memory += NODE_BYTES;
-        limits.check(Limit::MetadataBytes, memory)?;
+        // One tree is held at a time, and may take half as much again as what is kept.
+        limits.check(Limit::MetadataBytes, memory / 3 * 2)?;
     }
 }
 

@@ -3,6 +3,8 @@
 mod bounds;
 mod whitespace;
 
+pub(crate) use bounds::weigh;
+
 use std::borrow::Cow;
 use std::fmt::Display;
 

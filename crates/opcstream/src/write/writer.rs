@@ -226,13 +226,15 @@ impl<'a> Writer<'a> {
 
     async fn start_with(
         &mut self,
-        part: NewPart,
+        mut part: NewPart,
         coding: Option<Coding>,
         mut hold: usize,
     ) -> Result<OpenPart> {
         self.check_health()?;
         self.output.packer.check_name(part.name.as_str())?;
         let id = self.manifest.add_part(&part)?;
+        // The type may have come from a declaration.
+        part.media_type = self.manifest.media_type(id).cloned();
         let passes = part.deflated && self.takes_verbatim(None);
         let coding = coding
             .or(passes.then_some(Coding::Verbatim(Method::Deflated, None)))

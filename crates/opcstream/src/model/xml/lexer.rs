@@ -155,7 +155,12 @@ impl Lexer {
             self.scope.close();
             return Ok(Some(Token::End));
         }
-        if self.search.is_some() && self.continue_search().is_none() {
+        // With no more to come, scan once more: the fault must be the one that uncut input shows.
+        if self.search.is_some()
+            && self.continue_search().is_none()
+            && self.fault.is_none()
+            && !self.closed
+        {
             return self.starved();
         }
         let scanned = match self.text.as_bytes()[self.start..] {
