@@ -43,9 +43,17 @@ const ROWS: &[(&str, Make)] = &[
     ("scale-spool", reading::scaled_spool),
 ];
 
-fn rows(settings: &Settings) -> Box<dyn Iterator<Item = Row> + '_> {
+/// The last rows. Their input takes too long to make a second time for weighing.
+const SCALING_ROWS: usize = 4;
+
+fn rows(settings: &Settings, count: usize) -> Box<dyn Iterator<Item = Row> + '_> {
     if settings.packages.is_empty() {
-        Box::new(ROWS.iter().filter(|(id, _)| settings.selects(id)).map(|(_, make)| make(settings)))
+        Box::new(
+            ROWS[..count]
+                .iter()
+                .filter(|(id, _)| settings.selects(id))
+                .map(|(_, make)| make(settings)),
+        )
     } else {
         Box::new(settings.packages.iter().map(|path| reading::own_package(path)))
     }
@@ -62,7 +70,7 @@ pub fn time() {
     }
     let memory = if settings.no_memory { Vec::new() } else { report::peak_memory() };
     println!("{}", report::HEAD);
-    let results: Vec<_> = rows(&settings)
+    let results: Vec<_> = rows(&settings, ROWS.len())
         .zip(memory.into_iter().chain(std::iter::repeat_with(Vec::new)))
         .map(|(row, memory)| row.measure(&settings, memory))
         .inspect(report::print)
@@ -74,7 +82,7 @@ pub fn time() {
 
 /// Runs each contender once, and prints a line for each row with what `peak_of` says of them.
 pub fn weigh(peak_of: impl Fn(&dyn Fn()) -> usize) {
-    for row in rows(&Settings::parse()) {
+    for row in rows(&Settings::parse(), ROWS.len() - SCALING_ROWS) {
         println!(
             "{}",
             row.weigh(&peak_of).iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")

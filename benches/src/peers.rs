@@ -129,7 +129,10 @@ pub(crate) fn bare(items: &[(Bytes, bool, u64)], mut consume: impl FnMut(&[u8]))
             }
             total += weight * state.total_out();
         } else {
-            data.chunks(CHUNK).inspect(|chunk| crc.update(chunk)).for_each(&mut consume);
+            for chunk in data.chunks(CHUNK) {
+                crc.update(chunk);
+                consume(chunk);
+            }
             total += weight * data.len() as u64;
         }
         black_box(crc.finalize());

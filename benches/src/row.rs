@@ -1,8 +1,10 @@
 //! One workload, its contenders and its targets.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::settings::Settings;
+
+const ROW_TIME: Duration = Duration::from_secs(25);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -141,13 +143,16 @@ impl Row {
     pub(crate) fn measure(self, settings: &Settings, memory: Vec<usize>) -> Results {
         let count = self.contenders.len();
         let (mut times, mut done) = (vec![Vec::new(); count], vec![(0, None); count]);
-        // Each round starts with another contender, so none always follows the same one.
-        for index in (0..usize::from(settings.rounds))
-            .flat_map(|round| (0..count).map(move |turn| (round + turn) % count))
+        let began = Instant::now();
+        for round in (0..usize::from(settings.rounds))
+            .take_while(|&round| round < 5 || began.elapsed() < ROW_TIME)
         {
-            let start = Instant::now();
-            done[index] = (self.contenders[index].run)();
-            times[index].push(start.elapsed().as_secs_f64());
+            // Each round starts with another contender, so none always follows the same one.
+            for index in (0..count).map(|turn| (round + turn) % count) {
+                let start = Instant::now();
+                done[index] = (self.contenders[index].run)();
+                times[index].push(start.elapsed().as_secs_f64());
+            }
         }
         assert!(
             !self.same_content || done.iter().all(|(bytes, _)| *bytes == done[0].0),

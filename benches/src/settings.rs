@@ -17,8 +17,8 @@ pub(crate) struct Settings {
     /// Multiply the size of the workloads
     #[arg(long, default_value_t = 1.0)]
     scale: f64,
-    /// How often each contender runs; the median counts
-    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u16).range(1..))]
+    /// How often each contender runs. A slow row stops after 25 seconds, but not before five rounds
+    #[arg(long, default_value_t = 31, value_parser = clap::value_parser!(u16).range(1..))]
     pub(crate) rounds: u16,
     /// Skip the pass that measures memory
     #[arg(long)]
