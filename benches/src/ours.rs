@@ -58,6 +58,15 @@ pub(crate) fn drain_events(package: &Bytes) -> u64 {
 /// A part as a `BufRead` with no copy, for a parser that pulls.
 struct Pulled<'r>(Part<'r>, Bytes);
 
+impl Pulled<'_> {
+    /// Kept apart so that `fill_buf` inlines into the parser, as `BufReader`'s does.
+    #[cold]
+    fn refill(&mut self) -> io::Result<()> {
+        self.1 = block_on(self.0.chunk())?.unwrap_or_default();
+        Ok(())
+    }
+}
+
 impl Read for Pulled<'_> {
     fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.read(room)?;
@@ -70,7 +79,7 @@ impl BufRead for Pulled<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.1.is_empty() {
-            self.1 = block_on(self.0.chunk())?.unwrap_or_default();
+            self.refill()?;
         }
         Ok(&self.1)
     }

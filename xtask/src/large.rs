@@ -85,7 +85,7 @@ impl Lab {
             (
                 "XML",
                 "big.xml",
-                "{ echo '<rows>'; seq -f '<row n=\"%010.0f\">text</row>' 33600000; echo -n '</rows>'; }",
+                "{ echo '<rows>'; seq -f '<row n=\"%010.0f\">text</row>' 34700000; echo -n '</rows>'; }",
             ),
         ];
         for (kind, name, source) in sources {
