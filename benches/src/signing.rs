@@ -23,10 +23,14 @@ type Sink = AllowStdIo<std::io::PipeWriter>;
 
 const BARE: &str = "inflate and SHA-256 alone";
 
+fn test_key(file: &str) -> String {
+    let path = format!("{}/../tests/keys/{file}", env!("CARGO_MANIFEST_DIR"));
+    std::fs::read_to_string(path).expect("the benchmark runs in its checkout")
+}
+
 fn sign(reader: Reader<'_>, sink: impl AsyncWrite + Send) {
-    let key = PrivateKey::from_pem(include_str!("../../tests/keys/rsa.key")).expect("it is a key");
-    let chain = Certificate::from_pem(include_str!("../../tests/keys/rsa.crt"))
-        .expect("it is a certificate");
+    let key = PrivateKey::from_pem(&test_key("rsa.key")).expect("it is a key");
+    let chain = Certificate::from_pem(&test_key("rsa.crt")).expect("it is a certificate");
     block_on(Signer::new(key, chain).expect("they fit").sign(reader, Writer::from_futures(sink)))
         .expect("the package is sound");
 }

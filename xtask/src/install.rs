@@ -14,8 +14,7 @@ pub(crate) fn run() -> Result<()> {
     let (sh, folder, root, target) =
         (project::shell()?, tempfile::tempdir()?, project::root(), project::target_dir());
     let version = env!("CARGO_PKG_VERSION");
-    // Installing from the archives below builds them, which is what verifying would do.
-    cmd!(sh, "cargo package --workspace --no-verify").run()?;
+    cmd!(sh, "cargo package --workspace").run()?;
     sh.change_dir(folder.path());
     let mut patches = Vec::new();
     for name in CRATES {
