@@ -12,6 +12,7 @@ mod layers;
 mod limits;
 mod memory;
 mod names;
+mod not_packages;
 mod object_stores;
 mod pieces;
 mod properties;

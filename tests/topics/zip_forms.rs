@@ -1,7 +1,7 @@
 //! The forms of ZIP that real packages take, and those that are refused.
 
 use bytes::Bytes;
-use opcstream::{Code, ErrorKind, Profile, ReadOptions, Reader};
+use opcstream::{Code, Profile, ReadOptions, Reader};
 use opcstream_tests::*;
 
 #[track_caller]
@@ -191,30 +191,6 @@ fn bytes_outside_the_records_are_accounted_for() {
         one(Item::stored("a.bin", "x").with(|item| item.body.extend(b"a gap"))),
         Code::BadRecord,
     );
-}
-
-#[test]
-fn inputs_that_are_no_package_each_get_their_own_message() {
-    let cases: [(Bytes, ErrorKind, &str); 5] = [
-        (Bytes::new(), ErrorKind::NotAPackage, "empty"),
-        (
-            b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"[..].into(),
-            ErrorKind::NotAPackage,
-            "password-protected",
-        ),
-        ("%PDF-1.7".into(), ErrorKind::NotAPackage, "neither"),
-        (
-            Archive::of([Item::stored("readme.txt", "x")]).build(),
-            ErrorKind::NotAPackage,
-            "[Content_Types].xml",
-        ),
-        (document().build().slice(..900), ErrorKind::Truncated, "truncated"),
-    ];
-    for (input, kind, word) in cases {
-        for error in [read(&input).unwrap_err(), read_direct(&input).unwrap_err()] {
-            assert!(error.kind() == kind && error.to_string().contains(word), "{error}");
-        }
-    }
 }
 
 #[test]

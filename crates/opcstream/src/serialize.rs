@@ -40,7 +40,7 @@ as_object!(Finding, |finding| {
     "part": finding.part(),
     "offset": finding.offset(),
     "message": finding.message(),
-    "help": finding.code().help(),
+    "help": finding.help(),
 });
 as_object!(PartEntry<'_>, |part| {
     "name": part.name(),

@@ -41,7 +41,7 @@ fn diagnostics(out: &mut Out, input: &str, report: &Report, profile: Profile) ->
             .filter(|error| error.finding() == Some(finding))
             .and_then(opcstream::Error::limit);
         let help = limit.map_or_else(
-            || finding.code().help().into(),
+            || finding.help().into(),
             |limit| format!("raise --{limit} if you trust the package"),
         );
         diagnostic(out, input, finding, &help)?;

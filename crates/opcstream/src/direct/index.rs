@@ -12,7 +12,7 @@ use crate::mapping::{
     Catalog, Format, MediaTypesParser, PartId, Reporter, Summary, folder_with_content,
 };
 use crate::model::{Code, Error, ErrorKind, Findings, Limit, Limits, Result};
-use crate::read::{ReadOptions, Session, collect, sniff};
+use crate::read::{ReadOptions, Session, collect, foreign, sniff};
 use crate::support::Input;
 use crate::zip::{Directory, DirectoryStep, Located, TAIL, ZipEvent, locate_directory};
 
@@ -107,13 +107,18 @@ async fn find_directory(source: Arc<dyn RangeSource>, limits: &Limits) -> Result
 
 /// Fails, naming what the object is, if it does not start as a ZIP archive.
 async fn check_head(object: &Object) -> Result<()> {
-    match sniff(&collect(object.read(0..object.tail.length.min(4)), 4).await?)? {
-        Format::Zip => Ok(()),
-        Format::Flat => Err(Error::call(
+    let window = 0..object.tail.length.min(foreign::WINDOW as u64);
+    let head = collect(object.read(window), foreign::WINDOW).await?;
+    let error = match sniff(&head[..head.len().min(4)]) {
+        Ok(Format::Zip) => return Ok(()),
+        Ok(Format::Flat) => Error::call(
             ErrorKind::Unsupported,
             "the input is XML: Flat OPC has no directory, and must be read as a stream",
-        )),
-    }
+        ),
+        Err(error) if error.is(Code::UnknownFormat) => error,
+        Err(error) => return Err(error),
+    };
+    Err(foreign::identify(&head).unwrap_or(error))
 }
 
 async fn read_directory(

@@ -55,6 +55,8 @@ pub(crate) struct FlatDecoder {
     closed: bool,
     /// The prefix of `pkg:package`, which parts do not inherit unless they use it.
     own_prefix: String,
+    /// Whether `pkg:package` has started.
+    has_begun: bool,
     part: Option<OpenPart>,
     parts: u64,
     xml: BytesMut,
@@ -80,6 +82,7 @@ impl FlatDecoder {
             hungry: true,
             closed: false,
             own_prefix,
+            has_begun: false,
             part: None,
             parts: 0,
             xml,
@@ -102,6 +105,11 @@ impl FlatDecoder {
             Some(part) => error.in_part(part.name.as_str()).at(part.offset).fatal(),
             None => error.at(self.lexer.position()).fatal(),
         })
+    }
+
+    /// Whether the input has shown itself to be Flat OPC.
+    pub(crate) fn has_begun(&self) -> bool {
+        self.has_begun
     }
 
     fn advance(&mut self) -> Result<FlatStep> {
@@ -259,7 +267,10 @@ impl FlatDecoder {
         let (uri, local) = self.lexer.name();
         let awaited = self.part.as_mut().filter(|part| matches!(part.content, Content::Awaited));
         match (depth, (uri == namespace::FLAT).then_some(local), awaited) {
-            (1, Some("package"), _) => self.own_prefix = self.lexer.prefix().into(),
+            (1, Some("package"), _) => {
+                self.own_prefix = self.lexer.prefix().into();
+                self.has_begun = true;
+            }
             (1, ..) => {
                 let message = format!(
                     "the input is XML, but no Flat OPC: its root is {} in \"{}\"",

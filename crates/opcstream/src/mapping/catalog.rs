@@ -313,10 +313,8 @@ impl Catalog {
             return Err(sequence.incomplete().in_part(self.name(id)));
         }
         if self.records[PartId::MEDIA_TYPES.index()].form == Form::Absent {
-            return Err(Error::new(
-                Code::NoMediaTypes,
-                "this ZIP archive is no package: it has no [Content_Types].xml",
-            ));
+            let ids = (1..self.records.len() as u32).map(PartId);
+            return Err(super::no_package::explain(ids.map(|id| &**self.name(id))).into());
         }
         Ok(())
     }

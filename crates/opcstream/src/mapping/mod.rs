@@ -8,6 +8,7 @@ mod mapper;
 mod media_types;
 mod media_types_writer;
 mod names;
+mod no_package;
 mod packer;
 mod reporter;
 mod sequence;

@@ -106,6 +106,10 @@ impl Error {
         self.map(Finding::fatal)
     }
 
+    pub(crate) fn is(&self, code: Code) -> bool {
+        self.finding().is_some_and(|finding| finding.code() == code)
+    }
+
     /// The broad class of the error.
     pub fn kind(&self) -> ErrorKind {
         match &*self.0 {

@@ -37,11 +37,25 @@ pub struct Finding {
     part: Option<Box<str>>,
     offset: Option<u64>,
     message: Box<str>,
+    help: &'static str,
 }
 
 impl Finding {
     pub(crate) fn new(code: Code, message: impl Into<Box<str>>) -> Self {
-        Self { code, severity: code.severity(), part: None, offset: None, message: message.into() }
+        Self {
+            code,
+            severity: code.severity(),
+            part: None,
+            offset: None,
+            message: message.into(),
+            help: code.help(),
+        }
+    }
+
+    /// Gives advice that fits this case better than that of its code.
+    pub(crate) fn with_help(mut self, help: &'static str) -> Self {
+        self.help = help;
+        self
     }
 
     /// Names the part, unless one is named already.
@@ -90,6 +104,11 @@ impl Finding {
     /// The cause, in words. The wording is not stable: match on [`code`](Self::code).
     pub fn message(&self) -> &str {
         &self.message
+    }
+
+    /// What to do about it. This may be more specific than [`Code::help`].
+    pub fn help(&self) -> &'static str {
+        self.help
     }
 }
 

@@ -6,10 +6,10 @@ use bytes::Bytes;
 use futures::StreamExt;
 use futures::stream::BoxStream;
 
-use super::{ReadOptions, sniff};
+use super::{ReadOptions, foreign, sniff};
 use crate::flat::{FlatDecoder, FlatStep};
 use crate::mapping::{Event, Format, Mapper};
-use crate::model::{Error, Limit, Limits, Result};
+use crate::model::{Code, Error, Limit, Limits, Result};
 use crate::support::{Budget, Input, Spool};
 use crate::zip::{Ahead, Decoder, Progress, Step, ZipEvent};
 
@@ -42,13 +42,46 @@ struct Source<'a> {
     read: u64,
     /// An error met while reading ahead, which waits until the bytes before it have been used.
     failure: Option<Error>,
+    /// The first bytes of an input that does not start as a ZIP, in case it is no package.
+    head: Option<Vec<u8>>,
+    ended: bool,
 }
 
 impl Source<'_> {
     fn poll_chunk(&mut self, cx: &mut Context<'_>, limits: &Limits) -> Poll<Result<Option<Bytes>>> {
         let chunk = ready!(self.stream.poll_next_unpin(cx)).transpose()?;
-        self.read += chunk.as_ref().map_or(0, |chunk| chunk.len() as u64);
+        match &chunk {
+            Some(chunk) => {
+                self.read += chunk.len() as u64;
+                self.extend_head(chunk);
+            }
+            None => self.ended = true,
+        }
         Poll::Ready(limits.check(Limit::InputBytes, self.read).map(|()| chunk))
+    }
+
+    fn extend_head(&mut self, chunk: &[u8]) {
+        if let Some(head) = &mut self.head {
+            let room = foreign::WINDOW - head.len();
+            head.extend_from_slice(&chunk[..room.min(chunk.len())]);
+        }
+    }
+
+    /// Reads until the head is complete, so that what is said of it does not depend on the chunks.
+    /// Returns what it shows the input to be.
+    fn poll_identify(
+        &mut self,
+        cx: &mut Context<'_>,
+        session: &mut Session,
+    ) -> Poll<Option<Error>> {
+        while !self.ended && self.read < foreign::WINDOW as u64 {
+            ready!(session.budget.poll(cx));
+            session.budget.spend(0);
+            if ready!(self.poll_chunk(cx, &session.options.limits)).is_err() {
+                break;
+            }
+        }
+        Poll::Ready(self.head.as_deref().and_then(foreign::identify))
     }
 
     fn poll_fill(
@@ -87,6 +120,8 @@ enum State {
     Sniffing(Input),
     Zip(Box<(Items, Mapper)>),
     Flat(Box<FlatDecoder>),
+    /// The input is no package. This error stands unless its head shows what it is instead.
+    Foreign(Error),
 }
 
 pub(super) struct StreamEngine<'a> {
@@ -97,20 +132,26 @@ pub(super) struct StreamEngine<'a> {
 impl<'a> StreamEngine<'a> {
     pub(super) fn new(stream: ByteStream<'a>) -> Self {
         Self {
-            source: Source { stream, read: 0, failure: None },
+            source: Source { stream, read: 0, failure: None, head: None, ended: false },
             state: State::Sniffing(Input::default()),
         }
     }
 }
 
-fn begin(mut input: Input, session: &Session) -> Result<State> {
+fn begin(mut input: Input, source: &mut Source<'_>, session: &Session) -> Result<State> {
     let options = &session.options;
-    if sniff(input.peek_up_to(4))? == Format::Flat {
-        return Ok(State::Flat(Box::new(FlatDecoder::new(
-            input,
-            &options.limits,
-            options.profile,
-        ))));
+    let format = sniff(input.peek_up_to(4));
+    if !matches!(format, Ok(Format::Zip)) {
+        source.head = Some(input.peek_up_to(foreign::WINDOW).to_vec());
+    }
+    match format {
+        Ok(Format::Zip) => {}
+        Ok(Format::Flat) => {
+            let decoder = FlatDecoder::new(input, &options.limits, options.profile);
+            return Ok(State::Flat(Box::new(decoder)));
+        }
+        Err(error) if error.is(Code::UnknownFormat) => return Ok(State::Foreign(error)),
+        Err(error) => return Err(error),
     }
     let decoder = Decoder::new(input, options.limits.clone(), options.keep_deflated);
     let items = match options.workers.threads() {
@@ -186,7 +227,14 @@ impl Engine for StreamEngine<'_> {
                     }
                 },
                 State::Flat(decoder) => {
-                    match decoder.step()? {
+                    let step = match decoder.step() {
+                        Err(error) if !decoder.has_begun() => {
+                            self.state = State::Foreign(error);
+                            continue;
+                        }
+                        step => step?,
+                    };
+                    match step {
                         FlatStep::Event(event) => return Poll::Ready(Ok(event)),
                         FlatStep::Busy(work) => session.budget.spend(2 * work),
                         FlatStep::NeedInput => ready!(self.source.poll_fill(
@@ -199,11 +247,16 @@ impl Engine for StreamEngine<'_> {
                 }
                 State::Sniffing(input) => {
                     session.budget.spend(0);
-                    match input.len() < 4 && !input.ended() {
-                        true => ready!(self.source.poll_fill(cx, input, &session.options.limits))?,
-                        false => self.state = begin(std::mem::take(input), session)?,
+                    if input.len() < 4 && !input.ended() {
+                        ready!(self.source.poll_fill(cx, input, &session.options.limits))?;
+                    } else {
+                        self.state = begin(std::mem::take(input), &mut self.source, session)?;
                     }
                     None
+                }
+                State::Foreign(error) => {
+                    let identified = ready!(self.source.poll_identify(cx, session));
+                    return Poll::Ready(Err(identified.unwrap_or_else(|| error.clone())));
                 }
             };
             if let Some(event) = event {

@@ -2,6 +2,7 @@
 
 mod async_read;
 mod engine;
+pub(crate) mod foreign;
 mod options;
 mod part;
 mod reader;

@@ -193,7 +193,7 @@ impl Directory {
         if bytes.is_empty() {
             return match (input.ended(), comment) {
                 (false, _) => Ok(DirectoryStep::NeedInput),
-                (true, 1..) => Err(truncated("inside the archive's comment")),
+                (true, 1..) => Err(wrong_comment_length(comment)),
                 (true, 0) => {
                     self.state = State::Done;
                     Ok(DirectoryStep::Busy((self.trailing > 0).then(|| {
@@ -221,6 +221,15 @@ impl Directory {
         }
         Ok(DirectoryStep::Busy(None))
     }
+}
+
+/// Every item and every record has come, so the fault lies in the length, or costs only a comment.
+fn wrong_comment_length(missing: usize) -> Error {
+    let message = format!(
+        "the end record gives a wrong comment length: it passes the end of the input by {missing} bytes"
+    );
+    let help = "the items are whole; correct the length in the end record, or zip them again";
+    Finding::new(Code::BadRecord, message).with_help(help).into()
 }
 
 fn end64_length(fixed: &[u8]) -> Result<usize> {

@@ -1,0 +1,33 @@
+//! Naming what a ZIP archive is, once it has proved to have no Media Types stream.
+
+use crate::model::known::MEDIA_TYPES_NAME;
+use crate::model::part_name::strip_suffix_any_case;
+use crate::model::{Code, Finding, Shown};
+
+/// The finding for an archive whose items have these names.
+pub(super) fn explain<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Finding {
+    if let Some(folder) = names.clone().filter_map(wrapping_folder).min_by_key(|it| it.len()) {
+        let message = format!(
+            "the package is wrapped in the folder \"{}\": its [Content_Types].xml is not at the root",
+            Shown(&folder)
+        );
+        return Finding::new(Code::NoMediaTypes, message)
+            .with_help("zip what is inside the folder, not the folder itself");
+    }
+    let has = |wanted: &str| names.clone().any(|name| name == wanted);
+    if has("/content.xml") && (has("/mimetype") || has("/META-INF/manifest.xml")) {
+        let message = "this ZIP archive is an OpenDocument file (odt, ods or odp), not a package";
+        return Finding::new(Code::NoMediaTypes, message)
+            .with_help("open it in an office program, and save it as docx, xlsx or pptx");
+    }
+    Finding::new(
+        Code::NoMediaTypes,
+        "this ZIP archive is no package: it has no [Content_Types].xml",
+    )
+}
+
+/// The folder that an item lies in, if it is named as a Media Types stream.
+fn wrapping_folder(name: &str) -> Option<String> {
+    let folder = strip_suffix_any_case(name, &MEDIA_TYPES_NAME[1..])?.strip_suffix(['/', '\\'])?;
+    Some(folder.trim_start_matches('/').to_owned())
+}

@@ -1,0 +1,92 @@
+//! Naming what an input is, once it has proved to be no package.
+
+use crate::model::{Code, Error, Finding};
+use crate::zip::signature;
+
+/// How much of an input's start is looked at.
+pub(crate) const WINDOW: usize = 8 * 1024;
+
+const SAVE_AGAIN: &str = "open it in a program that reads that format, and save it as a package";
+
+/// Formats that are told by their first bytes, and that may have ZIP archives inside.
+const SIGNATURES: [(&[u8], &str); 6] = [
+    (b"%PDF-", "a PDF document"),
+    (b"{\\rtf", "an RTF document"),
+    (b"\x1F\x8B\x08", "compressed with gzip"),
+    (b"Rar!\x1A\x07", "a RAR archive"),
+    (b"7z\xBC\xAF\x27\x1C", "a 7z archive"),
+    (b"UEsDB", "a ZIP archive that is still encoded as base64"),
+];
+
+const HTML_TAGS: [&str; 7] =
+    ["<!doctype html", "<html", "<head", "<body", "<meta", "<table", "<style"];
+
+/// The error that says what starts with `head`, if that can be told.
+pub(crate) fn identify(head: &[u8]) -> Option<Error> {
+    let head = &head[..head.len().min(WINDOW)];
+    let text = ascii_of(head);
+    let text = text.trim_start();
+    let signed = SIGNATURES
+        .iter()
+        .find(|(start, _)| head.starts_with(start) || text.as_bytes().starts_with(start));
+    if let Some((_, format)) = signed {
+        return Some(another_format(format));
+    }
+    if let Some(offset) = memchr::memmem::find(head, signature::LOCAL) {
+        return Some(bytes_before_archive(offset));
+    }
+    let lower = text.to_ascii_lowercase();
+    if is_html(&lower) {
+        return Some(another_format("an HTML page"));
+    }
+    if lower.starts_with("mime-version:") {
+        return Some(another_format("a MIME message, such as an HTML page saved as one file"));
+    }
+    if is_delimited(text) {
+        return Some(another_format("plain text in rows, such as CSV"));
+    }
+    None
+}
+
+fn another_format(format: &str) -> Error {
+    let message = format!("the input is {format}, not a package");
+    Finding::new(Code::UnknownFormat, message).with_help(SAVE_AGAIN).at(0).into()
+}
+
+fn bytes_before_archive(count: usize) -> Error {
+    let message = match count {
+        1 => "1 stray byte stands before the ZIP archive".into(),
+        _ => format!("{count} stray bytes stand before the ZIP archive"),
+    };
+    let help = "remove them; a server that prints something before a download is a common cause";
+    Finding::new(Code::UnknownFormat, message).with_help(help).at(0).into()
+}
+
+/// What is left of UTF-8, UTF-16 and legacy code pages alike is their ASCII.
+fn ascii_of(bytes: &[u8]) -> String {
+    bytes.iter().filter(|byte| matches!(byte, 1..=0x7F)).map(|&byte| char::from(byte)).collect()
+}
+
+/// Whether the first tag, after any instructions and comments, is one of HTML.
+fn is_html(mut text: &str) -> bool {
+    while text.starts_with("<?") || text.starts_with("<!--") {
+        let close = if text.starts_with("<?") { "?>" } else { "-->" };
+        let Some((_, rest)) = text.split_once(close) else { return false };
+        text = rest.trim_start();
+    }
+    let after_name = HTML_TAGS.iter().find_map(|tag| text.strip_prefix(tag));
+    after_name.is_some_and(|rest| rest.starts_with([' ', '>', '/', '\t', '\r', '\n']))
+}
+
+/// Whether it is text in which most lines have one and the same separator.
+fn is_delimited(text: &str) -> bool {
+    let is_binary = text.contains(|c: char| c.is_control() && !c.is_ascii_whitespace());
+    if is_binary || text.starts_with(['<', '{', '[']) {
+        return false;
+    }
+    let lines = || text.split(['\r', '\n']).filter(|line| !line.is_empty());
+    [',', ';', '\t'].into_iter().any(|separator| {
+        let with_separator = lines().filter(|line| line.contains(separator)).count();
+        2 * with_separator > lines().count()
+    })
+}
