@@ -266,3 +266,40 @@ fn a_part_offers_its_deflated_bytes_and_collects_up_to_a_cap() {
     assert_eq!(block_on(part.deflated_chunk()).unwrap_err().kind(), opcstream::ErrorKind::Usage);
     assert_eq!(block_on(part.bytes(4)).unwrap_err().kind(), opcstream::ErrorKind::Limit);
 }
+
+/// Writes every part of a package again from its deflated bytes.
+fn from_deflated_chunks(archive: &Archive, options: ReadOptions) -> Archive {
+    let mut reader = Reader::from_bytes(archive.build()).with_options(options.keep_deflated(true));
+    let package = write(WriteOptions::new(), async |writer| {
+        while let Some(mut part) = reader.next_part().await? {
+            let open = writer.start(NewPart::new(part.name(), BINARY)?.deflated()).await?;
+            while let Some(chunk) = part.deflated_chunk().await? {
+                writer.write(open, chunk).await?;
+            }
+            writer.end(open).await?;
+        }
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(read(&package).unwrap(), read(&archive.build()).unwrap());
+    Archive::parse(&package)
+}
+
+#[test]
+fn an_empty_deflated_item_passes_as_deflated_bytes() {
+    let empty = Item::deflated("a.bin", "");
+    for item in [empty.clone(), empty.body(Vec::new())] {
+        for item in [item.clone(), item.descriptor(Descriptor::PLAIN)] {
+            let copy = from_deflated_chunks(&Archive::package([item]), ReadOptions::new());
+            assert_eq!(copy.item("a.bin").body, [3, 0]);
+        }
+    }
+}
+
+#[test]
+fn a_part_that_waits_for_its_type_keeps_its_deflated_bytes() {
+    let item = Item::deflated("a.bin", prose(1, 5000));
+    let archive = Archive::of([item.clone(), Item::stored(TYPES_NAME, TYPES)]);
+    let copy = from_deflated_chunks(&archive, ReadOptions::new().types_first(true));
+    assert_eq!(copy.item("a.bin").body, item.body);
+}

@@ -9,16 +9,16 @@ use bytes::{Bytes, BytesMut};
 use futures::{Stream, TryStreamExt, stream};
 
 use super::reader::Events;
+use super::view::Stashed;
 use crate::mapping::{Event, PartInfo};
 use crate::model::{Error, MediaType, PartName, Result};
-use crate::support::Stash;
 
 /// A part that [`Reader::next_part`](crate::Reader::next_part) has yielded. It is a `Stream` of its
 /// data. Dropping it skips the rest, which is still verified.
 pub struct Part<'r> {
     info: PartInfo,
     /// Its data, if it was set aside.
-    stash: Option<Stash>,
+    stash: Option<Box<Stashed>>,
     ended: bool,
     stream_failed: bool,
     events: &'r mut (dyn Events + 'r),
@@ -27,7 +27,7 @@ pub struct Part<'r> {
 impl<'r> Part<'r> {
     pub(super) fn new(
         info: PartInfo,
-        stash: Option<Stash>,
+        stash: Option<Box<Stashed>>,
         events: &'r mut (dyn Events + 'r),
     ) -> Self {
         Self { info, stash, ended: false, stream_failed: false, events }
@@ -77,7 +77,8 @@ impl<'r> Part<'r> {
 
     #[inline]
     fn poll_chunk(&mut self, cx: &mut Context<'_>, deflated: bool) -> Poll<Result<Option<Bytes>>> {
-        if let Some(stash) = &mut self.stash {
+        if let Some(stashed) = &mut self.stash {
+            let stash = if deflated { &mut stashed.deflated } else { &mut stashed.data };
             return self.events.poll_stash(cx, stash);
         }
         // No other part's events come between those of a whole item.

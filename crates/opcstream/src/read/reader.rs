@@ -11,7 +11,7 @@ use futures::{Stream, StreamExt, TryStreamExt, stream};
 use tokio::io::ReadBuf;
 
 use super::engine::StreamEngine;
-use super::view::SetAside;
+use super::view::{SetAside, Stashed};
 use super::{Engine, Part, ReadOptions, Session, async_read, once_failed};
 use crate::mapping::{Event, PartInfo, Summary};
 use crate::model::{Error, Limits, Result};
@@ -58,7 +58,7 @@ enum State<'a> {
 }
 
 /// A part for the caller, with its data if that was set aside.
-type Yielded = (PartInfo, Option<Stash>);
+type Yielded = (PartInfo, Option<Box<Stashed>>);
 
 /// What a [`Part`] needs of its reader, without the reader's lifetime.
 pub(super) trait Events: Send {
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
     fn poll_part(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Yielded>>> {
         loop {
             if let Some(part) = self.set_aside.next_ready() {
-                return Poll::Ready(Ok(Some((part.info, Some(part.data)))));
+                return Poll::Ready(Ok(Some((part.info, Some(part.bytes)))));
             }
             let Some(event) = ready!(self.poll_event(cx))? else { return Poll::Ready(Ok(None)) };
             if let Some(info) =

@@ -5,13 +5,20 @@ use std::collections::VecDeque;
 use hashbrown::HashMap;
 
 use super::Session;
-use crate::mapping::{Event, PartId, PartInfo, Storage};
-use crate::model::Result;
+use crate::mapping::{Event, PartId, PartInfo};
+use crate::model::{Error, Result};
 use crate::support::Stash;
+
+/// The bytes of a part that was set aside.
+pub(super) struct Stashed {
+    pub(super) data: Stash,
+    /// Empty unless the part has deflated bytes on offer.
+    pub(super) deflated: Stash,
+}
 
 pub(super) struct Waiting {
     pub(super) info: PartInfo,
-    pub(super) data: Stash,
+    pub(super) bytes: Box<Stashed>,
     complete: bool,
 }
 
@@ -33,25 +40,23 @@ impl SetAside {
     pub(super) fn absorb(&mut self, event: Event, session: &Session) -> Result<Option<PartInfo>> {
         let typed_enough =
             |info: &PartInfo| info.media_type.is_some() || !session.options.types_first;
-        if let Event::PartStart(mut info) = event {
+        if let Event::PartStart(info) = event {
             if !info.is_interleaved() && typed_enough(&info) {
                 return Ok(Some(info));
             }
-            if let Storage::Item { with_deflated, .. } = &mut info.storage {
-                *with_deflated = false;
-            }
-            self.waiting
-                .insert(info.id, Waiting { info, data: session.spool.stash(), complete: false });
+            let spool = &session.spool;
+            let bytes = Box::new(Stashed { data: spool.stash(), deflated: spool.stash() });
+            self.waiting.insert(info.id, Waiting { info, bytes, complete: false });
             return Ok(None);
         }
         let Some((id, part)) = event.id().and_then(|id| Some((id, self.waiting.get_mut(&id)?)))
         else {
             return Ok(None);
         };
+        let place = |error: Error| error.in_part(part.info.name.as_str());
         match event {
-            Event::Data { bytes, .. } => {
-                part.data.push(&bytes).map_err(|error| error.in_part(part.info.name.as_str()))?
-            }
+            Event::Data { bytes, .. } => part.bytes.data.push(&bytes).map_err(place)?,
+            Event::Deflated { bytes, .. } => part.bytes.deflated.push(&bytes).map_err(place)?,
             Event::PartEnd(_) => part.complete = true,
             Event::MediaType { media_type, .. } => part.info.media_type = Some(media_type),
             Event::NotAPart { .. } => return Ok(self.waiting.remove(&id).and(None)),

@@ -85,9 +85,10 @@ impl DeflateCheck {
     }
 
     pub(super) fn finish(self) -> Result<Totals> {
-        match self.ended {
-            true => Ok(Totals { crc: self.crc.finalize(), ..self.totals }),
-            false => Err(Error::new(Code::BadDeflate, "the deflate stream has no end")),
+        // Some producers give an empty item no deflated bytes at all.
+        if !self.ended && self.totals.compressed > 0 {
+            return Err(Error::new(Code::BadDeflate, "the deflate stream has no end"));
         }
+        Ok(Totals { crc: self.crc.finalize(), ..self.totals })
     }
 }

@@ -16,6 +16,8 @@ use crate::support::{Rope, Task, Workers};
 const SMALLEST_JOB: usize = 32 * 1024;
 /// What a queued step weighs apart from its data.
 const STEP: usize = 256;
+/// One final block of fixed codes that holds nothing.
+const EMPTY_DEFLATE: [u8; 2] = [3, 0];
 
 /// The form of a ZIP64 item whose size is not known when it starts. No form suits every reader.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -362,9 +364,10 @@ impl Encoder {
         record.totals = totals;
         match gathered {
             Some(mut data) => {
-                if totals.size == 0 {
-                    (record.method, record.totals.compressed, data) =
-                        (Method::Stored, 0, Rope::default());
+                // An item that came with no deflated bytes at all gets a stream that all can read.
+                if record.method == Method::Deflated && data.is_empty() {
+                    data.extend(&EMPTY_DEFLATE);
+                    record.totals.compressed = EMPTY_DEFLATE.len() as u64;
                 }
                 self.emit(out, |bytes| record.local_header(bytes, growth_hint));
                 self.offset += data.len() as u64;
