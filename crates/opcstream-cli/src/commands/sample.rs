@@ -31,8 +31,12 @@ impl Sample {
 async fn write(mut writer: Writer<'_>) -> opcstream::Result<Written> {
     let main = PartName::new("/word/document.xml")?;
     writer.declare_part(&main, MAIN_TYPE)?;
-    writer.declare_part("/docProps/core.xml", known::CORE_PROPERTIES_MEDIA_TYPE)?;
+    let core = PartName::new("/docProps/core.xml")?;
+    writer.declare_part(&core, known::CORE_PROPERTIES_MEDIA_TYPE)?;
     writer.relate(Relationship::internal(Source::Package, known::OFFICE_DOCUMENT, &main))?;
+    writer.relate(Relationship::internal(Source::Package, known::CORE_PROPERTIES, &core))?;
+    // `file` looks for the media types, the relationships and the document, in that order.
+    writer.end_relationships(&Source::Package).await?;
 
     let body: String = (1..=PARAGRAPHS).map(|number| format!("<w:p><w:r><w:t>This is paragraph {number} of the opcstream sample.</w:t></w:r></w:p>")).collect();
     let document = format!(
@@ -42,6 +46,6 @@ async fn write(mut writer: Writer<'_>) -> opcstream::Result<Written> {
 
     let mut properties = CoreProperties::default();
     properties.set(Property::Title, "A sample document")?.set(Property::Creator, "opcstream")?;
-    writer.add_core_properties(&properties).await?;
+    writer.add_part(core, known::CORE_PROPERTIES_MEDIA_TYPE, properties.to_xml()).await?;
     writer.finish().await
 }
