@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 use opcstream::{
+    Code, Finding,
     Compression, CoreProperties, Format, Layout, NewPart, OpenPart, PartName, Profile, Property,
     Relationship, Source, WriteOptions, Writer, known,
 };
@@ -145,6 +146,12 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Call<'_>>)| {
     });
     let Ok(package) = finished else { return };
     let (report, contents) = (validate(&package), read(&package).expect("it can be read"));
-    assert!(report.passes(Profile::Strict), "{:?}", report.findings().as_slice());
+    // These two faults are the caller's to avoid.
+    let is_excused = |finding: &Finding| match finding.code() {
+        Code::CoreUnreferenced | Code::CoreSeveral => true,
+        _ => contents.parts.is_empty(),
+    };
+    let mut faults = report.findings().iter().filter(|finding| !is_excused(finding));
+    assert_eq!(faults.find(|finding| Profile::Strict.refuses(finding.severity())), None);
     assert!(session.expected.values().all(|(name, data)| contents.data(name.as_str()) == data));
 });

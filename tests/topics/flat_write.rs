@@ -51,7 +51,7 @@ fn a_part_that_inline_would_break_goes_as_binary() {
         "<a>]]></a>",
         "<a><!-- -- --></a>",
         "<!DOCTYPE a><a/>",
-        "<?xml version=\"1.1\"?><a/>",
+        "<?xml version=\"2.0\"?><a/>",
         "<?xml version=\"1.0\" encoding=\"UTF-16\"?><a/>",
         "</pkg:xmlData>",
         "<a><b xmlns=\"http://schemas.microsoft.com/office/2006/xmlPackage\"/></a>",
@@ -122,5 +122,34 @@ fn the_application_is_named_whenever_the_types_come() {
         );
         let exact = edited(&archive.build(), Edit::new(), flat_options().exact(true)).unwrap();
         assert_eq!(read(&exact).unwrap(), read(&archive.build()).unwrap());
+    }
+}
+
+#[test]
+fn xml_that_expat_or_libxml2_would_reject_goes_as_base64() {
+    let is_inline = |xml: &str| {
+        let document = write(WriteOptions::new().format(Format::Flat), async |writer| {
+            writer.add_part("/a.xml", "text/xml", xml.to_owned()).await
+        });
+        str::from_utf8(&document.unwrap()).unwrap().contains("<pkg:xmlData>")
+    };
+    let nested = |depth: usize| "<a>".repeat(depth) + &"</a>".repeat(depth);
+    for xml in [
+        r#"<a xmlns="http://example.com/a b"/>"#,
+        r#"<a><b xmlns:c="urn:{c}"/></a>"#,
+        r#"<a xmlns="urn:é"/>"#,
+        r#"<a xml:id="1"/>"#,
+        "<a\u{2070}/>",
+        "<a b\u{10000}=''/>",
+        "<?\u{2070}?><a/>",
+        "<xmlns:a/>",
+        r#"<?xml version="1.0" standalone="maybe"?><a/>"#,
+        &nested(254),
+    ] {
+        assert!(!is_inline(xml), "{xml}");
+    }
+    for xml in [r#"<größe xmlns="relative" xml:lang="de" b="\u{2070}"/>"#, "<表/>", &nested(253)]
+    {
+        assert!(is_inline(xml), "{xml}");
     }
 }

@@ -23,5 +23,6 @@ mod signatures;
 mod signatures_rules;
 mod signatures_trust;
 mod streaming;
+mod strictness;
 mod writer;
 mod zip_forms;

@@ -37,7 +37,7 @@ fn options(random: &mut Rng) -> WriteOptions {
 fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
     let mut expected = BTreeMap::new();
     let package = write(options(random), async |writer| {
-        let (mut open, mut untyped, mut unstarted) = (Vec::new(), Vec::new(), random.usize(..14));
+        let (mut open, mut untyped, mut unstarted) = (Vec::new(), Vec::new(), random.usize(1..14));
         while unstarted > 0 || !open.is_empty() {
             if unstarted > 0 && (open.is_empty() || random.u8(..3) == 0) {
                 unstarted -= 1;

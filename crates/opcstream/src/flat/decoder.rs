@@ -6,6 +6,7 @@ use bytes::{Buf, Bytes, BytesMut};
 
 use super::CONTENT_DEPTH;
 use super::base64::Base64Decoder;
+use super::intrusion::Intrusion;
 use crate::mapping::{Catalog, Event, Format, PartEnd, PartId, PartInfo, Reporter, Storage};
 use crate::model::known::namespace;
 use crate::model::xml::{self, Lexer, Token};
@@ -58,6 +59,7 @@ pub(crate) struct FlatDecoder {
     /// Whether `pkg:package` has started.
     has_begun: bool,
     part: Option<OpenPart>,
+    intrusion: Intrusion,
     parts: u64,
     xml: BytesMut,
     /// Deflated bytes still to be inflated, and whether the inflater may have more to give.
@@ -84,6 +86,7 @@ impl FlatDecoder {
             own_prefix,
             has_begun: false,
             part: None,
+            intrusion: Intrusion::default(),
             parts: 0,
             xml,
             deflated: None,
@@ -187,12 +190,15 @@ impl FlatDecoder {
         loop {
             let token = self.lexer.next()?;
             let (lexer, own) = (&self.lexer, &self.own_prefix);
+            let uses_own = token == Some(Token::Start) && lexer.uses_prefix(own);
+            if token == Some(Token::Start) && (uses_own || self.intrusion.is_possible(lexer)) {
+                self.intrusion.look_at(lexer);
+            }
             let ended = match token {
                 None => false,
                 Some(Token::End) if lexer.scope().depth() == CONTENT_DEPTH => true,
                 Some(Token::Start)
-                    if lexer.uses_prefix(own)
-                        && lexer.scope().bound_at(own) <= Some(CONTENT_DEPTH) =>
+                    if uses_own && lexer.scope().bound_at(own) <= Some(CONTENT_DEPTH) =>
                 {
                     self.xml.extend_from_slice(lexer.raw_since(*copied).as_bytes());
                     copy_tag(
@@ -219,10 +225,11 @@ impl FlatDecoder {
     fn structure(&mut self, token: Token) -> Result<()> {
         let (lexer, depth) = (&self.lexer, self.lexer.scope().depth());
         match (token, self.part.as_mut().map(|part| &mut part.content)) {
-            (Token::Declaration, _) => lexer
-                .encoding_flaw()
-                .into_iter()
-                .for_each(|flaw| self.reporter.findings.push(flaw.at(0))),
+            (Token::Declaration, _) => {
+                for flaw in lexer.declaration_flaws() {
+                    self.reporter.findings.push(flaw.at(0));
+                }
+            }
             (Token::Start, Some(Content::Xml { roots: roots @ 0, copied })) => {
                 let own = self.own_prefix.as_str();
                 let needed = |&(prefix, _): &(&str, &str)| {
@@ -230,6 +237,7 @@ impl FlatDecoder {
                 };
                 copy_tag(lexer, &mut self.xml, lexer.scope().inherited().filter(needed));
                 (*roots, *copied) = (1, lexer.position() + lexer.raw().len() as u64);
+                self.intrusion.look_at_root(lexer, own);
             }
             (Token::Start, _) => self.open_element(depth)?,
             (Token::End, Some(Content::Xml { roots: 0, .. })) => {
@@ -243,6 +251,10 @@ impl FlatDecoder {
                 return Err(structure("the part has neither pkg:xmlData nor pkg:binaryData"));
             }
             (Token::End, Some(Content::Over)) => self.close_part()?,
+            (Token::End, None) if self.parts == 0 => {
+                let finding = Finding::new(Code::XmlSchema, "pkg:package has no pkg:part");
+                self.reporter.findings.push(finding.at(lexer.position()));
+            }
             (Token::Text | Token::CData, Some(Content::Binary(decoder))) => {
                 match memchr::memchr(b'&', lexer.raw().as_bytes()) {
                     Some(_) => decoder.push(lexer.characters().as_bytes()),
@@ -279,7 +291,7 @@ impl FlatDecoder {
                 );
                 return Err(Error::new(Code::UnknownFormat, message));
             }
-            (2, Some("part"), _) => self.open_part()?,
+            (2, Some("part"), _) => return self.open_part(),
             (CONTENT_DEPTH, Some("binaryData"), Some(part)) => {
                 part.content = Content::Binary(Base64Decoder::default())
             }
@@ -288,6 +300,14 @@ impl FlatDecoder {
                 self.xml.extend_from_slice(xml::DECLARATION.as_bytes());
             }
             _ => return Err(structure(&format!("the element {} is out of place", Shown(local)))),
+        }
+        for stray in self.lexer.attributes() {
+            let message = format!("pkg:{local} may not have the attribute {}", Shown(stray.local));
+            let mut finding = Finding::new(Code::XmlSchema, message).at(self.lexer.position());
+            if let Some(part) = &self.part {
+                finding = finding.in_part(part.name.as_str());
+            }
+            self.reporter.findings.push(finding);
         }
         Ok(())
     }
@@ -365,7 +385,10 @@ impl FlatDecoder {
                 "the deflated data is corrupt: it ends early",
             ));
         }
-        if let Some(OpenPart { id, size, .. }) = self.part.take() {
+        if let Some(OpenPart { id, name, offset, size, .. }) = self.part.take() {
+            if let Some(finding) = self.intrusion.take() {
+                self.reporter.findings.push(finding.in_part(name.as_str()).at(offset));
+            }
             self.catalog.add_size(id, size);
             self.queue.push_back(Event::PartEnd(PartEnd { id, size, totals: None }));
         }

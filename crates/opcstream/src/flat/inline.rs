@@ -2,6 +2,7 @@
 
 use bytes::Bytes;
 
+use super::portable::{is_portable_markup, is_portable_tag};
 use crate::model::known::namespace;
 use crate::model::xml::{Decoder, Lexer, Token};
 use crate::model::{Limit, Limits, MediaType, Result};
@@ -58,26 +59,29 @@ impl InlineCheck {
                 Ok(Some(token)) => token,
                 outcome => return outcome.is_ok(),
             };
-            match token {
-                Token::Declaration
-                    if self.lexer.declared_encoding().is_some_and(|(_, truthful)| !truthful) =>
-                {
-                    return false;
-                }
-                Token::Start
-                    if self
-                        .lexer
-                        .scope()
-                        .declared_here()
-                        .any(|(_, uri)| uri == namespace::FLAT) =>
-                {
-                    return false;
-                }
-                Token::Start | Token::Other if self.start.is_none() => {
-                    self.start = Some(self.lexer.position())
-                }
-                _ => {}
+            if !self.admits(token) {
+                return false;
             }
+            if self.start.is_none() && matches!(token, Token::Start | Token::Other) {
+                self.start = Some(self.lexer.position());
+            }
+        }
+    }
+
+    #[inline]
+    fn admits(&self, token: Token) -> bool {
+        let lexer = &self.lexer;
+        match token {
+            Token::Declaration => {
+                lexer.declaration_flaw().is_none()
+                    && lexer.declared_encoding().is_none_or(|(_, truthful)| truthful)
+            }
+            Token::Start => {
+                lexer.scope().declared_here().all(|(_, uri)| uri != namespace::FLAT)
+                    && is_portable_tag(lexer)
+            }
+            Token::Other => is_portable_markup(lexer.raw()),
+            Token::End | Token::Text | Token::CData => true,
         }
     }
 }

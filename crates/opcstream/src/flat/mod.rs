@@ -3,7 +3,9 @@
 mod base64;
 mod decoder;
 mod inline;
+mod intrusion;
 mod packer;
+mod portable;
 
 pub(crate) use decoder::{FlatDecoder, FlatStep};
 pub(crate) use packer::FlatPacker;

@@ -49,7 +49,7 @@ impl Summary {
     }
 
     /// The parts, in the order that they began.
-    pub fn parts(&self) -> impl Iterator<Item = PartEntry<'_>> {
+    pub fn parts(&self) -> impl Iterator<Item = PartEntry<'_>> + Clone {
         self.catalog.order.iter().filter_map(|&id| self.entry(id))
     }
 

@@ -151,7 +151,7 @@ codes! {
         "number the pieces from 0 with no gap, and mark the final one as last";
     PaddedPieceNumber "padded-piece-number" Violation Invalid "M2.18" "A piece number has leading zeros."
         "write the number without them";
-    PiecesOutOfOrder "pieces-out-of-order" Warning Invalid "S2.5" "A piece comes before an earlier one."
+    PiecesOutOfOrder "pieces-out-of-order" Violation Invalid "S2.5" "A piece comes before an earlier one."
         "copy the package to put them in order";
     MisplacedGrowthHint "misplaced-growth-hint" Warning Invalid "S3.2" "A growth hint is on a piece other than the first."
         "put the hint on piece 0";
@@ -178,7 +178,8 @@ codes! {
         "copy the package to percent-encode them";
     NameNotPortable "name-not-portable" Warning Invalid "S3.1" "A part name cannot be a file name on common systems."
         "avoid : and *, device names, and names past 255 bytes";
-    NormalizationCollision "normalization-collision" Warning Invalid "" "Two names are equal under Unicode normalisation."
+    NormalizationCollision "normalization-collision" Warning Invalid ""
+        "One name equals another, or lies below it, once both are normalised and their case is folded."
         "rename one of the two";
     UntypedItem "untyped-item" Warning Invalid "M2.4" "An item has no media type, so it is not a part."
         "add a Default or an Override for it, or remove it";
@@ -240,7 +241,7 @@ codes! {
     MissingSource "missing-source" Warning Invalid "" "A relationships part belongs to no part."
         "add the part, or remove its relationships";
 
-    CoreSeveral "core-several" Violation Invalid "M4.1" "There are several core properties relationships."
+    CoreSeveral "core-several" Violation Invalid "M4.1" "There are several core properties parts or relationships."
         "keep one";
     CoreTarget "core-target" Violation Invalid "M4.1" "The core properties relationship leads to no core properties part."
         "point it at a part with the core properties media type";
@@ -258,7 +259,7 @@ codes! {
         "add Z or an offset such as +02:00";
     CoreRelationshipMisspelt "core-relationship-misspelt" Warning Invalid "" "The core properties relationship type is misspelt."
         "use the type under package/2006/relationships/metadata";
-    CoreUnreferenced "core-unreferenced" Warning Invalid "" "No relationship leads to a core properties part."
+    CoreUnreferenced "core-unreferenced" Violation Invalid "" "No relationship leads to a core properties part."
         "add the relationship, or remove the part";
     ThumbnailNotImage "thumbnail-not-image" Violation Invalid "M5.1" "A thumbnail relationship leads to no image part."
         "point it at an image in the package";

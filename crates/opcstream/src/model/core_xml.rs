@@ -136,7 +136,9 @@ impl Collector {
 
 impl Schema for Collector {
     fn start(&mut self, element: &Element<'_>) -> Result<bool> {
-        if element.lexer.scope().declared_here().any(|(_, uri)| uri == COMPATIBILITY) {
+        if element.namespace == COMPATIBILITY
+            || element.attributes().any(|attribute| attribute.namespace == COMPATIBILITY)
+        {
             self.flag(
                 Code::CoreCompatibilityMarkup,
                 "the core properties use the markup compatibility namespace".into(),

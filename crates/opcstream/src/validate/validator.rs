@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::gather::Gatherer;
 use super::{Report, names};
-use crate::mapping::{Event, Summary};
+use crate::mapping::{Event, PartEntry, PartId, Summary};
 use crate::model::part_name::is_relationships;
 use crate::model::{
     Code, CoreProperties, Error, Finding, Findings, Limits, Relationships, Result, Source,
@@ -16,6 +16,7 @@ use crate::read::Reader;
 /// finding that it can.
 ///
 /// Give it a reader with the tolerant profile, and ask the [`Report`] whether it passes the strict one.
+/// On a [reader of chosen parts](crate::Package::reader_of), it judges only those.
 ///
 /// ```
 /// use opcstream::{Profile, Reader, Validator};
@@ -35,7 +36,30 @@ pub struct Validator {
     findings: Findings,
     /// The reader's findings so far, for when it never reaches its summary.
     from_reader: Findings,
+    given: Given,
     summary: Option<Summary>,
+}
+
+/// The parts that the validator has been shown. A reader of chosen parts leaves some out.
+#[derive(Default)]
+struct Given(Vec<bool>);
+
+impl Given {
+    #[inline]
+    fn insert(&mut self, id: PartId) {
+        if self.0.len() <= id.index() {
+            self.0.resize(2 * id.index() + 1, false);
+        }
+        self.0[id.index()] = true;
+    }
+
+    fn contains(&self, id: PartId) -> bool {
+        self.0.get(id.index()) == Some(&true)
+    }
+
+    fn parts<'a>(&self, summary: &'a Summary) -> impl Iterator<Item = PartEntry<'a>> + Clone {
+        summary.parts().filter(|part| self.contains(part.id()))
+    }
 }
 
 impl Validator {
@@ -59,6 +83,7 @@ impl Validator {
             gatherer: Gatherer::new(limits),
             findings: Findings::new(limits),
             from_reader: Findings::new(limits),
+            given: Given::default(),
             summary: None,
         }
     }
@@ -66,6 +91,9 @@ impl Validator {
     /// Takes in the reader's next event.
     #[inline]
     pub fn observe(&mut self, event: &Event) {
+        if let Event::PartStart(info) = event {
+            self.given.insert(info.id());
+        }
         match event {
             Event::Finding(finding) => self.from_reader.push(finding.clone()),
             Event::End(summary) => self.summary = Some(summary.clone()),
@@ -100,22 +128,17 @@ impl Validator {
         }
         let mut findings = summary.findings().clone();
         findings.absorb(&self.findings, |finding| finding);
-        for part in summary.parts() {
-            check_typed_name(part.name_str(), part.media_type())
-                .into_iter()
-                .for_each(|finding| findings.push(finding));
-        }
-        for name in
-            summary.parts().filter(|part| is_relationships(part.name_str())).map(|part| part.name())
-        {
-            if Source::of_relationships_part(&name).is_none() {
-                findings.push(
-                    Finding::new(Code::MissingSource, "no part could have these relationships")
-                        .in_part(name.as_str()),
-                );
+        for part in self.given.parts(&summary) {
+            let name = part.name_str();
+            if let Some(finding) = check_typed_name(name, part.media_type()) {
+                findings.push(finding);
+            }
+            if is_relationships(name) && Source::of_relationships_part(&part.name()).is_none() {
+                let message = "no part could have these relationships";
+                findings.push(Finding::new(Code::MissingSource, message).in_part(name));
             }
         }
-        names::check_names(&summary, &mut findings);
+        names::check_names(self.given.parts(&summary), &mut findings);
         let graph = std::mem::take(&mut self.gatherer.graph);
         for relationships in graph.sources() {
             let offset = self.gatherer.offsets.get(relationships.source()).copied();
@@ -139,14 +162,19 @@ impl Validator {
         let related: hashbrown::HashSet<_> =
             related.filter_map(|relationship| relationship.target_part()).collect();
         let chosen = summary.core_properties_part(package).map(|part| part.id());
+        let knows_relationships =
+            package.is_some() || summary.part(&Source::Package.relationships_part()).is_none();
         let mut properties = Ok(None);
-        for part in summary.parts() {
+        for part in self.given.parts(summary) {
             if Some(part.id()) != chosen && !part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE)
             {
                 continue;
             }
-            let is_related = related.contains(&part.name());
-            if !is_related {
+            if knows_relationships && Some(part.id()) != chosen {
+                let message = "this is a second core properties part";
+                findings.push(Finding::new(Code::CoreSeveral, message).in_part(part.name_str()));
+            }
+            if knows_relationships && !related.contains(&part.name()) {
                 let message = "no relationship of the package leads to this core properties part";
                 findings
                     .push(Finding::new(Code::CoreUnreferenced, message).in_part(part.name_str()));

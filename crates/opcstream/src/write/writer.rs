@@ -25,9 +25,12 @@ const SPECULATION_HOLD: usize = 16 << 20;
 
 /// Writes a package with no seek, and with no part count or part length known in advance.
 ///
-/// It cannot produce an invalid package. A bad name, a collision or a bad media type is refused
-/// before any of its bytes are written, and the writer stays usable. Any other error fails the
-/// writer for good. A writer that has failed or is dropped never emits the end of the package.
+/// A bad name, a collision or a bad media type is refused before any of its bytes are written, and
+/// the writer stays usable. Any other error fails the writer for good. A writer that has failed or
+/// is dropped never emits the end of the package.
+///
+/// What it finishes passes the strict profile, with two exceptions that are yours to avoid: a core
+/// properties part that no relationship leads to, and Flat OPC with no parts.
 ///
 /// No async method is cancel safe: dropping one part-way fails the writer.
 ///

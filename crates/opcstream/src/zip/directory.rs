@@ -8,6 +8,7 @@ use crate::support::Input;
 pub(super) const END_FIXED: usize = 22;
 pub(super) const END64_FIXED: usize = 56;
 pub(super) const LOCATOR_LENGTH: usize = 20;
+const SIGNATURE_FIXED: usize = 6;
 
 pub(crate) enum DirectoryStep {
     /// A record was handled, and this was found.
@@ -19,6 +20,8 @@ pub(crate) enum DirectoryStep {
 #[derive(Clone, Copy)]
 enum State {
     Records,
+    /// The directory's digital signature has been read, so only end records may follow.
+    Signed,
     /// The ZIP64 end record at this offset has been read.
     Locator(u64),
     End,
@@ -31,6 +34,8 @@ pub(crate) struct Directory {
     state: State,
     start: u64,
     size: u64,
+    /// The size without the signature record, where an end record may give that instead.
+    unsigned_size: Option<u64>,
     count: u64,
     /// Whether the last record ends in bytes that other readers take for a ZIP64 locator.
     false_locator: bool,
@@ -44,6 +49,7 @@ impl Directory {
             state: State::Records,
             start,
             size: 0,
+            unsigned_size: None,
             count: 0,
             false_locator: false,
             trailing: 0,
@@ -90,11 +96,14 @@ impl Directory {
             (State::Records, Some(signature::CENTRAL)) => {
                 input.peek(CENTRAL_FIXED).map(header::central_length)
             }
-            (State::Records, Some(signature::END64)) => {
+            (State::Records, Some(signature::DIRECTORY_SIGNATURE)) => input
+                .peek(SIGNATURE_FIXED)
+                .map(|fixed| SIGNATURE_FIXED + usize::from(u16_at(fixed, 4))),
+            (State::Records | State::Signed, Some(signature::END64)) => {
                 input.peek(END64_FIXED).map(end64_length).transpose()?
             }
             (State::Locator(_), Some(signature::LOCATOR)) => Some(LOCATOR_LENGTH),
-            (State::Records | State::End, Some(signature::END)) => Some(END_FIXED),
+            (State::Records | State::Signed | State::End, Some(signature::END)) => Some(END_FIXED),
             _ => {
                 return Err(Error::new(
                     Code::BadRecord,
@@ -118,6 +127,7 @@ impl Directory {
                 self.false_locator =
                     record[record.len() - LOCATOR_LENGTH..].starts_with(signature::LOCATOR);
             }
+            (_, signature::DIRECTORY_SIGNATURE) => self.skip_signature(record),
             (_, signature::END64) => {
                 self.check_end64(record)?;
                 self.state = State::Locator(offset);
@@ -135,6 +145,19 @@ impl Directory {
         Ok(Some((record.len(), finding)))
     }
 
+    /// Accounts for the directory's digital signature, whose content is ignored (M3.15).
+    fn skip_signature(&mut self, record: &[u8]) {
+        // A size that leaves the record out sends some readers into it, in search of headers.
+        if memchr::memmem::find(record, signature::CENTRAL).is_none() {
+            self.unsigned_size = Some(self.size);
+        }
+        self.size += record.len() as u64;
+        self.false_locator = record
+            .last_chunk::<LOCATOR_LENGTH>()
+            .is_some_and(|end| end.starts_with(signature::LOCATOR));
+        self.state = State::Signed;
+    }
+
     fn check_end64(&self, record: &[u8]) -> Result<()> {
         check_disks(u64_at(record, 16) == 0)?;
         let stated = [24, 32, 40, 48].map(|at| u64_at(record, at));
@@ -144,7 +167,7 @@ impl Directory {
                 "the ZIP64 end record counts more than 2,147,483,647 items",
             ));
         }
-        self.facts()
+        self.facts(stated[2])
             .into_iter()
             .zip(stated)
             .try_for_each(|((what, actual, _), stated)| agree(what, check_range(stated)?, actual))
@@ -167,18 +190,19 @@ impl Directory {
             u32_at(record, 16),
         ]
         .map(u64::from);
-        (self.facts().into_iter().zip(stated))
+        (self.facts(stated[2]).into_iter().zip(stated))
             .filter(|&((_, _, marker), stated)| !(after_zip64 && stated == marker))
             .try_for_each(|((what, actual, _), stated)| agree(what, stated, actual))
     }
 
     /// What both end records state, in their order, each with the marker that defers to ZIP64.
-    fn facts(&self) -> [(&'static str, u64, u64); 4] {
+    fn facts(&self, stated_size: u64) -> [(&'static str, u64, u64); 4] {
+        let size = self.unsigned_size.filter(|&size| size == stated_size).unwrap_or(self.size);
         let count = ("the number of items", self.count, u64::from(u16::MAX));
         [
             count,
             count,
-            ("the size of the central directory", self.size, MARKER),
+            ("the size of the central directory", size, MARKER),
             ("the place of the central directory", self.start, MARKER),
         ]
     }

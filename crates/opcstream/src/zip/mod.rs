@@ -44,6 +44,7 @@ pub(crate) mod signature {
     pub(crate) const LOCAL: &[u8] = b"PK\x03\x04";
     pub(crate) const CENTRAL: &[u8] = b"PK\x01\x02";
     pub(crate) const DESCRIPTOR: &[u8] = b"PK\x07\x08";
+    pub(crate) const DIRECTORY_SIGNATURE: &[u8] = b"PK\x05\x05";
     pub(crate) const END: &[u8] = b"PK\x05\x06";
     pub(crate) const END64: &[u8] = b"PK\x06\x06";
     pub(crate) const LOCATOR: &[u8] = b"PK\x06\x07";

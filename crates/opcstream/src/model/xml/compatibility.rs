@@ -1,8 +1,10 @@
 //! Markup compatibility (ISO/IEC 29500-3): deciding which markup a consumer sees.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 
-use super::Lexer;
+use super::{Lexer, is_blank};
 use crate::model::known::namespace;
 use crate::model::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
 
@@ -103,6 +105,9 @@ impl Compatibility {
 
         let (uri, local) = lexer.name();
         let own = (uri == namespace::COMPATIBILITY).then_some(local);
+        if own == Some("Choice") && required(lexer).is_none() {
+            flag("a Choice lacks Requires, which says when it applies".into());
+        }
         let (understood, hidden) = (self.understood, self.hides(uri));
         let content_kept = hidden && (self.declares(uri, local) || self.declares(uri, "*"));
         let fate =
@@ -154,13 +159,17 @@ impl Compatibility {
     }
 }
 
-fn requires_only(lexer: &Lexer, understood: &str) -> bool {
+/// The prefixes that a Choice requires, unless it names none.
+fn required(lexer: &Lexer) -> Option<Cow<'_, str>> {
     let requires = lexer
         .attributes()
-        .find(|attribute| attribute.namespace.is_empty() && attribute.local == "Requires");
-    requires.is_some_and(|requires| {
-        requires
-            .value()
+        .find(|attribute| attribute.namespace.is_empty() && attribute.local == "Requires")?;
+    Some(requires.value()).filter(|prefixes| !is_blank(prefixes))
+}
+
+fn requires_only(lexer: &Lexer, understood: &str) -> bool {
+    required(lexer).is_some_and(|prefixes| {
+        prefixes
             .split_ascii_whitespace()
             .all(|prefix| lexer.scope().resolve(prefix) == Some(understood))
     })

@@ -164,11 +164,11 @@ impl Document {
         while let Some(token) = self.lexer.next()? {
             let dropping = self.fates.last() == Some(&Fate::Drop);
             match token {
-                Token::Declaration => self
-                    .lexer
-                    .encoding_flaw()
-                    .into_iter()
-                    .for_each(|flaw| schema.findings().push(flaw)),
+                Token::Declaration => {
+                    for flaw in self.lexer.declaration_flaws() {
+                        schema.findings().push(flaw);
+                    }
+                }
                 Token::Start if !dropping => self.start(schema)?,
                 Token::End if self.lexer.scope().depth() < self.fates.len() => self.end(schema),
                 Token::Text | Token::CData if !dropping => self.text(schema)?,

@@ -9,6 +9,7 @@ use quick_xml::events::BytesText;
 use quick_xml::name::QName;
 use quick_xml::parser::{ElementParser, Parser};
 
+use super::declaration::{self, Verdict};
 use super::decode::{self, Decoder};
 use super::scope::Scope;
 use super::syntax::{self, AttributeSpan, Name, Stop};
@@ -277,6 +278,9 @@ impl Lexer {
                 return Err(self.malformed(why));
             }
         }
+        if self.prefix() == "xmlns" {
+            return Err(self.malformed("an element has the reserved prefix xmlns"));
+        }
         let mut known = "";
         for name in self.attributes.iter().map(|span| span.name).chain([self.name]) {
             let prefix = name.prefix(&self.text);
@@ -426,12 +430,10 @@ impl Lexer {
             "xml" if self.position() > 0 => {
                 Err(self.malformed("the XML declaration is not at the very start"))
             }
-            "xml" => match decode::parse_declaration(raw)
-                .is_some_and(|found| found.version().is_ok_and(|v| v == "1.0"))
-            {
-                true => Ok(Some(Token::Declaration)),
-                false => Err(self.malformed("the XML declaration does not give version 1.0")),
-            },
+            "xml" if declaration::judge(raw) == Verdict::UnknownVersion => {
+                Err(self.malformed("the XML declaration does not give version 1.0"))
+            }
+            "xml" => Ok(Some(Token::Declaration)),
             target if syntax::is_ncname(target) && !target.eq_ignore_ascii_case("xml") => {
                 Ok(Some(Token::Other))
             }
@@ -491,6 +493,12 @@ impl Lexer {
         has(self.name) || self.attributes.iter().any(|span| has(span.name))
     }
 
+    /// The names in a `Start` token as they are written: its own, then its attributes'.
+    pub(crate) fn written_names(&self) -> impl Iterator<Item = &str> {
+        let names = [self.name].into_iter().chain(self.attributes.iter().map(|span| span.name));
+        names.map(|name| &self.text[name.start..name.end])
+    }
+
     /// The prefix of a `Start` token's name.
     pub(crate) fn prefix(&self) -> &str {
         self.name.prefix(&self.text)
@@ -526,8 +534,18 @@ impl Lexer {
         Some((label, truthful))
     }
 
-    /// For a `Declaration` token: what is wrong with its encoding in the package's own XML.
-    pub(crate) fn encoding_flaw(&self) -> Option<Finding> {
+    /// For a `Declaration` token: how it breaks the grammar.
+    pub(crate) fn declaration_flaw(&self) -> Option<Finding> {
+        let Verdict::IllFormed(why) = declaration::judge(self.raw()) else { return None };
+        Some(Finding::new(Code::XmlMalformed, format!("the XML declaration {why}")))
+    }
+
+    /// For a `Declaration` token: all that is wrong with it in the package's own XML.
+    pub(crate) fn declaration_flaws(&self) -> impl Iterator<Item = Finding> {
+        self.declaration_flaw().into_iter().chain(self.encoding_flaw())
+    }
+
+    fn encoding_flaw(&self) -> Option<Finding> {
         let (label, truthful) = self.declared_encoding()?;
         let actual = self.decoder.encoding();
         let why = match truthful {

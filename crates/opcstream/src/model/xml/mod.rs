@@ -5,6 +5,7 @@
 //! spans chunks, and quick-xml's escaping for values, and checks well-formedness itself.
 
 mod compatibility;
+mod declaration;
 mod decode;
 mod document;
 mod lexer;
