@@ -89,6 +89,31 @@ impl Item {
         self
     }
 
+    /// Marks it as a program.
+    pub fn executable(self) -> Self {
+        Self { host: 3, attributes: 0o100_755 << 16, ..self }
+    }
+
+    /// Whether it is marked as a program.
+    pub fn is_executable(&self) -> bool {
+        self.host == 3 && self.attributes >> 16 & 0o100 != 0
+    }
+
+    /// Adds a Unicode Path field that is fresh, and gives this name.
+    pub fn unicode_path(self, name: &str) -> Self {
+        let crc = crc32fast::hash(&self.name).to_le_bytes();
+        self.field(0x7075, &[&[1], &crc[..], name.as_bytes()].concat())
+    }
+
+    /// The data, which must be UTF-8.
+    pub fn text(&self) -> String {
+        match self.method {
+            0 => String::from_utf8(self.body.clone()).expect("it is UTF-8"),
+            _ => std::io::read_to_string(flate2::read::DeflateDecoder::new(&*self.body))
+                .expect("it is UTF-8"),
+        }
+    }
+
     /// Changes any fields.
     pub fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
         change(&mut self);
@@ -209,6 +234,8 @@ impl Archive {
                 compressed: long(at + 20),
                 size: long(at + 24),
                 extra: bytes[extra..data].to_vec(),
+                host: bytes[at + 5],
+                attributes: long(at + 38),
                 offset: local as u32,
                 filled: long(local + 14) == long(at + 16),
                 ..Item::default()

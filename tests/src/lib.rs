@@ -4,10 +4,12 @@ mod archive;
 mod content;
 mod reading;
 pub mod signing;
+mod sloppy;
 
 pub use archive::{Archive, Descriptor, Item};
 pub use content::*;
 pub use reading::*;
+pub use sloppy::{SLOPPY_NAMES, sloppy};
 
 /// The manual's examples must compile.
 #[cfg(doctest)]

@@ -90,12 +90,7 @@ pub fn without_item(package: &Bytes, name: &str) -> Bytes {
 
 /// The text of one item of a ZIP in the simple layout.
 pub fn item_text(package: &Bytes, name: &str) -> String {
-    let item = Archive::parse(package).item(name).clone();
-    match item.method {
-        0 => String::from_utf8(item.body).expect("it is UTF-8"),
-        _ => std::io::read_to_string(flate2::read::DeflateDecoder::new(&*item.body))
-            .expect("it is UTF-8"),
-    }
+    Archive::parse(package).item(name).text()
 }
 
 /// A ZIP in the simple layout with the first `old` in one item replaced.

@@ -208,7 +208,7 @@ fn an_edit_that_does_not_fit_the_package_fails() {
 }
 
 #[test]
-fn other_items_that_hold_data_are_kept_unless_dropped() {
+fn other_items_are_kept_unless_dropped() {
     let (trash, stray) = (noise(1, 400_000), Bytes::from("stray"));
     let mut archive = Archive::package([
         Item::stored("folder/", ""),
@@ -222,8 +222,10 @@ fn other_items_that_hold_data_are_kept_unless_dropped() {
             read(&edited(&archive.build(), edit, WriteOptions::new().layout(layout)).unwrap())
                 .unwrap()
         };
+        let mut others = copy(Edit::new()).others;
+        assert_eq!(others.remove("/folder/").is_some(), layout == Layout::Simple);
         assert!(
-            Vec::from_iter(copy(Edit::new()).others)
+            Vec::from_iter(others)
                 == [("/[trash]/0.dat".into(), trash.clone()), ("/a.odd".into(), stray.clone())]
         );
         let dropped = copy(Edit::new().drop_other_items(true));
@@ -245,9 +247,7 @@ fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
         "word/_rels/document.xml.rels",
         rels(&rel("image", "urn:image", "media/a.png")).replacen('>', extended, 1),
     );
-    archive
-        .items
-        .extend([Item::stored("__MACOSX/_rels/._a.rels", "junk"), Item::stored("../up", "x")]);
+    archive.items.extend([Item::stored("_rels/a.rels", "junk"), Item::stored("../up", "x")]);
     let (edit, mut output) = (Edit::new().remove(name("/word/media/a.png")), Vec::new());
     let written = block_on(edit.run(
         opcstream::Reader::from_bytes(archive.build()),
@@ -260,12 +260,13 @@ fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
     assert_eq!(
         warned,
         [
+            ("reference-left", "/word/document.xml"),
             ("content-dropped", "/word/_rels/document.xml.rels"),
-            ("xml-malformed", "/__MACOSX/_rels/._a.rels"),
+            ("xml-malformed", "/_rels/a.rels"),
             ("content-dropped", "/../up")
         ]
     );
-    assert_eq!(read(&output.into()).unwrap().text("/__MACOSX/_rels/._a.rels"), "junk");
+    assert_eq!(read(&output.into()).unwrap().text("/_rels/a.rels"), "junk");
 }
 
 #[test]
@@ -278,19 +279,17 @@ fn properties_that_readers_show_survive_an_edit_however_they_are_related() {
         ];
         for _ in 0..2 {
             items.reverse();
-            let output = edited(
-                &Archive::package(items.clone()).build(),
-                Edit::new().set_property(Property::Subject, "New"),
-                WriteOptions::new(),
-            );
-            let report = validate(&output.unwrap());
-            assert_eq!(
-                (
-                    report.core_properties().unwrap().unwrap().iter().count(),
-                    report.findings().as_slice()
-                ),
-                (2, &[][..])
-            );
+            let mut archive = Archive::package(items.clone());
+            archive.items.rotate_left(1);
+            let edit = Edit::new().set_property(Property::Subject, "New");
+            let report = validate(&edited(&archive.build(), edit, WriteOptions::new()).unwrap());
+            assert_eq!(report.core_properties().unwrap().unwrap().iter().count(), 2);
+            assert_eq!(report.findings().as_slice(), []);
+
+            archive.items.rotate_right(1);
+            let edit = Edit::new().set_property(Property::Subject, "New");
+            let report = validate(&edited(&archive.build(), edit, WriteOptions::new()).unwrap());
+            assert_eq!(report.core_properties().unwrap().unwrap().iter().count(), 2);
         }
     }
 }

@@ -69,7 +69,7 @@ fn a_part_that_inline_would_break_goes_as_binary() {
             "{data}"
         );
     }
-    assert!(stored_as("application/xml", "<a>".repeat(256) + &"</a>".repeat(256)).0);
+    assert!(stored_as("application/xml", "<a>".repeat(253) + &"</a>".repeat(253)).0);
 }
 
 #[test]

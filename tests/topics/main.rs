@@ -3,8 +3,10 @@
 mod async_zip_peer;
 mod axum_examples;
 mod axum_upload;
+mod copies;
 mod direct;
 mod edit;
+mod edit_safety;
 mod faults;
 mod flat_read;
 mod flat_write;
@@ -14,6 +16,7 @@ mod memory;
 mod names;
 mod not_packages;
 mod object_stores;
+mod other_items;
 mod pieces;
 mod properties;
 mod random;

@@ -88,6 +88,9 @@ fn breaking(code: Code) -> Bytes {
         Code::HeaderDiffers => document().build_with(|listed| listed[1].time += 1),
         Code::HeaderTooLong => item(|item| item.comment = vec![b' '; 65_535]),
         Code::TrailingBytes => [&items(&[])[..], b"\n"].concat().into(),
+        Code::RepeatedFolder => items(&["a/", "a/"]),
+        Code::FinderTwin => items(&["__MACOSX/._a.bin"]),
+        Code::TargetNotAPart => Archive::package([Item::stored("_rels/.rels", rels(&rel("a", "urn:a", "a.odd"))), Item::stored("a.odd", "")]).build(),
         Code::DuplicateItem => items(&["a.bin", "a.bin"]),
         Code::EquivalentNames => items(&["a.bin", "A.bin"]),
         Code::DerivedName => items(&["a.bin", "a.bin/b.bin"]),
@@ -154,7 +157,8 @@ fn breaking(code: Code) -> Bytes {
 }
 
 /// These come from the writer, of what it was asked to do.
-const CONVERSION_CODES: [Code; 2] = [Code::SignatureBroken, Code::ContentDropped];
+const CONVERSION_CODES: [Code; 3] =
+    [Code::SignatureBroken, Code::ContentDropped, Code::ReferenceLeft];
 
 #[test]
 fn each_code_is_reported_for_a_package_that_earns_it() {

@@ -154,12 +154,8 @@ fn data_must_match_its_crc_and_sizes_even_when_skipped() {
 
 #[test]
 fn a_second_spelling_of_a_name_or_a_size_is_refused() {
-    let unicode_path = |name: &str| [&[1, 0, 0, 0, 0], name.as_bytes()].concat();
-    assert_reads(Item::stored("a.bin", "x").field(0x7075, &unicode_path("a.bin")), b"x");
-    assert_refused(
-        one(Item::stored("a.bin", "x").field(0x7075, &unicode_path("b.bin"))),
-        Code::AmbiguousName,
-    );
+    assert_reads(Item::stored("a.bin", "x").unicode_path("a.bin"), b"x");
+    assert_refused(one(Item::stored("a.bin", "x").unicode_path("b.bin")), Code::AmbiguousName);
     assert_refused(one(Item::stored("a.bin\0.png", "x")), Code::AmbiguousName);
     assert_refused(
         one(Item::stored("a.bin", "x").field(1, &[0; 16]).field(1, &[0; 16])),
@@ -198,4 +194,53 @@ fn growth_hints_are_reported() {
     let package = one(Item::stored("a.bin", "x").field(0xA220, &[0x28, 0xA0, 4, 0, 0, 0, 0, 0]));
     let mut reader = Reader::from_bytes(package);
     assert_eq!(block_on(reader.next_part()).unwrap().unwrap().info().growth_hint(), Some(4));
+}
+
+#[test]
+fn a_unicode_path_field_may_decode_a_legacy_code_page() {
+    let names: [(&[u8], &str); 4] = [
+        (b"gr\x81n.bin", "/gr%C3%BCn.bin"),
+        (b"\xE4\xE0.bin", "/%D0%B4%D0%B0.bin"),
+        (b"\x95\\.bin", "/%E8%A1%A8.bin"),
+        (b"\xCD\xBC.bin", "/%E5%9B%BE.bin"),
+    ];
+    for (raw, name) in names {
+        let decoded = name.parse::<opcstream::PartName>().unwrap().to_iri();
+        let package = one(Item::stored(raw, "x").unicode_path(&decoded[1..]));
+        assert_eq!(read_every_way(&package).unwrap().text(name), "x");
+    }
+    for other in ["grün.xml", "gr/n.bin", "grüün.bin"] {
+        let item = Item::stored(b"gr\x81n.bin", "x").unicode_path(other);
+        assert_refused(one(item), Code::AmbiguousName);
+    }
+}
+
+#[test]
+fn a_stale_unicode_path_field_is_ignored() {
+    let renamed = Item::stored("old.bin", "x").unicode_path("old.bin");
+    assert_reads(renamed.with(|item| item.name = b"a.bin".into()), b"x");
+}
+
+#[test]
+fn no_two_items_share_a_name_with_or_without_their_unicode_paths() {
+    let item = |raw: &[u8], path| Item::stored(raw, "x").unicode_path(path);
+    for items in [
+        [item(b"\xE4.bin", "д.bin"), item(b"\xE4.bin", "ä.bin")],
+        [item(b"\xE4.bin", "д.bin"), item(b"\xA4.bin", "д.bin")],
+    ] {
+        assert!(read_every_way(&Archive::package(items).build()).is_err());
+    }
+    let plain = [Item::stored(b"\xE4.bin", "x"), Item::stored(b"\xA4.bin", "x")];
+    let listed_as = |paths: [&'static str; 2]| {
+        Archive::package(plain.clone()).build_with(|listed| {
+            for (item, path) in listed[1..].iter_mut().zip(paths) {
+                *item = item.clone().unicode_path(path);
+            }
+        })
+    };
+    assert!(read_every_way(&listed_as(["д.bin", "д.bin"])).is_err());
+    let copy = edited(&listed_as(["д.bin", "я.bin"]), Default::default(), Default::default());
+    assert_eq!(read_direct(&copy.unwrap()).unwrap().text("/%D1%8F.bin"), "x");
+    let only_local = Archive::package([item(b"\xE4.bin", "д.bin")]);
+    assert_refused(only_local.build_with(|listed| listed[1].extra.clear()), Code::AmbiguousName);
 }

@@ -62,6 +62,11 @@ impl Input {
         Ok(self.stream_as(self.profile()).await?.0)
     }
 
+    /// Like [`stream`](Self::stream), with an event for the bytes of the Media Types stream.
+    pub(crate) async fn stream_with_media_types(&self) -> Outcome<Reader<'static>> {
+        Ok(self.stream().await?.with_options(self.options().keep_media_types(true)))
+    }
+
     /// Like [`stream`](Self::stream) under a given profile. It also tells the input's format.
     pub(crate) async fn stream_as(&self, profile: Profile) -> Outcome<(Reader<'static>, Format)> {
         let (chunks, length) = open(&self.location).await?;

@@ -11,7 +11,7 @@ use crate::cleanup::{Undo, uninterrupted};
 use crate::failure::{Failure, Outcome, about};
 use crate::location::Location;
 use crate::stdio::{self, Blocking};
-use crate::text::mention;
+use crate::text::mention_all;
 
 /// A file being written. Dropping it removes what was written, unless it is a pipe or a device.
 struct Destination {
@@ -95,7 +95,7 @@ pub(crate) async fn write_package(
             written
         }
     };
-    mention(written.findings());
+    mention_all(written.findings());
     Ok(())
 }
 

@@ -36,12 +36,19 @@ pub(crate) fn say(message: fmt::Arguments<'_>) {
 
 /// Mentions the first few findings of a command whose job is not to list them.
 pub(crate) fn mention(findings: &Findings) {
-    const SHOWN: usize = 5;
-    findings
-        .iter()
-        .take(SHOWN)
-        .for_each(|finding| say(format_args!("{}: {finding}", finding.severity())));
-    let more = findings.as_slice().len().saturating_sub(SHOWN) as u64 + findings.omitted();
+    mention_up_to(5, findings);
+}
+
+/// Mentions every finding that was kept, where there is no other way to see them.
+pub(crate) fn mention_all(findings: &Findings) {
+    mention_up_to(usize::MAX, findings);
+}
+
+fn mention_up_to(shown: usize, findings: &Findings) {
+    for finding in findings.iter().take(shown) {
+        say(format_args!("{}: {finding}", finding.severity()));
+    }
+    let more = findings.as_slice().len().saturating_sub(shown) as u64 + findings.omitted();
     if more > 0 {
         say(format_args!("and {more} more"));
     }

@@ -5,7 +5,7 @@ use std::future::poll_fn;
 use std::task::Poll;
 
 use opcstream::{
-    Event, Limit, Limits, MediaType, PartId, PartInfo, PartName, Reader, Spool, Stash, Summary,
+    Event, Limit, Limits, MediaType, OtherKind, PartId, PartName, Reader, Spool, Stash, Summary,
     known,
 };
 
@@ -72,6 +72,8 @@ pub(crate) struct Gather {
     held: u64,
     passing: HashMap<PartId, Passing>,
     passed: HashMap<PartId, Passed>,
+    /// Finder's twins are no parts, but a signer that took them for parts has signed their bytes.
+    twins: HashMap<PartName, PartId>,
 }
 
 /// Whether a part is one of those that signatures are found by or made of.
@@ -85,7 +87,15 @@ pub(crate) fn is_needed_whole(name: &PartName, media_type: Option<&MediaType>) -
 impl Gather {
     pub(crate) fn new(plan: Plan, reader: &Reader<'_>) -> Self {
         let (spool, limits) = (reader.spool().clone(), reader.limits().clone());
-        Self { plan, spool, limits, held: 0, passing: HashMap::new(), passed: HashMap::new() }
+        Self {
+            plan,
+            spool,
+            limits,
+            held: 0,
+            passing: HashMap::new(),
+            passed: HashMap::new(),
+            twins: HashMap::new(),
+        }
     }
 
     /// Reads a package to its end.
@@ -99,9 +109,19 @@ impl Gather {
 
     pub(crate) async fn absorb(&mut self, event: &Event) -> Result<()> {
         match event {
-            Event::PartStart(info) => self.start(info),
-            Event::Data { id, bytes, .. } => self.data(*id, bytes).await?,
-            Event::PartEnd(end) => {
+            Event::PartStart(info) => {
+                self.start(info.id(), info.name(), info.media_type(), info.size_hint());
+            }
+            Event::OtherStart { id, name, info, .. } if info.kind() == OtherKind::FinderTwin => {
+                if let Ok(name) = PartName::mend(name) {
+                    self.start(*id, &name, None, None);
+                    self.twins.insert(name, *id);
+                }
+            }
+            Event::Data { id, bytes, .. } | Event::OtherData { id, bytes, .. } => {
+                self.data(*id, bytes).await?
+            }
+            Event::PartEnd(end) | Event::OtherEnd { end, .. } => {
                 if let Some(Passing { hashers, stash, .. }) = self.passing.remove(&end.id()) {
                     let mut digests = Vec::with_capacity(hashers.len());
                     digests.extend(hashers.into_iter().map(Hasher::finish));
@@ -113,16 +133,26 @@ impl Gather {
         Ok(())
     }
 
-    fn start(&mut self, info: &PartInfo) {
-        let mut certain = is_needed_whole(info.name(), info.media_type());
+    pub(crate) fn twin(&self, name: &PartName) -> Option<PartId> {
+        self.twins.get(name).copied()
+    }
+
+    fn start(
+        &mut self,
+        id: PartId,
+        name: &PartName,
+        media_type: Option<&MediaType>,
+        size_hint: Option<u64>,
+    ) {
+        let mut certain = is_needed_whole(name, media_type);
         let hashers = |all: &BTreeSet<DigestAlgorithm>| all.iter().map(|it| it.hasher()).collect();
         let (hashers, maybe) = match &self.plan {
             Plan::Open => (vec![DigestAlgorithm::Sha256.hasher()], true),
             Plan::Algorithms { all, transforms } => {
-                (hashers(all), *transforms || info.media_type().is_none())
+                (hashers(all), *transforms || media_type.is_none())
             }
             Plan::Parts(needs) => {
-                let need = needs.get(info.name());
+                let need = needs.get(name);
                 certain |= need.is_some_and(|need| need.content);
                 (need.map_or_else(Vec::new, |need| hashers(&need.algorithms)), false)
             }
@@ -131,10 +161,10 @@ impl Gather {
             hashers,
             stash: (certain || maybe).then(|| self.spool.stash()),
             claim: if certain { Claim::Certain } else { Claim::Unknown },
-            is_typed: info.media_type().is_some(),
-            size_hint: info.size_hint().unwrap_or(0),
+            is_typed: media_type.is_some(),
+            size_hint: size_hint.unwrap_or(0),
         };
-        self.passing.insert(info.id(), passing);
+        self.passing.insert(id, passing);
     }
 
     async fn data(&mut self, id: PartId, bytes: &[u8]) -> Result<()> {

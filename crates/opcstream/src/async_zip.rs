@@ -23,13 +23,15 @@ use futures::io::{AsyncBufRead, AsyncRead, AsyncReadExt, AsyncSeek, AsyncWrite};
 use futures::stream::{BoxStream, StreamExt};
 
 use self::sealed::{Entries, Listed};
-use crate::mapping::{Event, Mapper};
+use crate::mapping::{Event, Mapper, planned_entries};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::{Code, Error, Limit, Limits, Relationship, Result};
 use crate::read::{Engine, ReadOptions, Reader, Session};
 use crate::support::Arena;
 use crate::write::{Manifest, MarkupCheck, NewPart};
-use crate::zip::{Compression, Encoder, ItemStart, Method, Totals, ZipEvent, decode_name};
+use crate::zip::{
+    Compression, Encoder, ItemStart, Method, Spelling, Totals, ZipEvent, decode_name,
+};
 
 /// One of `async_zip`'s two seekable readers.
 ///
@@ -125,7 +127,7 @@ pub fn reader(zip: &mut impl SeekableZip) -> Reader<'_> {
             let method = Method::from_number(listed.method).map_err(|error| error.in_part(&name))?;
             // Without totals, a copy takes the data and never asks for the stored bytes.
             let (totals, wide) = (None, Encoder::may_need_zip64(stated.size));
-            let start = ItemStart { name: name.clone(), offset, method, totals, growth_hint: None, wide, with_deflated: false };
+            let start = ItemStart { name: Spelling::new(name.clone()), offset, method, totals, growth_hint: None, wide, with_deflated: false };
             yield ZipEvent::Start(start);
             let place = |error: Error| error.in_part(&name).at(offset);
             let mut data = zip.data(index).await.map_err(|error| place(from_zip(error)))?;
@@ -244,14 +246,16 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
                 part.name
             )));
         }
-        Encoder::check_name(part.name.as_str(), 0)?;
+        let spelling = self.manifest.spelling_for(&part);
+        Encoder::check_name(&spelling, 0)?;
         let checked = MarkupCheck::for_part(&part, &Limits::default())
             .map(|mut check| check.feed(data).and_then(|()| check.finish()));
         let relationships =
             checked.transpose().map_err(|error| error.in_part(part.name.as_str()))?.flatten();
         relationships.map_or(Ok(()), |list| self.manifest.check_later(list))?;
         self.manifest.add_part(&part)?;
-        self.write(part.name.as_str(), data, part.compression == Some(Compression::Stored)).await
+        self.write(spelling.text(), data, part.storing.compression == Some(Compression::Stored))
+            .await
     }
 
     /// Adds a relationship, and returns its id.
@@ -267,7 +271,7 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
             self.manifest.check_later(own.list)?;
         }
         self.manifest.check_complete()?;
-        let types: String = self.manifest.late_media_types().into_iter().flatten().collect();
+        let types: String = planned_entries(self.manifest.catalog()).collect();
         self.write(MEDIA_TYPES_NAME, types.as_bytes(), false).await
     }
 

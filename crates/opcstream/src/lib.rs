@@ -18,10 +18,11 @@ mod write;
 mod zip;
 
 pub use bytes::Bytes;
-pub use direct::{FileSource, Package, PartStream, RangeSource, RangeStream, Tail};
+pub use direct::{FileSource, ItemStream, Package, PartStream, RangeSource, RangeStream, Tail};
 pub use edit::{Content, Copier, Edit};
 pub use mapping::{
-    Event, Format, MediaTypes, OtherItem, OtherKind, PartEnd, PartEntry, PartId, PartInfo, Summary,
+    Event, Format, ItemName, MediaTypes, MediaTypesStream, OtherInfo, OtherItem, OtherKind,
+    PartEnd, PartEntry, PartId, PartInfo, Summary,
 };
 pub use model::{
     Code, CoreProperties, Date, Error, ErrorKind, Finding, Findings, Graph, Keyword, Limit, Limits,

@@ -46,17 +46,11 @@ impl Convert {
 }
 
 /// Runs an edit, and mentions what the reader tolerated.
-pub(crate) async fn copy(
-    edit: Edit,
-    mut reader: Reader<'_>,
-    mut writer: Writer<'_>,
-) -> Outcome<Written> {
-    let mut copier = edit.begin(&mut reader)?;
-    while let Some(event) = copier.next_event(&mut reader, &mut writer).await? {
-        copier.forward(&event, &mut writer).await?;
+pub(crate) async fn copy(edit: Edit, reader: Reader<'_>, writer: Writer<'_>) -> Outcome<Written> {
+    let watch = |event: &Event| {
         if let Event::End(summary) = event {
             mention(summary.findings());
         }
-    }
-    Ok(writer.finish().await?)
+    };
+    Ok(edit.run_watching(reader, writer, watch).await?)
 }

@@ -1,7 +1,7 @@
 //! `opc edit`
 
 use clap::Args;
-use opcstream::{Content, CoreProperties, MediaType, PartName, Property, Relationship};
+use opcstream::{Content, CoreProperties, ItemName, MediaType, PartName, Property, Relationship};
 
 use super::convert::{Convert, copy};
 use crate::failure::{Failure, Outcome};
@@ -18,15 +18,15 @@ pub(crate) struct Edit {
     /// Add a part or replace its content
     #[arg(long, value_name = "PART=FILE", value_parser = |text: &str| pair(text, parse_part, |file| Ok(Location::from(std::ffi::OsString::from(file)))))]
     put: Vec<(PartName, Location)>,
-    /// The media type of a part that is put, if not its old one or its extension's
-    #[arg(long = "type", value_name = "PART=TYPE", value_parser = |text: &str| pair(text, parse_part, MediaType::new))]
-    types: Vec<(PartName, MediaType)>,
-    /// Remove a part, and the relationships from and to it
-    #[arg(long, value_name = "PART", value_parser = parse_part)]
-    remove: Vec<PartName>,
-    /// Rename a part; its relationships follow
-    #[arg(long, value_name = "OLD=NEW", value_parser = |text: &str| pair(text, parse_part, parse_part))]
-    rename: Vec<(PartName, PartName)>,
+    /// Set the media type of a part, or make a part of an item that has none
+    #[arg(long = "type", value_name = "PART=TYPE", value_parser = |text: &str| pair(text, ItemName::new, MediaType::new))]
+    types: Vec<(ItemName, MediaType)>,
+    /// Remove a part or other item, and the relationships from and to it
+    #[arg(long, value_name = "PART", value_parser = ItemName::new)]
+    remove: Vec<ItemName>,
+    /// Rename a part or other item; its relationships follow
+    #[arg(long, value_name = "OLD=NEW", value_parser = |text: &str| pair(text, ItemName::new, ItemName::new))]
+    rename: Vec<(ItemName, ItemName)>,
     /// Set a core property, such as title=Report
     #[arg(long, value_name = "PROPERTY=VALUE", value_parser = parse_setting)]
     set: Vec<(Property, String)>,
@@ -74,11 +74,6 @@ impl Edit {
         if locations.filter(|location| matches!(location, Location::Pipe)).count() > 1 {
             return Err(Failure::trouble("standard input can be read only once"));
         }
-        if let Some((name, _)) =
-            self.types.iter().find(|(name, _)| self.put.iter().all(|(put, _)| put != name))
-        {
-            return Err(Failure::trouble(format!("--type names {name}, but no --put does")));
-        }
         let mut edit = self.copy.edit();
         for (name, file) in &self.put {
             let (chunks, size) = input::open(file).await?;
@@ -86,15 +81,17 @@ impl Edit {
                 .into_iter()
                 .fold(Content::stream(chunks), Content::size_hint)
                 .fallback_media_type(guess_media_type(name)?);
-            let given = self
-                .types
-                .iter()
-                .filter(|(typed, _)| typed == name)
-                .map(|(_, media_type)| media_type.clone());
-            edit = edit.put(name.clone(), given.fold(content, Content::media_type));
+            edit = edit.put(name.clone(), content);
         }
-        edit = self.remove.iter().cloned().fold(edit, opcstream::Edit::remove);
-        edit = self.rename.iter().cloned().fold(edit, |edit, (from, to)| edit.rename(from, to));
+        for (name, media_type) in &self.types {
+            edit = edit.set_media_type(name.clone(), media_type.clone());
+        }
+        for name in &self.remove {
+            edit = edit.remove_item(name.clone());
+        }
+        for (from, to) in &self.rename {
+            edit = edit.rename_item(from.clone(), to.clone());
+        }
         edit = self.unset.iter().copied().fold(edit, opcstream::Edit::remove_property);
         edit = self
             .set

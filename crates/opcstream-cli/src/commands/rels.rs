@@ -65,8 +65,12 @@ fn target(
     summary: Option<&Summary>,
 ) -> Result<Source, (String, &'static str)> {
     let part = relationship.target_part().and_then(|name| Some(summary?.part(&name)?.name()));
-    let remark =
-        if relationship.mode() == TargetMode::External { "external" } else { "no such part" };
+    let item = || summary?.other_item(&relationship.target_part()?.into());
+    let remark = match relationship.mode() {
+        TargetMode::External => "external",
+        TargetMode::Internal if part.is_none() && item().is_some() => "an item that is no part",
+        TargetMode::Internal => "no such part",
+    };
     part.map(Source::from).ok_or_else(|| (relationship.target().into(), remark))
 }
 

@@ -1,5 +1,6 @@
 //! `opc sign`
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -65,8 +66,11 @@ impl Sign {
     }
 
     fn signer(&self) -> Outcome<Signer<PrivateKey>> {
-        let (only, except) = (self.only.clone(), self.except.clone());
-        if let Some(name) = only.iter().chain(&except).find(|name| name.is_relationships()) {
+        let only: HashSet<_> = self.only.iter().cloned().collect();
+        let except: HashSet<_> = self.except.iter().cloned().collect();
+        if let Some(name) =
+            self.only.iter().chain(&self.except).find(|name| name.is_relationships())
+        {
             let message =
                 format!("{name} holds relationships, which follow the parts that they link");
             return Err(Failure::trouble(message));

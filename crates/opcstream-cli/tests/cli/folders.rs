@@ -1,5 +1,6 @@
 //! `extract` and `pack`.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -42,7 +43,7 @@ fn extract_then_pack_gives_the_same_package() {
         assert!(folder.path().join("new/out/é a.bin").is_file());
         let packed = opc_in(folder.path(), &["pack", "new/out", "-"], b"").expect(0).stdout;
         assert_eq!(read(&packed).unwrap(), read(&archive.build()).unwrap());
-        assert_eq!(Archive::parse(&packed).names()[0] == TYPES_NAME, extra.is_empty());
+        assert_eq!(Archive::parse(&packed).names()[0], TYPES_NAME);
     }
 }
 
@@ -125,4 +126,65 @@ fn links_are_never_followed() {
         (files_under(elsewhere.path()).len(), files_under(folder.path())),
         (0, vec!["word".to_owned()])
     );
+}
+
+/// The name, the content and the mode of each file, as a program that reads UTF-8 names sees them.
+fn files_of(archive: &Archive) -> BTreeSet<(String, u32, bool)> {
+    let files = archive.items.iter().filter(|item| !item.name.ends_with(b"/"));
+    let facts = |item: &Item| {
+        let name = str::from_utf8(&item.name).ok()?.replace('\\', "/");
+        let is_stream = name.eq_ignore_ascii_case(TYPES_NAME);
+        let name = if is_stream { TYPES_NAME.into() } else { name };
+        Some((name, item.crc, cfg!(unix) && item.is_executable() && !is_stream))
+    };
+    files.filter_map(facts).collect()
+}
+
+#[test]
+fn extract_then_pack_keeps_the_spelling_the_entries_and_the_modes_of_sloppy_packages() {
+    for seed in 0..40 {
+        let mut archive = sloppy(&mut fastrand::Rng::with_seed(seed));
+        archive.items.retain(|item| str::from_utf8(&item.name).is_ok());
+        let folder = tempfile::tempdir().unwrap();
+        opc_in(folder.path(), &["extract", "-", "out"], &archive.build()).expect(0);
+        let packed = opc_in(folder.path(), &["pack", "out", "-"], b"").expect(0).stdout;
+        let mut files = files_of(&Archive::parse(&packed));
+        let mut expected = files_of(&archive);
+        // Relationships parts that had no entry are given one.
+        let types = opc_in(folder.path(), &["cat", "-", TYPES_NAME], &archive.build()).expect(0);
+        let ascii = Vec::from_iter(types.stdout.iter().copied().filter(|&byte| byte != 0));
+        if !String::from_utf8_lossy(&ascii).contains("\"rels\"") {
+            files.retain(|file| file.0 != TYPES_NAME);
+            expected.retain(|file| file.0 != TYPES_NAME);
+        }
+        assert_eq!(files, expected, "seed {seed}");
+        assert_eq!(read(&packed).unwrap().parts, read(&archive.build()).unwrap().parts);
+    }
+}
+
+#[test]
+fn pack_spells_a_name_as_the_relationships_do() {
+    for target in ["my logo.png", "my%20logo.png"] {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("_rels")).unwrap();
+        fs::write(folder.path().join("_rels/.rels"), rels(&rel("a", "urn:a", target))).unwrap();
+        fs::write(folder.path().join("my logo.png"), "x").unwrap();
+        let packed = opc_in(folder.path(), &["pack", ".", "-"], b"").expect(0).stdout;
+        assert_eq!(Archive::parse(&packed).item(target).text(), "x");
+    }
+}
+
+#[test]
+fn pack_fits_the_media_types_to_the_files_that_are_there() {
+    let folder = tempfile::tempdir().unwrap();
+    opc_in(folder.path(), &["extract", "-", "."], &document().build()).expect(0);
+    fs::remove_dir_all(folder.path().join("word")).unwrap();
+    fs::write(folder.path().join(".signature.p7s"), [0; 900]).unwrap();
+    let ran = opc_in(folder.path(), &["pack", ".", "-"], b"").expect(0);
+    let packed = Archive::parse(&ran.stdout);
+    let types = packed.item(TYPES_NAME).text();
+    assert!(!types.contains("/word/") && types.contains("/_rels/.rels"), "{types}");
+    let last = packed.items.last().unwrap();
+    assert_eq!((&last.name[..], last.method), (&b".signature.p7s"[..], 0));
+    assert!(ran.stderr.contains("PKCS #7"));
 }

@@ -2,6 +2,7 @@
 
 mod folders;
 mod inspect;
+mod items;
 mod outputs;
 #[cfg(feature = "remote")]
 mod remote;

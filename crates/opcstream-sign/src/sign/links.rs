@@ -1,13 +1,14 @@
 //! The relationships that lead to a new signature, added while a package is copied.
 //!
 //! The origin's relationships must wait for the end, and only the package's relationships tell
-//! which part is the origin. So relationships parts are held back until those have come.
+//! which part is the origin. Until those have come, a relationships part is held back if it could be
+//! the origin's. Every other one is copied in its place.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use opcstream::{
-    Event, MediaType, NewPart, OpenPart, PartId, PartName, Relationship, Relationships, Source,
-    Summary, Writer, known,
+    Bytes, Copier, Event, Limit, MediaType, NewPart, OpenPart, PartId, PartName, Relationship,
+    Relationships, Source, Summary, Writer, known,
 };
 
 use crate::gather::Gather;
@@ -21,6 +22,9 @@ struct Held {
     media_type: Option<MediaType>,
     growth_hint: Option<u16>,
     has_ended: bool,
+    /// To be forwarded if the part does not change.
+    events: Vec<Event>,
+    bytes_held: u64,
 }
 
 #[derive(Default)]
@@ -29,68 +33,119 @@ pub(super) struct Links {
     /// Whether the package's relationships were written afresh, to lead to a new origin.
     pub(super) rewrote_package: bool,
     held: BTreeMap<PartId, Held>,
+    bytes_held: u64,
     /// Written before their media types were known.
     untyped: HashMap<PartId, OpenPart>,
 }
 
+impl Held {
+    /// Keeps an event, and returns the memory that it takes.
+    fn keep(&mut self, event: &Event) -> u64 {
+        let mut event = event.clone();
+        let mut cost = 2 * size_of::<Event>();
+        match &mut event {
+            // A slice would keep the whole of its buffer alive.
+            Event::Data { bytes, .. } | Event::Deflated { bytes, .. } => {
+                *bytes = Bytes::copy_from_slice(bytes);
+                cost += bytes.len();
+            }
+            Event::MediaType { media_type, .. } => self.media_type = Some(media_type.clone()),
+            Event::PartEnd(_) => self.has_ended = true,
+            _ => {}
+        }
+        self.events.push(event);
+        self.bytes_held += cost as u64;
+        cost as u64
+    }
+}
+
 impl Links {
-    /// Deals with an event that `gather` has seen, or returns false to have it copied.
-    pub(super) async fn take(
+    /// Copies an event that `gather` has seen, now or later.
+    pub(super) async fn forward(
         &mut self,
         event: &Event,
         gather: &Gather,
+        copier: &mut Copier,
         writer: &mut Writer<'_>,
-    ) -> Result<bool> {
-        let Some(id) = event.id() else { return Ok(false) };
-        let waits = matches!(event, Event::PartStart(info) if self.must_wait(info.name()));
-        match (event, self.held.get_mut(&id)) {
-            (Event::PartStart(info), _) if waits => {
-                let (name, media_type) = (info.name().clone(), info.media_type().cloned());
-                let growth_hint = info.growth_hint();
-                self.held.insert(id, Held { name, media_type, growth_hint, has_ended: false });
+    ) -> Result<()> {
+        match event {
+            Event::PartStart(info) if self.may_change(info.name()) => {
+                let held = Held {
+                    name: info.name().clone(),
+                    media_type: info.media_type().cloned(),
+                    growth_hint: info.growth_hint(),
+                    has_ended: false,
+                    events: Vec::new(),
+                    bytes_held: 0,
+                };
+                self.held.insert(info.id(), held);
             }
-            (Event::MediaType { media_type, .. }, Some(held)) => {
-                held.media_type = Some(media_type.clone());
-            }
-            (Event::MediaType { media_type, .. }, None) => match self.untyped.remove(&id) {
-                Some(open) => writer.set_media_type(open, media_type)?,
-                None => return Ok(false),
-            },
-            (Event::PartEnd(_), Some(held)) => {
-                held.has_ended = true;
-                if held.name == Source::Package.relationships_part() {
-                    let content = self.lead_to_origin(gather.content(id)?, gather)?;
-                    self.write(id, content, writer).await?;
-                    self.release_all(gather, writer).await?;
-                } else {
-                    self.release(id, gather, writer).await?;
+            Event::MediaType { id, media_type, .. } => {
+                if let Some(open) = self.untyped.remove(id) {
+                    return Ok(writer.set_media_type(open, media_type)?);
                 }
             }
-            (_, held) => return Ok(held.is_some()),
+            // With no relationships of the package, there is no origin yet.
+            Event::End(_) if self.origin.is_none() => {
+                writer.relate(self.new_origin()?)?;
+                self.release_all(copier, writer).await?;
+            }
+            _ => {}
         }
-        Ok(true)
+        let Some((id, held)) = event.id().and_then(|id| Some((id, self.held.get_mut(&id)?))) else {
+            return Ok(copier.forward(event, writer).await?);
+        };
+        self.bytes_held += held.keep(event);
+        gather.limits.check(Limit::MetadataBytes, self.bytes_held)?;
+        match event {
+            Event::PartEnd(_) => self.review(id, gather, copier, writer).await,
+            _ => Ok(()),
+        }
     }
 
-    fn must_wait(&self, name: &PartName) -> bool {
+    fn may_change(&self, name: &PartName) -> bool {
         name.is_relationships()
             && (self.origin.as_ref())
                 .is_none_or(|it| Source::from(it).relationships_part() == *name)
     }
 
-    /// Learns the origin from the package's relationships, and returns them as they are to be written.
-    fn lead_to_origin(&mut self, content: Vec<u8>, gather: &Gather) -> Result<Vec<u8>> {
-        let mut list = Relationships::parse(Source::Package, &content, &gather.limits)?;
+    /// Decides on a part that has ended.
+    async fn review(
+        &mut self,
+        id: PartId,
+        gather: &Gather,
+        copier: &mut Copier,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let name = &self.held[&id].name;
+        if *name == Source::Package.relationships_part() {
+            match self.lead_to_origin(&gather.content(id)?, gather)? {
+                Some(content) => self.write(id, content, writer).await?,
+                None => self.release(id, copier, writer).await?,
+            }
+            return self.release_all(copier, writer).await;
+        }
+        let waits = match self.origin {
+            Some(_) => self.may_change(name),
+            None => may_be_of_origin(name, &gather.content(id)?, gather),
+        };
+        if waits { Ok(()) } else { self.release(id, copier, writer).await }
+    }
+
+    /// Learns the origin from the package's relationships, and returns them if they have to change.
+    fn lead_to_origin(&mut self, content: &[u8], gather: &Gather) -> Result<Option<Vec<u8>>> {
+        let mut list = Relationships::parse(Source::Package, content, &gather.limits)?;
         let origins = list.of_type(known::SIGNATURE_ORIGIN).map(Relationship::target_part);
         let mut origins = BTreeSet::from_iter(origins);
         match (origins.pop_first(), origins.is_empty()) {
             (Some(Some(origin)), true) => {
                 self.origin = Some(origin);
-                Ok(content)
+                Ok(None)
             }
             (None, _) => {
                 list.add(self.new_origin()?)?;
                 self.rewrote_package = true;
-                Ok(list.to_xml().into())
+                Ok(Some(list.to_xml().into()))
             }
             (_, true) => {
                 Err(Code::OriginMissing.because("the origin is not in the package").into())
@@ -106,9 +161,12 @@ impl Links {
         Ok(Relationship::internal(Source::Package, known::SIGNATURE_ORIGIN, origin))
     }
 
-    async fn release_all(&mut self, gather: &Gather, writer: &mut Writer<'_>) -> Result<()> {
-        for id in Vec::from_iter(self.held.keys().copied()) {
-            self.release(id, gather, writer).await?;
+    /// Copies the parts that have ended and need not change.
+    async fn release_all(&mut self, copier: &mut Copier, writer: &mut Writer<'_>) -> Result<()> {
+        let free =
+            self.held.iter().filter(|(_, held)| held.has_ended && !self.may_change(&held.name));
+        for id in Vec::from_iter(free.map(|(&id, _)| id)) {
+            self.release(id, copier, writer).await?;
         }
         Ok(())
     }
@@ -116,17 +174,23 @@ impl Links {
     async fn release(
         &mut self,
         id: PartId,
-        gather: &Gather,
+        copier: &mut Copier,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        if self.held.get(&id).is_some_and(|held| held.has_ended && !self.must_wait(&held.name)) {
-            self.write(id, gather.content(id)?, writer).await?;
+        for event in self.remove(id).map(|held| held.events).unwrap_or_default() {
+            copier.forward(&event, writer).await?;
         }
         Ok(())
     }
 
+    fn remove(&mut self, id: PartId) -> Option<Held> {
+        let held = self.held.remove(&id)?;
+        self.bytes_held -= held.bytes_held;
+        Some(held)
+    }
+
     async fn write(&mut self, id: PartId, content: Vec<u8>, writer: &mut Writer<'_>) -> Result<()> {
-        let Some(held) = self.held.remove(&id) else { return Ok(()) };
+        let Some(held) = self.remove(id) else { return Ok(()) };
         let mut part = match &held.media_type {
             Some(media_type) => NewPart::new(held.name, media_type)?,
             None => NewPart::untyped(held.name)?,
@@ -139,7 +203,7 @@ impl Links {
         Ok(())
     }
 
-    /// Writes what is still held, the origin if it is new, and the relationship to a new signature
+    /// Writes the origin if it is new, and the relationship to a new signature
     /// part, which it returns with that part's name.
     pub(super) async fn finish(
         &mut self,
@@ -148,14 +212,7 @@ impl Links {
         layout: &Layout,
         writer: &mut Writer<'_>,
     ) -> Result<(Relationship, PartName)> {
-        let origin = match self.origin.clone() {
-            Some(origin) => origin,
-            None => {
-                writer.relate(self.new_origin()?)?;
-                self.release_all(gather, writer).await?;
-                PartName::new(NEW_ORIGIN)?
-            }
-        };
+        let origin = self.origin.clone().map_or_else(|| PartName::new(NEW_ORIGIN), Ok)?;
         if summary.part(&origin).is_none() {
             writer.add_part(&origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE, "").await?;
         } else if typed(summary, &origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE).is_none() {
@@ -167,6 +224,12 @@ impl Links {
         let (source, name) = (Source::from(&origin), free_name(&origin, summary, layout)?);
         let own = source.relationships_part();
         let held = summary.part(&own).map(|part| part.id());
+        if held.is_some_and(|id| !self.held.contains_key(&id)) {
+            let problem = Code::OriginMissing.because(
+                "the origin's relationships come before the package's, and lead to no signature",
+            );
+            return Err(problem.at(own.as_str()).into());
+        }
         let mut list = match held {
             Some(id) => Relationships::parse(source.clone(), &gather.content(id)?, &gather.limits)?,
             None => Relationships::new(source.clone()),
@@ -178,6 +241,17 @@ impl Links {
         }
         Ok((link, name))
     }
+}
+
+/// Whether a relationships part shows, by its content or its name, that it may be an origin's.
+fn may_be_of_origin(name: &PartName, content: &[u8], gather: &Gather) -> bool {
+    let folded = name.as_str().to_ascii_lowercase();
+    let leads_to_signature = |source| {
+        Relationships::parse(source, content, &gather.limits)
+            .is_ok_and(|list| list.of_type(known::SIGNATURE).next().is_some())
+    };
+    ["origin", "signature", ".sigs", ".psdsor"].iter().any(|word| folded.contains(word))
+        || Source::of_relationships_part(name).is_some_and(leads_to_signature)
 }
 
 /// A name beside the origin that nothing in the package uses or points at.

@@ -161,9 +161,7 @@ impl<K: SigningKey> Signer<K> {
         let (mut gather, mut links) = (Gather::new(plan, &reader), Links::default());
         while let Some(event) = copier.next_event(&mut reader, &mut writer).await? {
             gather.absorb(&event).await?;
-            if !links.take(&event, &gather, &mut writer).await? {
-                copier.forward(&event, &mut writer).await?;
-            }
+            links.forward(&event, &gather, &mut copier, &mut writer).await?;
         }
         let limits = reader.limits().clone();
         let summary = reader.finish().await?;

@@ -192,6 +192,12 @@ impl<'a> Checker<'a> {
     }
 
     async fn reference(&mut self, reference: &PartReference) -> Result<()> {
+        if let (Some(id), Transform::None) =
+            (self.gather.twin(&reference.name), &reference.transform)
+        {
+            let digest = self.gather.digest(id, reference.digest.algorithm).await?;
+            return if digest == reference.digest { Ok(()) } else { Err(changed("item").into()) };
+        }
         let part = (self.summary.part(&reference.name))
             .ok_or_else(|| Code::PartMissing.because("the signed part is missing"))?;
         if part.media_type().as_str() != reference.media_type {

@@ -81,7 +81,13 @@ impl Covered {
                 coverage.parts.push(name);
             }
         }
-        let others = summary.other_items().filter(|item| item.kind() != OtherKind::Folder);
+        let others = summary.other_items().filter(|item| match item.kind() {
+            OtherKind::Folder => false,
+            OtherKind::FinderTwin => {
+                !PartName::mend(item.name()).is_ok_and(|it| self.whole.contains(&it))
+            }
+            _ => true,
+        });
         coverage.other_items = others.map(|item| item.name().into()).collect();
         coverage
     }

@@ -7,7 +7,7 @@ mod report;
 use std::collections::{BTreeSet, HashMap};
 use std::time::SystemTime;
 
-use opcstream::{Package, PartName, Reader, known};
+use opcstream::{OtherKind, Package, PartName, Reader, known};
 
 pub use coverage::Coverage;
 pub use report::{Signature, SignedObject, Verification};
@@ -118,6 +118,8 @@ async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
         .reader_of(|part| crate::gather::is_needed_whole(&part.name(), Some(part.media_type())));
     let (gather, _) = Gather::run(Plan::signatures_only(), reader).await?;
     let (summary, mut budget) = (package.summary(), Budget::new(&gather.limits));
+    let twins = summary.other_items().filter(|item| item.kind() == OtherKind::FinderTwin);
+    let twins: BTreeSet<_> = twins.filter_map(|item| PartName::mend(item.name()).ok()).collect();
     let mut needs = HashMap::<_, Need>::new();
     for name in Layout::find(&gather, summary).await?.signatures.keys() {
         let Some(part) = typed(summary, name, known::SIGNATURE_MEDIA_TYPE) else { continue };
@@ -125,7 +127,8 @@ async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
             Ok(parsed) => parsed.package.manifest,
             Err(error) => error.into_problem().map(|_| Vec::new())?,
         };
-        for reference in manifest.into_iter().filter(|it| summary.part(&it.name).is_some()) {
+        let exists = |name: &PartName| summary.part(name).is_some() || twins.contains(name);
+        for reference in manifest.into_iter().filter(|it| exists(&it.name)) {
             let need = needs.entry(reference.name).or_default();
             match reference.transform {
                 Transform::None => drop(need.algorithms.insert(reference.digest.algorithm)),

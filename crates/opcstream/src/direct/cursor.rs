@@ -6,12 +6,13 @@ use std::task::{Context, Poll, ready};
 
 use bytes::{Buf, Bytes};
 use futures::StreamExt;
+use hashbrown::{HashMap, HashSet};
 
 use super::source::Object;
 use crate::model::{Code, Error, Result};
 use crate::read::{ByteStream, Session};
 use crate::support::Input;
-use crate::zip::{Entry, Inflater, ItemDecoder, ItemStep, Totals, ZipEvent};
+use crate::zip::{Entry, Inflater, ItemDecoder, ItemStep, Spelling, Totals, ZipEvent};
 
 /// Items this close together are fetched with one request, along with what lies between.
 const MERGE_GAP: u64 = 64 * 1024;
@@ -23,10 +24,19 @@ pub(super) struct Items {
     pub(super) object: Object,
     /// In order of offset.
     pub(super) entries: Vec<Entry>,
+    /// By offset, for the items whose name is not simply their entry's.
+    pub(super) spellings: HashMap<u64, Spelling>,
+    /// The offsets of the items that are marked as programs.
+    pub(super) executables: HashSet<u64>,
     pub(super) directory_start: u64,
 }
 
 impl Items {
+    pub(super) fn spelling(&self, entry: &Entry) -> Spelling {
+        let unusual = self.spellings.get(&entry.offset).cloned();
+        unusual.unwrap_or_else(|| Spelling::new(entry.name.clone()))
+    }
+
     /// The bytes that an item must fill exactly.
     pub(super) fn extent(&self, item: usize) -> Range<u64> {
         self.entries[item].offset
@@ -108,6 +118,7 @@ impl Cursor {
                 ItemDecoder::begin(input, session.options.keep_deflated, &mut self.scratch)?;
             let Some((decoder, mut start)) = begun else { return Ok(ItemStep::NeedInput) };
             decoder.entry().confirm_start(listed, extent.end.checked_sub(input.offset()))?;
+            listed.confirm_unicode_name(start.name.text(), self.items.spelling(listed).text())?;
             start.totals = Some(listed.totals());
             self.decoder = Some(decoder);
             return Ok(ItemStep::Event(ZipEvent::Start(start)));

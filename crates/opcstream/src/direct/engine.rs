@@ -6,89 +6,134 @@ use std::task::{Context, Poll, ready};
 use hashbrown::HashMap;
 
 use super::cursor::Cursor;
-use super::index::Index;
-use crate::mapping::{Event, PartId, Reporter, misplaced_growth_hint};
+use super::index::{Index, Owners};
+use crate::mapping::{Event, Kept, PartId, Reporter, misplaced_growth_hint};
 use crate::model::{Findings, Result};
 use crate::read::{Engine, Session};
 use crate::zip::ZipEvent;
 
+/// What is read.
+pub(super) enum Selection {
+    Everything,
+    Parts(Vec<PartId>),
+    /// One entry, for its data alone.
+    Data(PartId),
+}
+
 pub(super) struct DirectEngine {
     index: Arc<Index>,
+    selection: Selection,
+    /// Made at the first poll, when the options are final.
+    pass: Option<Pass>,
+}
+
+struct Pass {
     cursor: Cursor,
-    reporter: Option<Reporter>,
-    /// Whether the findings of opening the package are reported too.
-    replays_findings: bool,
+    reporter: Reporter,
+    /// The Media Types stream so far, if it is to be handed out.
+    kept: Option<Kept>,
 }
 
 impl DirectEngine {
-    /// Reads the entries `ids` in the order of the file.
-    pub(super) fn new(index: Arc<Index>, ids: impl Iterator<Item = PartId>) -> Self {
-        let mut plan: Vec<usize> = ids.flat_map(|id| index.owners.items_of(id)).copied().collect();
-        plan.sort_unstable();
-        // Each part keeps its places in the file, and fills them with its pieces in order.
-        let mut taken = HashMap::<PartId, usize>::new();
-        for slot in &mut plan {
-            let id = index.owners.of_item[*slot];
-            if let pieces @ [_, _, ..] = index.owners.items_of(id) {
-                let count = taken.entry(id).or_default();
-                *slot = pieces[*count];
-                *count += 1;
-            }
+    pub(super) fn new(index: Arc<Index>, selection: Selection) -> Self {
+        Self { index, selection, pass: None }
+    }
+}
+
+/// The items of these entries, in the order of the file.
+fn plan(owners: &Owners, ids: impl IntoIterator<Item = PartId>) -> Vec<usize> {
+    let mut plan: Vec<usize> =
+        ids.into_iter().flat_map(|id| owners.items_of(id)).copied().collect();
+    plan.sort_unstable();
+    // Each part keeps its places in the file, and fills them with its pieces in order.
+    let mut taken = HashMap::<PartId, usize>::new();
+    for slot in &mut plan {
+        let id = owners.of_item[*slot];
+        if let pieces @ [_, _, ..] = owners.items_of(id) {
+            let count = taken.entry(id).or_default();
+            *slot = pieces[*count];
+            *count += 1;
         }
+    }
+    plan
+}
+
+impl Pass {
+    fn new(index: &Index, selection: &Selection, session: &Session) -> Self {
+        let mut kept = None;
+        let plan = match selection {
+            Selection::Everything => {
+                kept = session.room_for_media_types();
+                let stream = kept.as_ref().map(|_| PartId::MEDIA_TYPES);
+                plan(&index.owners, index.summary.catalog.ids().chain(stream))
+            }
+            Selection::Parts(ids) => plan(&index.owners, ids.iter().copied()),
+            Selection::Data(id) => plan(&index.owners, [*id]),
+        };
+        let earlier = match selection {
+            Selection::Data(_) => Findings::new(&session.options.limits),
+            _ => index.summary.findings().clone(),
+        };
         Self {
             cursor: Cursor::new(index.items.clone(), plan),
-            index,
-            reporter: None,
-            replays_findings: true,
+            reporter: Reporter::resuming(earlier, session.options.profile),
+            kept,
         }
     }
 
-    /// Reads one part, for its data alone.
-    pub(super) fn for_part(index: Arc<Index>, id: PartId) -> Self {
-        Self { replays_findings: false, ..Self::new(index, [id].into_iter()) }
+    fn map(&mut self, index: &Index, item: usize, event: ZipEvent) -> Result<Option<Event>> {
+        let catalog = &index.summary.catalog;
+        let id = index.owners.of_item[item];
+        let items = index.owners.items_of(id);
+        let is_last = items.last() == Some(&item);
+        if let (PartId::MEDIA_TYPES, Some(kept)) = (id, &mut self.kept) {
+            // Its findings were made when the package was opened.
+            match event {
+                ZipEvent::Start(start) => kept.start(&start, catalog),
+                ZipEvent::Data(bytes) => kept.push_data(&bytes)?,
+                ZipEvent::Deflated(bytes) => kept.push_deflated(&bytes)?,
+                ZipEvent::End(totals) if is_last => {
+                    return Ok(self.kept.take().map(|kept| kept.into_event(totals)));
+                }
+                _ => {}
+            }
+            return Ok(None);
+        }
+        Ok(match event {
+            ZipEvent::Start(start) if items.first() == Some(&item) => {
+                Some(catalog.start_event(id, &start))
+            }
+            ZipEvent::Start(start) if start.growth_hint.is_some() => {
+                self.reporter.findings.push(misplaced_growth_hint(&start));
+                None
+            }
+            ZipEvent::Data(bytes) => Some(Event::data(id, catalog.begun_as_part(id), bytes)),
+            ZipEvent::Deflated(bytes) => catalog.deflated_event(id, bytes),
+            ZipEvent::End(totals) if is_last => Some(catalog.end_event(id, totals)),
+            ZipEvent::Finding(finding) => {
+                self.reporter.findings.push(*finding);
+                None
+            }
+            _ => None,
+        })
     }
 }
 
 impl Engine for DirectEngine {
     fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>> {
-        let Index { owners, summary, .. } = &*self.index;
-        let reporter = self.reporter.get_or_insert_with(|| {
-            let earlier = if self.replays_findings {
-                summary.findings().clone()
-            } else {
-                Findings::new(&session.options.limits)
-            };
-            Reporter::resuming(earlier, session.options.profile)
-        });
+        let pass =
+            self.pass.get_or_insert_with(|| Pass::new(&self.index, &self.selection, session));
         loop {
-            if let Some(finding) = reporter.next()? {
+            if let Some(finding) = pass.reporter.next()? {
                 return Poll::Ready(Ok(finding));
             }
-            let Some((item, event)) = ready!(self.cursor.poll_next(cx, session))? else {
-                let mut summary = summary.clone();
-                summary.findings = reporter.findings.clone().into();
+            let Some((item, event)) = ready!(pass.cursor.poll_next(cx, session))? else {
+                let mut summary = self.index.summary.clone();
+                summary.findings = pass.reporter.findings.clone().into();
                 return Poll::Ready(Ok(Event::End(summary)));
             };
-            let id = owners.of_item[item];
-            let (items, catalog) = (owners.items_of(id), &summary.catalog);
-            match event {
-                ZipEvent::Start(start) if items.first() == Some(&item) => {
-                    return Poll::Ready(Ok(catalog.start_event(id, &start)));
-                }
-                ZipEvent::Start(start) if start.growth_hint.is_some() => {
-                    reporter.findings.push(misplaced_growth_hint(&start))
-                }
-                ZipEvent::Data(bytes) => {
-                    return Poll::Ready(Ok(Event::data(id, catalog.begun_as_part(id), bytes)));
-                }
-                ZipEvent::Deflated(bytes) if catalog.is_whole_part(id) => {
-                    return Poll::Ready(Ok(Event::Deflated { id, bytes }));
-                }
-                ZipEvent::End(totals) if items.last() == Some(&item) => {
-                    return Poll::Ready(Ok(catalog.end_event(id, totals)));
-                }
-                ZipEvent::Finding(finding) => reporter.findings.push(*finding),
-                _ => {}
+            if let Some(event) = pass.map(&self.index, item, event)? {
+                return Poll::Ready(Ok(event));
             }
         }
     }

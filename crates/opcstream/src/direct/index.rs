@@ -4,7 +4,7 @@ use std::future::poll_fn;
 use std::sync::Arc;
 
 use futures::TryStreamExt;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::cursor::{Cursor, Items};
 use super::source::{Object, RangeSource};
@@ -14,7 +14,7 @@ use crate::mapping::{
 use crate::model::{Code, Error, ErrorKind, Findings, Limit, Limits, Result};
 use crate::read::{ReadOptions, Session, collect, foreign, sniff};
 use crate::support::Input;
-use crate::zip::{Directory, DirectoryStep, Located, TAIL, ZipEvent, locate_directory};
+use crate::zip::{Directory, DirectoryStep, Listing, Located, TAIL, ZipEvent, locate_directory};
 
 /// Which items make up each part.
 #[derive(Default)]
@@ -127,7 +127,13 @@ async fn read_directory(
     session: &mut Session,
     findings: &mut Findings,
 ) -> Result<Items> {
-    let mut items = Items { object, entries: Vec::new(), directory_start: start };
+    let mut items = Items {
+        object,
+        entries: Vec::new(),
+        spellings: HashMap::new(),
+        executables: HashSet::new(),
+        directory_start: start,
+    };
     let read =
         read_entries(&mut items, session, findings).await.and_then(|()| check_extents(&mut items));
     if read.as_ref().is_err_and(|error| !matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit)) {
@@ -153,6 +159,14 @@ async fn read_entries(
         let step = directory.step(&mut input, limits, |header| {
             let entry = header.to_entry(&mut scratch)?;
             name_bytes += entry.name.len() as u64;
+            let spelling = header.spelling(&entry.name)?;
+            if !spelling.is_just(&entry.name) {
+                name_bytes += spelling.length() as u64;
+                items.spellings.insert(entry.offset, spelling);
+            }
+            if header.is_executable() {
+                items.executables.insert(entry.offset);
+            }
             items.entries.push(entry);
             limits.check(Limit::Items, items.entries.len() as u64)?;
             limits.check(Limit::MetadataBytes, name_bytes).map(|()| None)
@@ -206,7 +220,10 @@ async fn admit(
     let mut numbered = HashMap::<PartId, Vec<(u32, usize)>>::new();
     for (item, entry) in items.entries.iter().enumerate() {
         session.budget.pace().await;
-        let placement = catalog.admit(&entry.name, entry.offset, findings)?;
+        let placement = catalog.admit(&items.spelling(entry), entry.offset, findings)?;
+        if items.executables.contains(&entry.offset) {
+            catalog.set_listing(placement.id, Listing::EXECUTABLE);
+        }
         if catalog.is_folder(placement.id) && entry.size > 0 {
             return Err(folder_with_content(&entry.name, entry.offset));
         }

@@ -4,11 +4,13 @@ mod cursor;
 mod engine;
 mod file;
 mod index;
+mod item_stream;
 mod package;
 mod part_stream;
 mod source;
 
 pub use file::FileSource;
+pub use item_stream::ItemStream;
 pub use package::Package;
 pub use part_stream::PartStream;
 pub use source::{RangeSource, RangeStream, Tail};

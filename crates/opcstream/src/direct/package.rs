@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::engine::DirectEngine;
+use super::engine::{DirectEngine, Selection};
 use super::index::Index;
-use super::{PartStream, RangeSource};
-use crate::mapping::{PartEntry, Summary};
+use super::{ItemStream, PartStream, RangeSource};
+use crate::mapping::{ItemName, PartEntry, PartId, Summary};
 use crate::model::{
     CoreParser, CoreProperties, Error, ErrorKind, Graph, Limit, PackageKind, PartName,
     Relationships, RelationshipsParser, Result, Source, convert,
@@ -54,28 +54,36 @@ impl Package {
     /// pieces that lie within 64 KiB of each other share one.
     pub fn part(&self, name: impl TryInto<PartName, Error: Into<Error>>) -> Result<PartStream> {
         let name = convert(name)?;
-        let part = self.summary().part(&name).ok_or_else(|| Error::no_such_part(&name))?;
-        Ok(PartStream::new(
-            part,
-            Reader::from_engine(
-                DirectEngine::for_part(self.0.clone(), part.id()),
-                self.0.options.clone(),
-            ),
-        ))
+        let summary = self.summary();
+        let part = summary.part(&name).ok_or_else(|| summary.no_such_part(&name))?;
+        Ok(PartStream::new(part, self.data_of(part.id())))
+    }
+
+    /// The data of any item by its [name](ItemName): a part, an item that is none, or the Media
+    /// Types stream.
+    pub fn item(&self, name: &ItemName) -> Result<ItemStream> {
+        let id =
+            if name.is_media_types() { PartId::MEDIA_TYPES } else { self.summary().find(name)? };
+        Ok(self.data_of(id))
+    }
+
+    fn data_of(&self, id: PartId) -> ItemStream {
+        ItemStream::new(self.summary().catalog.size(id), self.read(Selection::Data(id)))
+    }
+
+    fn read(&self, selection: Selection) -> Reader<'static> {
+        Reader::from_engine(DirectEngine::new(self.0.clone(), selection), self.0.options.clone())
     }
 
     /// A reader of every item, in the order of the file, with all media types known from the start.
     pub fn reader(&self) -> Reader<'static> {
-        Reader::from_engine(
-            DirectEngine::new(self.0.clone(), self.summary().catalog.ids()),
-            self.0.options.clone(),
-        )
+        self.read(Selection::Everything)
     }
 
     /// A reader of the parts that `select` chooses. Nearby parts share a request.
     pub fn reader_of(&self, select: impl FnMut(&PartEntry<'_>) -> bool) -> Reader<'static> {
         let ids = self.summary().parts().filter(select).map(|part| part.id());
-        Reader::from_engine(DirectEngine::new(self.0.clone(), ids), self.0.options.clone())
+        self.read(Selection::Parts(ids.collect()))
     }
 
     /// The relationships of one source. The list is empty if it has no relationships part.

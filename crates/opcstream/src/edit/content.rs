@@ -19,13 +19,14 @@ enum Data {
 
 /// What an [`Edit`](crate::Edit) puts into a part.
 ///
-/// Unless a media type is set, a part that is replaced keeps its own, and a new part takes the
-/// package's Default for its extension.
+/// Unless a media type is set, a part that is replaced keeps its own. A new part, or one that is also
+/// renamed to another extension, takes the package's Default for its extension. Where the package's
+/// entry has an empty type, as Power BI's do, the item stays no part.
 #[must_use]
 pub struct Content {
     data: Data,
     pub(super) media_type: Option<MediaType>,
-    fallback: Option<MediaType>,
+    pub(super) fallback: Option<MediaType>,
     size_hint: Option<u64>,
 }
 
@@ -62,31 +63,31 @@ impl Content {
         self
     }
 
-    /// Writes the part. `known` is the type that the package has for it.
+    /// Writes the item. With no media type, it is no part.
     pub(super) async fn write(
         self,
         name: &PartName,
-        known: Option<&MediaType>,
+        media_type: Option<MediaType>,
         growth_hint: Option<u16>,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let media_type = self.media_type.or(known.cloned()).or(self.fallback);
-        let media_type = media_type.ok_or_else(|| {
-            Error::usage(format!("the package has no media type for {name}; give it one"))
-        })?;
-        let mut part = NewPart::new(name, media_type)?;
-        (part.size_hint, part.growth_hint) = (self.size_hint, growth_hint);
-        match self.data {
-            Data::Whole(bytes) => writer.add(part, bytes).await.map(drop),
+        let is_part = media_type.is_some();
+        let mut part = NewPart { media_type, ..NewPart::named(name.clone()) };
+        part.storing.size_hint = self.size_hint;
+        part.storing.growth_hint = growth_hint;
+        let open = match self.data {
+            Data::Whole(bytes) => writer.add(part, bytes).await?,
             Data::Stream(chunks) => {
                 let mut chunks = chunks.into_inner().unwrap_or_else(PoisonError::into_inner);
                 let open = writer.start(part).await?;
                 while let Some(chunk) = chunks.try_next().await? {
                     writer.write(open, chunk).await?;
                 }
-                writer.end(open).await
+                writer.end(open).await?;
+                open
             }
-        }
+        };
+        if is_part { Ok(()) } else { writer.settle(open, None) }
     }
 }
 

@@ -1,99 +1,148 @@
-//! A part that waits until the edit knows what to do with it.
+//! An item that is parsed and set aside until the edit knows what to do with it.
 
+use std::collections::BTreeMap;
+
+use super::gate::Form;
+use super::links::Links;
 use super::relay::Relay;
-use crate::mapping::{Event, PartEnd, PartInfo};
+use super::step::{Item, Step};
+use crate::mapping::{PartEnd, PartId};
 use crate::model::{CoreParser, RelationshipsParser, Result};
 use crate::support::{Spool, Stash};
 use crate::write::Writer;
 
 pub(super) enum Reason {
     /// Its relationships may have to change.
-    Relationships(Box<RelationshipsParser>, Result<()>),
-    /// It may be the core properties. Parsing has gone well so far, or failed after the root.
-    MaybeCore(Box<CoreParser>, Result<()>),
-    /// It is to be dropped if it gets no media type.
-    Untyped,
+    Relationships(Box<RelationshipsParser>),
+    /// They have been edited, and wait for something that comes later.
+    Links(Box<Links>),
+    /// It may be the core properties.
+    MaybeCore(Box<CoreParser>),
+    /// There is none any more.
+    None,
 }
 
 pub(super) struct Held {
-    /// With the name that the part has in the output.
-    pub(super) info: PartInfo,
+    /// With the name that it has in the output.
+    pub(super) item: Item,
     pub(super) reason: Reason,
+    /// How parsing has gone so far.
+    pub(super) parsed: Result<()>,
     pub(super) end: Option<PartEnd>,
-    /// What it counts against the limit at present.
-    pub(super) counted: u64,
-    data: Stash,
+    pub(super) data: Stash,
     deflated: Stash,
 }
 
 impl Held {
-    pub(super) fn new(info: PartInfo, reason: Reason, spool: &Spool) -> Self {
-        Self { info, reason, end: None, counted: 0, data: spool.stash(), deflated: spool.stash() }
+    pub(super) fn new(item: Item, reason: Reason, spool: &Spool) -> Self {
+        Self {
+            item,
+            reason,
+            parsed: Ok(()),
+            end: None,
+            data: spool.stash(),
+            deflated: spool.stash(),
+        }
     }
 
     /// Its memory, apart from the data in the spool.
     pub(super) fn bytes_held(&self) -> u64 {
-        let parser = match &self.reason {
-            Reason::Relationships(parser, _) => parser.bytes_held(),
-            Reason::MaybeCore(parser, _) => parser.bytes_held(),
-            Reason::Untyped => 0,
+        let parsed = match &self.reason {
+            Reason::Relationships(parser) => parser.bytes_held(),
+            Reason::Links(links) => links.bytes_held(),
+            Reason::MaybeCore(parser) => parser.bytes_held(),
+            Reason::None => 0,
         };
-        2 * size_of::<Self>() as u64 + parser
+        2 * size_of::<Self>() as u64 + parsed
     }
 
-    pub(super) fn absorb(&mut self, event: &Event) -> Result<()> {
-        match event {
-            Event::Data { bytes, .. } => self.data.push(bytes)?,
-            Event::Deflated { bytes, .. } => self.deflated.push(bytes)?,
-            Event::PartEnd(end) => self.end = Some(*end),
-            Event::MediaType { media_type, .. } => self.info.media_type = Some(media_type.clone()),
-            _ => {}
-        }
-        match (&mut self.reason, event) {
-            (Reason::Relationships(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => {
-                *parsed = parser.feed(bytes)
+    pub(super) fn take_reason(&mut self) -> Reason {
+        std::mem::replace(&mut self.reason, Reason::None)
+    }
+
+    pub(super) fn absorb(&mut self, step: Step) -> Result<()> {
+        match step {
+            Step::Data(_, bytes) => {
+                self.data.push(&bytes)?;
+                self.parse(Some(&bytes));
             }
-            (Reason::Relationships(parser, parsed @ Ok(())), Event::PartEnd(_)) => {
-                *parsed = parser.finish()
+            Step::Deflated(_, bytes) => self.deflated.push(&bytes)?,
+            Step::End(end) => {
+                self.end = Some(end);
+                self.parse(None);
             }
-            (Reason::MaybeCore(parser, parsed @ Ok(())), Event::Data { bytes, .. }) => {
-                *parsed = parser.feed(bytes)
-            }
-            (Reason::MaybeCore(parser, parsed @ Ok(())), Event::PartEnd(_)) => {
-                *parsed = parser.finish()
-            }
-            _ => {}
-        }
-        if matches!(&self.reason, Reason::MaybeCore(parser, Err(_)) if !parser.root_seen()) {
-            self.reason = Reason::Untyped;
+            Step::Typed(_, media_type) => self.item.settle(media_type),
+            Step::Start(_) | Step::MediaTypes(_) | Step::Finish(_) => {}
         }
         Ok(())
     }
 
-    /// Copies what has been held, unchanged. Later events of the part go through the relay.
-    pub(super) async fn release(
-        mut self,
-        relay: &mut Relay,
-        writer: &mut Writer<'_>,
-    ) -> Result<()> {
-        let id = self.info.id();
-        relay.start(&self.info, writer).await?;
-        let deflated = relay.takes_deflated(id);
-        while let Some(bytes) = if deflated { self.deflated.pop()? } else { self.data.pop()? } {
-            relay
-                .forward(
-                    &if deflated {
-                        Event::Deflated { id, bytes }
-                    } else {
-                        Event::Data { id, bytes }
-                    },
-                    writer,
-                )
-                .await?;
+    /// Parses some bytes, or the end.
+    fn parse(&mut self, bytes: Option<&[u8]>) {
+        if self.parsed.is_err() {
+            return;
+        }
+        self.parsed = match (&mut self.reason, bytes) {
+            (Reason::Relationships(parser), Some(bytes)) => parser.feed(bytes),
+            (Reason::Relationships(parser), None) => parser.finish(),
+            (Reason::MaybeCore(parser), Some(bytes)) => parser.feed(bytes),
+            (Reason::MaybeCore(parser), None) => parser.finish(),
+            (Reason::Links(_) | Reason::None, _) => Ok(()),
+        };
+        if matches!(&self.reason, Reason::MaybeCore(parser) if self.parsed.is_err() && !parser.root_seen())
+        {
+            self.reason = Reason::None;
+        }
+    }
+
+    /// Copies what has been held, unchanged. Later steps of the item go through the relay.
+    pub(super) async fn release(self, relay: &mut Relay, writer: &mut Writer<'_>) -> Result<()> {
+        relay.start(&self.item, writer).await?;
+        let form = relay.form_for(&self.item, writer);
+        let mut stash = if form == Form::Deflated { self.deflated } else { self.data };
+        while let Some(bytes) = stash.pop()? {
+            relay.forward(form.step(self.item.id, bytes), writer).await?;
         }
         match self.end {
-            Some(end) => relay.forward(&Event::PartEnd(end), writer).await,
+            Some(end) => relay.forward(Step::End(end), writer).await,
             None => Ok(()),
         }
+    }
+}
+
+/// The items that are held, and the memory that they take.
+#[derive(Default)]
+pub(super) struct Holding {
+    items: BTreeMap<PartId, (Held, u64)>,
+    bytes_held: u64,
+}
+
+impl Holding {
+    pub(super) fn bytes_held(&self) -> u64 {
+        self.bytes_held
+    }
+
+    pub(super) fn insert(&mut self, held: Held) {
+        let bytes = held.bytes_held();
+        self.bytes_held += bytes;
+        self.items.insert(held.item.id, (held, bytes));
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, id: PartId) -> bool {
+        self.items.contains_key(&id)
+    }
+
+    pub(super) fn remove(&mut self, id: PartId) -> Option<Held> {
+        let (held, bytes) = self.items.remove(&id)?;
+        self.bytes_held -= bytes;
+        Some(held)
+    }
+
+    /// Takes out those that `select` chooses.
+    pub(super) fn remove_all(&mut self, select: impl Fn(&Held) -> bool) -> Vec<Held> {
+        let chosen = self.items.iter().filter(|(_, (held, _))| select(held));
+        let ids = Vec::from_iter(chosen.map(|(&id, _)| id));
+        ids.into_iter().filter_map(|id| self.remove(id)).collect()
     }
 }

@@ -1,74 +1,171 @@
-//! Rewrites the core properties, once the whole package has shown where they are.
+//! Editing the core properties, wherever the package turns out to keep them.
 
-use std::collections::BTreeMap;
-
-use super::Edit;
 use super::held::{Held, Reason};
-use crate::mapping::{PartId, Summary};
+use super::links::Links;
+use super::relay::Relay;
+use super::step::{Item, Typing};
+use super::survey::CoreEntries;
+use crate::mapping::Summary;
 use crate::model::{
-    Code, CoreProperties, Error, Finding, PartName, Relationship, Relationships, Result, Source,
-    known,
+    Code, CoreProperties, Error, Finding, MediaType, PartName, Property, Result, known,
 };
 use crate::write::{NewPart, Writer};
 
-/// Writes the edited properties. Returns the relationship to them, if the package lacks one.
-///
-/// `package` are the package's relationships as edited.
-pub(super) async fn write_properties(
-    // Exclusive, because `Edit` is not `Sync` and this future must be `Send`.
-    edit: &mut Edit,
-    package: &Relationships,
-    summary: &Summary,
-    held: &mut BTreeMap<PartId, Held>,
-    writer: &mut Writer<'_>,
-) -> Result<Option<Relationship>> {
-    let related = package.core_properties();
-    let orphan =
-        || summary.core_properties_part(None).and_then(|part| edit.destination(&part.name()));
-    let name = match related.clone().or_else(orphan) {
-        Some(name) => name,
-        None => free_name(summary, writer)?,
-    };
-    let find =
-        |name: &PartName| held.iter().find(|(_, part)| part.info.name() == name).map(|(&id, _)| id);
-    // Where the relationship dangles, readers show the orphan's properties, so those are the base.
-    let id = find(&name).or_else(|| find(&orphan().filter(|_| !writer.has_part(&name))?));
-    let mut part = NewPart::new(&name, known::CORE_PROPERTIES_MEDIA_TYPE)?.verbatim();
-    let mut properties = match id.and_then(|id| held.remove(&id)) {
-        Some(Held { reason: Reason::MaybeCore(parser, parsed), info, .. }) => {
-            parsed.map_err(|error| error.in_part(name.as_str()))?;
-            part.growth_hint = info.growth_hint();
-            let (properties, findings) = parser.into_parts();
-            if findings
-                .iter()
-                .any(|finding| matches!(finding.code(), Code::XmlSchema | Code::CoreRefinement))
-            {
-                let message =
-                    "markup that the standard does not allow in core properties was left out";
-                writer.warn(Finding::new(Code::ContentDropped, message).in_part(name.as_str()));
-            }
-            properties
+/// Each property with its new value, or with none if it is removed.
+#[derive(Debug, Default)]
+pub(super) struct PropertyChanges(Vec<(Property, Option<String>)>);
+
+impl PropertyChanges {
+    pub(super) fn push(&mut self, property: Property, value: Option<&str>) {
+        self.0.push((property, value.map(Into::into)));
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether the output must have a core properties part.
+    pub(super) fn sets_any(&self) -> bool {
+        self.0.iter().any(|(_, value)| value.is_some())
+    }
+
+    pub(super) fn apply(&self, properties: &mut CoreProperties) -> Result<()> {
+        for (property, value) in &self.0 {
+            match value {
+                Some(value) => properties.set(*property, value)?,
+                None => properties.remove(*property),
+            };
         }
-        None if !writer.has_part(&name) => CoreProperties::default(),
-        _ => {
-            let message = "the properties cannot be edited: their part is being replaced, or does not read as core properties";
-            return Err(Error::new(Code::CoreTarget, message).in_part(name.as_str()));
-        }
-    };
-    edit.apply_properties(&mut properties)?;
-    writer.add(part, properties.to_xml()).await?;
-    Ok(related
-        .is_none()
-        .then(|| Relationship::internal(Source::Package, known::CORE_PROPERTIES, &name)))
+        Ok(())
+    }
 }
 
-fn free_name(summary: &Summary, writer: &Writer<'_>) -> Result<PartName> {
-    let mut name = PartName::new(known::CORE_PROPERTIES_NAME)?;
-    for number in 2u64.. {
-        if summary.part(&name).is_none() && !writer.has_part(&name) {
-            break;
-        }
-        name = PartName::new(&format!("/docProps/core{number}.xml"))?;
+/// What the package's relationships say of the core properties.
+#[derive(Default)]
+pub(super) enum Target {
+    /// They have not come yet.
+    #[default]
+    Unknown,
+    Absent,
+    Named(PartName),
+}
+
+/// The search for the core properties part.
+#[derive(Default)]
+pub(super) struct CoreSearch {
+    pub(super) target: Target,
+    /// Once the Media Types stream has been written: which names it gives the core type.
+    sealed: Option<CoreEntries>,
+    is_done: bool,
+}
+
+impl CoreSearch {
+    pub(super) fn is_done(&self) -> bool {
+        self.is_done
     }
-    Ok(name)
+
+    pub(super) fn is_target(&self, name: &PartName) -> bool {
+        matches!(&self.target, Target::Named(target) if target == name)
+    }
+
+    /// Whether an item could turn out to hold the properties.
+    pub(super) fn wants(&self, item: &Item) -> bool {
+        let may_have_type = item.is_pending()
+            || item.media_type().is_some_and(|it| it.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+        let may_be_named = matches!(self.target, Target::Unknown) || self.is_target(&item.name);
+        !self.is_done && item.has_part_name() && (may_have_type || may_be_named)
+    }
+
+    /// Learns the target. Returns whether the list must wait for the end, when it may have to change.
+    pub(super) fn learn(&mut self, links: &mut Links, changes: &PropertyChanges) -> bool {
+        if changes.sets_any() {
+            links.mend_core_type();
+        }
+        self.target = links.list().core_properties().map_or(Target::Absent, Target::Named);
+        let is_settled = match (&self.target, &self.sealed) {
+            (Target::Named(name), Some(entries)) => entries.cover(name),
+            (Target::Named(_), None) => true,
+            _ => false,
+        };
+        changes.sets_any() && !is_settled
+    }
+
+    /// Whether a Media Types stream with these entries will do, whatever comes. If so, it is final.
+    pub(super) fn seal(&mut self, entries: CoreEntries, changes: &PropertyChanges) -> bool {
+        let fits = match &self.target {
+            _ if !changes.sets_any() => true,
+            Target::Named(name) => entries.cover(name),
+            Target::Unknown | Target::Absent => entries.home().is_some(),
+        };
+        if fits {
+            self.sealed = Some(entries);
+        }
+        fits
+    }
+
+    /// Writes a part that has been parsed as core properties, with the changes.
+    pub(super) async fn rewrite(
+        &mut self,
+        mut held: Held,
+        changes: &PropertyChanges,
+        relay: &mut Relay,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let name = held.item.name.clone();
+        let Reason::MaybeCore(parser) = held.take_reason() else { return Err(unreadable(&name)) };
+        held.parsed.clone().map_err(|error| error.in_part(name.as_str()))?;
+        self.is_done = true;
+        let is_typed =
+            held.item.media_type().is_some_and(|it| it.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+        let may_retype = self.sealed.as_ref().is_none_or(|entries| entries.cover(&name));
+        if changes.sets_any() && !is_typed && may_retype {
+            held.item.typing =
+                Typing::Known(MediaType::unchecked(known::CORE_PROPERTIES_MEDIA_TYPE));
+        }
+        let (before, findings) = parser.into_parts();
+        let mut properties = before.clone();
+        changes.apply(&mut properties)?;
+        if properties == before {
+            return held.release(relay, writer).await;
+        }
+        if findings.iter().any(|it| matches!(it.code(), Code::XmlSchema | Code::CoreRefinement)) {
+            let message = "markup that the standard does not allow in core properties was left out";
+            writer.warn(Finding::new(Code::ContentDropped, message).in_part(name.as_str()));
+        }
+        relay.replace(&held.item, properties.to_xml(), writer).await
+    }
+
+    /// Writes a new part with the properties that are set.
+    pub(super) async fn create(
+        &mut self,
+        name: &PartName,
+        changes: &PropertyChanges,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let mut properties = CoreProperties::default();
+        changes.apply(&mut properties)?;
+        self.is_done = true;
+        let part = NewPart::new(name, known::CORE_PROPERTIES_MEDIA_TYPE)?.verbatim();
+        writer.add(part, properties.to_xml()).await.map(drop)
+    }
+
+    /// The name for a new part.
+    pub(super) fn free_name(&self, summary: &Summary, writer: &Writer<'_>) -> Result<PartName> {
+        if let Some(home) = self.sealed.as_ref().and_then(CoreEntries::home) {
+            return Ok(home);
+        }
+        let mut name = PartName::new(known::CORE_PROPERTIES_NAME)?;
+        for number in 2u64.. {
+            if summary.catalog.find_item(&name).is_none() && writer.item_name(&name).is_none() {
+                break;
+            }
+            name = PartName::new(&format!("/docProps/core{number}.xml"))?;
+        }
+        Ok(name)
+    }
+}
+
+pub(super) fn unreadable(name: &PartName) -> Error {
+    let message = "the properties cannot be edited: their part is being replaced, or does not read as core properties";
+    Error::new(Code::CoreTarget, message).in_part(name.as_str())
 }

@@ -12,7 +12,7 @@ use crate::model::known::namespace;
 use crate::model::xml::{self, Lexer, Token};
 use crate::model::{Code, Error, Finding, Limit, Limits, PartName, Profile, Result, Shown};
 use crate::support::{Arena, Input};
-use crate::zip::{Compression, Inflater, Level};
+use crate::zip::{Compression, Inflater, Level, Spelling, mend_slashes};
 
 /// How much input one step reads.
 const STEP: usize = 64 * 1024;
@@ -344,6 +344,10 @@ impl FlatDecoder {
         let media_type = self.catalog.intern(&media_type, &mut report)?;
         let id = self.catalog.add_part(&name)?;
         self.catalog.set_media_type(id, &media_type);
+        // A ZIP item's name cannot have control characters.
+        if !written.contains(|c: char| c.is_ascii_control()) {
+            self.catalog.set_spelling(id, &Spelling::new(mend_slashes(&written).into()))?;
+        }
 
         let compression = attribute("compression").unwrap_or_default();
         let storage = match compression.trim() {
@@ -367,6 +371,7 @@ impl FlatDecoder {
         let info = PartInfo {
             id,
             name: name.clone(),
+            spelling: self.catalog.unusual_spelling(id).cloned(),
             media_type: Some(media_type),
             offset,
             growth_hint,

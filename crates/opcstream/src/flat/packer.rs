@@ -14,13 +14,13 @@ use super::inline::{InlineCheck, InlineText, suits_inline};
 use crate::mapping::{Packer, PartId, Spec};
 use crate::model::known::{self, namespace};
 use crate::model::part_name::is_relationships;
-use crate::model::xml::{DECLARATION, push_attribute};
+use crate::model::xml::{DECLARATION, check_text, push_attribute};
 use crate::model::{
     Code, Finding, Findings, Limit, Limits, MediaType, PackageKind, PartName, Relationships,
     RelationshipsParser, Result, Source,
 };
 use crate::support::{Arena, Rope, Spool, Stash};
-use crate::zip::{Coding, Compression, Pumped, Totals, Wait};
+use crate::zip::{Coding, Compression, Pumped, Spelling, Totals, Wait};
 
 /// What a part that waits costs, apart from its data and its parsers.
 const LANE_COST: u64 = 768;
@@ -149,7 +149,9 @@ impl FlatPacker {
             lane.form = Form::Binary;
         }
         let mut tag = String::from("<pkg:part");
-        push_attribute(&mut tag, "pkg:name", &lane.spec.name);
+        let spelt = lane.spec.spelling.text();
+        let name = if check_text(spelt).is_ok() { spelt } else { &lane.spec.name };
+        push_attribute(&mut tag, "pkg:name", name);
         push_attribute(&mut tag, "pkg:contentType", lane.media_type.as_ref()?.as_str());
         if let Some(hint) = lane.spec.growth_hint {
             push_attribute(&mut tag, "pkg:padding", &hint.to_string());
@@ -214,7 +216,7 @@ impl FlatPacker {
 }
 
 impl Packer for FlatPacker {
-    fn check_name(&self, _: &str) -> Result<()> {
+    fn check_name(&self, _: &Spelling) -> Result<()> {
         Ok(())
     }
 

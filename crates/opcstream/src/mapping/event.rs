@@ -2,9 +2,9 @@
 
 use bytes::Bytes;
 
-use super::Summary;
+use super::{MediaTypesStream, OtherKind, Summary};
 use crate::model::{Finding, MediaType, PartName};
-use crate::zip::{Compression, ItemStart, Level, Method, Totals};
+use crate::zip::{Compression, ItemStart, Level, Method, Spelling, Totals};
 
 /// Ties together the events of one part or other item of one package.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -69,6 +69,8 @@ pub enum Event {
         id: PartId,
         /// Its name with a leading slash. It may be any text, so never use it as a path.
         name: String,
+        /// What else is known of it.
+        info: Box<OtherInfo>,
     },
     /// The next bytes of such an item.
     #[non_exhaustive]
@@ -78,12 +80,25 @@ pub enum Event {
         /// Its next bytes.
         bytes: Bytes,
     },
+    /// The next bytes of such an item as raw deflate, as [`Deflated`](Self::Deflated) is for a part.
+    #[non_exhaustive]
+    OtherDeflated {
+        /// The item.
+        id: PartId,
+        /// Its next compressed bytes.
+        bytes: Bytes,
+    },
     /// Such an item is complete.
     #[non_exhaustive]
     OtherEnd {
         /// The item.
         id: PartId,
+        /// What is known of it by now.
+        end: PartEnd,
     },
+    /// The Media Types stream is complete. This comes only during a copy, or if the reader was asked
+    /// to [keep it](crate::ReadOptions::keep_media_types).
+    MediaTypesStream(MediaTypesStream),
     /// Something is wrong, and the reader's profile tolerates it.
     Finding(Finding),
     /// The whole package has been read and has checked out.
@@ -106,8 +121,9 @@ impl Event {
             | Self::NotAPart { id, .. }
             | Self::OtherStart { id, .. }
             | Self::OtherData { id, .. }
-            | Self::OtherEnd { id } => Some(*id),
-            Self::Finding(_) | Self::End(_) => None,
+            | Self::OtherDeflated { id, .. }
+            | Self::OtherEnd { id, .. } => Some(*id),
+            Self::MediaTypesStream(_) | Self::Finding(_) | Self::End(_) => None,
         }
     }
 }
@@ -135,6 +151,44 @@ impl Storage {
             with_deflated: item.with_deflated,
         }
     }
+
+    /// The CRC and sizes, if they are known from the start.
+    pub(crate) fn totals(self) -> Option<Totals> {
+        match self {
+            Self::Item { totals, .. } => totals,
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_deflated(self) -> bool {
+        matches!(self, Self::Item { with_deflated: true, .. })
+    }
+
+    pub(crate) fn is_stored(self) -> bool {
+        matches!(self, Self::Item { method: Method::Stored, .. })
+    }
+}
+
+/// What is known of an item that is no part when it begins.
+#[derive(Debug, Clone)]
+pub struct OtherInfo {
+    pub(crate) kind: OtherKind,
+    pub(crate) key: PartName,
+    pub(crate) spelling: Spelling,
+    pub(crate) growth_hint: Option<u16>,
+    pub(crate) storage: Storage,
+}
+
+impl OtherInfo {
+    /// Why it is not a part.
+    pub fn kind(&self) -> OtherKind {
+        self.kind
+    }
+
+    /// The name as it is stored, with a slash in front.
+    pub fn item_name(&self) -> &str {
+        self.spelling.text()
+    }
 }
 
 /// What is known of a part when it begins.
@@ -142,6 +196,8 @@ impl Storage {
 pub struct PartInfo {
     pub(crate) id: PartId,
     pub(crate) name: PartName,
+    /// `None` if the item's name is the part's.
+    pub(crate) spelling: Option<Spelling>,
     pub(crate) media_type: Option<MediaType>,
     pub(crate) offset: u64,
     pub(crate) growth_hint: Option<u16>,
@@ -159,6 +215,11 @@ impl PartInfo {
         &self.name
     }
 
+    /// The name as it is stored, with a slash in front and without the suffix of a piece.
+    pub fn item_name(&self) -> &str {
+        self.spelling.as_ref().map_or(self.name.as_str(), |spelling| spelling.text())
+    }
+
     /// The media type, if the package has settled it by now.
     pub fn media_type(&self) -> Option<&MediaType> {
         self.media_type.as_ref()
@@ -167,10 +228,7 @@ impl PartInfo {
     /// The size that the package claims. Reading fails if the data belies it, but do not allocate
     /// by it before then.
     pub fn size_hint(&self) -> Option<u64> {
-        match self.storage {
-            Storage::Item { totals, .. } => totals.map(|totals| totals.size),
-            _ => None,
-        }
+        self.storage.totals().map(|totals| totals.size)
     }
 
     /// Where in the input the part begins. For Flat OPC it counts the text as UTF-8.
@@ -191,7 +249,7 @@ impl PartInfo {
     /// Whether the part's compressed bytes are on offer: it is one deflated item, and the reader
     /// was asked to [keep them](crate::ReadOptions::keep_deflated).
     pub fn has_deflated(&self) -> bool {
-        matches!(self.storage, Storage::Item { with_deflated: true, .. })
+        self.storage.has_deflated()
     }
 }
 

@@ -1,18 +1,21 @@
 //! The interleaved layout: open parts are cut into pieces, each sent with its sizes in front.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 
-use super::item_name::PieceSuffix;
 use super::packer::HELD_PARTS;
+use super::role::{PieceSuffix, is_finder_twin};
 use super::{Packer, PartId, Spec, media_types_writer};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::part_name::flaw;
-use crate::model::{Findings, MediaType, Result};
+use crate::model::{Findings, MediaType, PartName, Result};
 use crate::support::{Rope, Spool, Stash};
-use crate::zip::{BLOCK, Coding, Compression, Encoder, Level, Pumped, Totals, Wait};
+use crate::zip::{
+    BLOCK, Coding, Compression, Encoder, Level, Listing, Pumped, Spelling, Totals, Wait,
+};
 
 struct Lane {
     spec: Spec,
@@ -35,7 +38,8 @@ impl Lane {
     fn send(&mut self, encoder: &mut Encoder, length: usize, last: bool, totals: Option<Totals>) {
         let mut item = self.spec.item();
         if !last || self.pieces > 0 {
-            item.name = PieceSuffix { number: self.pieces, last }.item_name(&self.spec.name);
+            let suffix = PieceSuffix { number: self.pieces, last };
+            item.name = Spelling::new(suffix.item_name(self.spec.spelling.text()));
         }
         (self.pieces, self.spec.growth_hint) = (self.pieces + 1, None);
         encoder.whole(item, self.held.split_to(length), totals);
@@ -65,13 +69,7 @@ impl InterleavedPacker {
         spool: Spool,
     ) -> Self {
         let coding = Coding::Encode(Compression::Auto, level);
-        let mut types = Lane::new(Spec {
-            name: MEDIA_TYPES_NAME.into(),
-            coding,
-            growth_hint: None,
-            large: false,
-            hold: 0,
-        });
+        let mut types = Lane::new(Spec::new(MEDIA_TYPES_NAME.into(), coding));
         types.held.extend(media_types_writer::head().as_bytes());
         Self {
             encoder,
@@ -101,7 +99,7 @@ impl InterleavedPacker {
 }
 
 impl Packer for InterleavedPacker {
-    fn check_name(&self, name: &str) -> Result<()> {
+    fn check_name(&self, name: &Spelling) -> Result<()> {
         Encoder::check_name(name, PieceSuffix::LONGEST)
     }
 
@@ -111,23 +109,33 @@ impl Packer for InterleavedPacker {
     }
 
     fn start(&mut self, id: PartId, spec: Spec) {
-        let uncut = flaw(&spec.name).map(|_| self.spool.stash());
+        let item = spec.spelling.text();
+        let can_be_part = flaw(item).is_none() || PartName::mend(item).is_ok();
+        let uncut = (!can_be_part || is_finder_twin(item)).then(|| self.spool.stash());
         self.lanes.insert(id, Lane { uncut, ..Lane::new(spec) });
     }
 
     fn set_type(&mut self, _: PartId, name: &str, media_type: Option<&MediaType>) {
         if let Some(media_type) = media_type {
-            self.types.held.extend(media_types_writer::override_entry(name, media_type).as_bytes());
+            self.add_type_entry(&media_types_writer::override_entry(name, media_type));
         }
+    }
+
+    fn add_type_entry(&mut self, entry: &str) {
+        self.types.held.extend(entry.as_bytes());
         if self.types.held.len() >= BLOCK {
             self.send_types();
         }
     }
 
+    fn list(&mut self, item: Arc<str>, listing: Listing) {
+        self.encoder.list(item, listing);
+    }
+
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
         let crowded = self.lanes.len() > HELD_PARTS;
         let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
-        if let Some(stash) = &mut lane.uncut {
+        if let (Some(stash), Coding::Encode(..)) = (&mut lane.uncut, lane.spec.coding) {
             return stash.push(&bytes);
         }
         self.held += bytes.len();
@@ -148,7 +156,7 @@ impl Packer for InterleavedPacker {
         self.send_types();
         let Some(mut lane) = self.lanes.remove(&id) else { return Ok(()) };
         self.held -= lane.held.len();
-        match lane.uncut.take() {
+        match lane.uncut.take().filter(|_| matches!(lane.spec.coding, Coding::Encode(..))) {
             None => lane.send(&mut self.encoder, usize::MAX, true, totals),
             Some(stash) if stash.len() <= BLOCK as u64 => {
                 self.encoder.whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), None)

@@ -1,102 +1,149 @@
-//! What an item's name makes of it: a part, a piece, the Media Types stream or something else.
+//! The name of any item, be it a part or not.
 
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::str::FromStr;
 use std::sync::Arc;
 
-use super::OtherKind;
-use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::part_name::{flaw, strip_suffix_any_case};
-use crate::model::{Code, Error, Finding, Findings, PartName, Source, uri};
+use percent_encoding::percent_decode_str;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct PieceSuffix {
-    pub(super) number: u32,
-    pub(super) last: bool,
+use super::role;
+use crate::model::{Error, ErrorKind, PartName, Result, Shown, uri};
+use crate::zip::mend_slashes;
+
+/// The name of an item, be it a part or not, as a person would type it.
+///
+/// It finds an item by the name as stored, in any ASCII case and with or without the escapes that a
+/// part name needs. If there is no such item, it finds one whose name it is once that is
+/// percent-decoded. Two are equal when a package cannot have both.
+///
+/// ```
+/// use opcstream::ItemName;
+///
+/// let name = ItemName::new("lib/C++ Adapter.dll")?;
+/// assert!(name.is("/lib/c++%20adapter.dll"));
+/// assert!(name.is_decoding_of("/lib/C%2B%2B%20Adapter.dll"));
+/// assert!(ItemName::new("out/[id].js")?.part_name().is_none());
+/// # Ok::<(), opcstream::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct ItemName {
+    text: Arc<str>,
+    key: PartName,
 }
 
-impl PieceSuffix {
-    pub(super) const LONGEST: usize = "/[4294967295].last.piece".len();
-
-    pub(super) fn item_name(self, part: &str) -> Arc<str> {
-        format!("{part}/[{}]{}.piece", self.number, if self.last { ".last" } else { "" }).into()
-    }
-}
-
-pub(super) enum ItemName {
-    Part(Arc<str>, Option<PieceSuffix>),
-    MediaTypes(Option<PieceSuffix>),
-    /// No part. It must not collide with `key`, the part that a lax reader would take it for.
-    Other {
-        kind: OtherKind,
-        key: Arc<str>,
-    },
-}
-
-/// Classifies an item name, which has had a slash put in front. A bracket at the start is the
-/// standard's own way to mark an item as no part, and earns no finding.
-#[inline]
-pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) -> ItemName {
-    if flaw(item).is_none() {
-        return ItemName::Part(item.clone(), None);
-    }
-    let mut report = |finding: Finding| findings.push(finding.in_part(item).at(offset));
-    if item.ends_with(['/', '\\']) {
-        return ItemName::Other { kind: OtherKind::Folder, key: item.clone() };
-    }
-    let (prefix, piece) = split_piece(item, &mut report)
-        .map_or((&**item, None), |(prefix, piece)| (prefix, Some(piece)));
-    if flaw(prefix).is_none() {
-        return ItemName::Part(prefix.into(), piece);
-    }
-    let bare = prefix.trim_start_matches(['/', '\\']);
-    if bare.strip_prefix("./").unwrap_or(bare).eq_ignore_ascii_case(&MEDIA_TYPES_NAME[1..]) {
-        if prefix.len() > MEDIA_TYPES_NAME.len() {
-            report(Finding::new(
-                Code::NameEmptySegment,
-                "the Media Types stream's name has a slash or a dot in front",
-            ));
+impl ItemName {
+    /// Takes any name but a folder's. The leading slash may be left out.
+    pub fn new(name: &str) -> Result<Self> {
+        let text = mend_slashes(name);
+        if text.ends_with('/') || text.contains(|c: char| c.is_ascii_control()) {
+            return Err(Error::usage(format!("\"{}\" is no name of a file", Shown(name))));
         }
-        return ItemName::MediaTypes(piece);
+        Ok(Self { key: key_of(&text), text: text.into() })
     }
-    match PartName::mend_noting(prefix) {
-        Ok((name, finding)) => {
-            report(finding.unwrap_or_else(|| {
-                Finding::new(Code::NameNotAscii, "the item's name is not percent-encoded ASCII")
-            }));
-            ItemName::Part(name.shared().clone(), piece)
-        }
-        Err(error) => {
-            // With its brackets out of the way, the name may show a worse fault, or be a part's.
-            let encoded = uri::encode(item, |byte| byte.is_ascii() && !b"[]?#".contains(&byte));
-            let fault =
-                PartName::mend(&encoded).err().or((!item.starts_with("/[")).then_some(error));
-            fault.as_ref().and_then(Error::finding).cloned().into_iter().for_each(report);
-            let key = Source::Package.resolve(&format!(".{encoded}"));
-            let key = key.map_or_else(|| item.clone(), |key| key.shared().clone());
-            ItemName::Other { kind: OtherKind::NoPartName, key }
+
+    /// The name as it was given, with one slash in front.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The name that an item of this name has as a part, if it can be one.
+    pub fn part_name(&self) -> Option<PartName> {
+        PartName::mend(&self.text).ok().filter(|_| !role::is_finder_twin(&self.text))
+    }
+
+    /// Whether this is the name of an item that is stored as `item`.
+    pub fn is(&self, item: &str) -> bool {
+        key_of(item) == self.key
+    }
+
+    /// Whether this is `item` with every escape decoded.
+    pub fn is_decoding_of(&self, item: &str) -> bool {
+        item.contains('%') && decoded(item) == self.folded()
+    }
+
+    pub(crate) fn shared(&self) -> &Arc<str> {
+        &self.text
+    }
+
+    /// What a package files the item under. It is no valid part name for the oddest items.
+    pub(crate) fn key(&self) -> &PartName {
+        &self.key
+    }
+
+    /// The form in which it compares with a [`decoded`] name.
+    pub(crate) fn folded(&self) -> Vec<u8> {
+        self.text.to_ascii_lowercase().into_bytes()
+    }
+
+    pub(crate) fn is_media_types(&self) -> bool {
+        role::is_media_types(&self.text)
+    }
+
+    /// Whether it can be the decoding of an item that is filed under another key.
+    pub(crate) fn may_be_decoded(&self) -> bool {
+        let bytes = self.text.as_bytes();
+        (0..bytes.len()).any(|at| {
+            let may_go_either_way = uri::is_path_char(bytes[at]) && !uri::is_unreserved(bytes[at]);
+            may_go_either_way || uri::escaped_byte(&bytes[at..]).is_some()
+        })
+    }
+
+    /// Chooses among the items whose decoding this is, when none has the name itself.
+    pub(crate) fn choose<T>(&self, candidates: impl IntoIterator<Item = T>) -> Result<T> {
+        let name = Shown(&self.text);
+        let mut candidates = candidates.into_iter();
+        match (candidates.next(), candidates.next()) {
+            (Some(only), None) => Ok(only),
+            (None, _) => {
+                let message =
+                    format!("the package has no part {name}, nor another item of that name");
+                Err(Error::call(ErrorKind::NotFound, message))
+            }
+            _ => Err(Error::usage(format!("several items decode to {name}; give one as stored"))),
         }
     }
 }
 
-fn split_piece<'a>(
-    item: &'a str,
-    report: &mut impl FnMut(Finding),
-) -> Option<(&'a str, PieceSuffix)> {
-    let stem = strip_suffix_any_case(item, ".piece")?;
-    let without_last = strip_suffix_any_case(stem, ".last");
-    let head = without_last.unwrap_or(stem).strip_suffix(']')?;
-    let (head, digits) =
-        head.split_at(head.len() - head.bytes().rev().take_while(u8::is_ascii_digit).count());
-    let folder = head.strip_suffix('[').filter(|_| !digits.is_empty())?;
-    let prefix = folder.strip_suffix(['/', '\\'])?;
-    if folder.ends_with('\\') {
-        report(Finding::new(Code::NameBadCharacter, "the piece's name has a backslash"));
+pub(crate) fn key_of(item: &str) -> PartName {
+    PartName::from_valid(role::key_of(item))
+}
+
+/// A stored name with every escape decoded, in lower case.
+pub(crate) fn decoded(item: &str) -> Vec<u8> {
+    percent_decode_str(&mend_slashes(item)).map(|byte| byte.to_ascii_lowercase()).collect()
+}
+
+impl From<PartName> for ItemName {
+    fn from(name: PartName) -> Self {
+        Self { text: name.shared().clone(), key: name }
     }
-    if digits.len() > 1 && digits.starts_with('0') {
-        report(Finding::new(Code::PaddedPieceNumber, "the piece's number has leading zeros"));
+}
+
+impl FromStr for ItemName {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::new(name)
     }
-    // No sequence can reach the largest number, so one that is too long ends up as a gap.
-    Some((
-        prefix,
-        PieceSuffix { number: digits.parse().unwrap_or(u32::MAX), last: without_last.is_some() },
-    ))
+}
+
+impl fmt::Display for ItemName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.text)
+    }
+}
+
+impl PartialEq for ItemName {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Eq for ItemName {}
+
+impl Hash for ItemName {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key.hash(state);
+    }
 }

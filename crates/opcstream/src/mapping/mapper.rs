@@ -7,7 +7,7 @@ use bytes::Bytes;
 use hashbrown::HashMap;
 
 use super::sequence::Piece;
-use super::{Catalog, Event, Format, MediaTypesParser, PartId, Placement, Reporter, Summary};
+use super::{Catalog, Event, Format, Kept, MediaTypesParser, PartId, Placement, Reporter, Summary};
 use crate::model::{Code, Error, Finding, Limits, PartName, Profile, Result};
 use crate::support::{Spool, Stash};
 use crate::zip::{ItemStart, Totals, ZipEvent};
@@ -37,6 +37,8 @@ enum Backlog {
 pub(crate) struct Mapper {
     catalog: Catalog,
     types: MediaTypesParser,
+    /// The Media Types stream so far, if it is to be handed out.
+    kept: Option<Box<Kept>>,
     reporter: Reporter,
     current: Current,
     parked: HashMap<(PartId, u32), Stash>,
@@ -50,6 +52,7 @@ impl Mapper {
         Self {
             catalog: Catalog::new(limits),
             types: MediaTypesParser::new(limits),
+            kept: None,
             reporter: Reporter::new(limits, profile),
             current: Current { id: PartId::MEDIA_TYPES, offset: 0, piece: None, parked: None },
             parked: HashMap::new(),
@@ -57,6 +60,10 @@ impl Mapper {
             backlog: None,
             spool,
         }
+    }
+
+    pub(crate) fn keep_media_types(&mut self, kept: Kept) {
+        self.kept = Some(kept.into());
     }
 
     /// Whether [`resume`](Self::resume) must be called before the next [`map`](Self::map).
@@ -121,9 +128,11 @@ impl Mapper {
                     .map_err(|error| error.in_part(self.catalog.name(id))),
                 None => self.deliver(id, bytes),
             },
-            ZipEvent::Deflated(bytes) => {
-                Ok(self.catalog.is_whole_part(id).then_some(Event::Deflated { id, bytes }))
+            ZipEvent::Deflated(bytes) if id == PartId::MEDIA_TYPES => {
+                self.kept.as_mut().map_or(Ok(()), |kept| kept.push_deflated(&bytes)).map(|()| None)
             }
+            ZipEvent::Deflated(bytes) => Ok(self.catalog.deflated_event(id, bytes)),
+            ZipEvent::Listed(item, listing) => self.catalog.list(&item, listing).map(|()| None),
             ZipEvent::End(totals) => self.end(totals),
             ZipEvent::ItemsEnd => self.catalog.close_items().map(|()| None),
             ZipEvent::Finding(finding) => {
@@ -151,6 +160,8 @@ impl Mapper {
         let begins = first && id != PartId::MEDIA_TYPES;
         if begins {
             self.catalog.start(id, item.offset, findings);
+        } else if let (PartId::MEDIA_TYPES, Some(kept)) = (id, &mut self.kept) {
+            kept.start(item, &self.catalog);
         }
         self.reporter.check()?;
         let parked = piece.as_ref().is_some_and(|piece| !piece.in_turn).then(|| self.spool.stash());
@@ -163,6 +174,9 @@ impl Mapper {
         if id == PartId::MEDIA_TYPES {
             let fed = self.types.feed(&bytes, &mut self.catalog, &mut self.reporter.findings);
             fed.map_err(|error| error.at(self.current.offset))?;
+            if let Some(kept) = &mut self.kept {
+                kept.push_data(&bytes)?;
+            }
             let settled: Vec<_> = self.types.take_settled().collect();
             for id in settled {
                 self.queue.push_back(self.type_event(id));
@@ -202,6 +216,7 @@ impl Mapper {
         self.types
             .finish(&mut self.catalog, &mut self.reporter.findings)
             .map_err(|error| error.at(self.current.offset))?;
+        self.queue.extend(self.kept.take().map(|kept| kept.into_event(totals)));
         self.backlog = Some(Backlog::Settle(0..self.catalog.order.len()));
         Ok(None)
     }
@@ -223,6 +238,6 @@ pub(crate) fn folder_with_content(name: &str, offset: u64) -> Error {
 
 pub(crate) fn misplaced_growth_hint(item: &ItemStart) -> Finding {
     Finding::new(Code::MisplacedGrowthHint, "a piece other than the first has a growth hint")
-        .in_part(&item.name)
+        .in_part(item.name.text())
         .at(item.offset)
 }

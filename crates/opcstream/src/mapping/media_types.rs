@@ -25,10 +25,8 @@ pub struct MediaTypes(Catalog);
 impl MediaTypes {
     /// Parses a whole Media Types stream. It fails on damage and reads through sloppiness.
     pub fn parse(xml: &[u8], limits: &Limits) -> Result<Self> {
-        let (mut catalog, mut findings) = (Catalog::new(limits), Findings::new(limits));
-        let mut parser = MediaTypesParser::new(limits);
-        parser.feed(xml, &mut catalog, &mut findings)?;
-        parser.finish(&mut catalog, &mut findings)?;
+        let mut catalog = Catalog::new(limits);
+        MediaTypesParser::parse(xml, &mut catalog, limits)?;
         Ok(Self(catalog))
     }
 
@@ -70,6 +68,14 @@ impl MediaTypesParser {
             settled: Vec::new(),
         };
         Self { document: Document::new(limits), state }
+    }
+
+    /// Parses a whole stream into `catalog`, without its findings.
+    pub(crate) fn parse(xml: &[u8], catalog: &mut Catalog, limits: &Limits) -> Result<()> {
+        let mut findings = Findings::new(limits);
+        let mut parser = Self::new(limits);
+        parser.feed(xml, catalog, &mut findings)?;
+        parser.finish(catalog, &mut findings)
     }
 
     pub(crate) fn feed(
@@ -139,7 +145,10 @@ impl Entries<'_> {
 
     fn default(&mut self, extension: &str, media_type: MediaType) -> Result<()> {
         let encoded = uri::normalize(extension.trim(), uri::is_path_char);
-        if encoded != extension || !super::media_types_writer::is_extension(extension) {
+        if extension.starts_with('.') {
+            let message = format!("the extension \"{}\" is written with its dot", Shown(extension));
+            self.flag(Code::BadDefault, message);
+        } else if encoded != extension || !super::media_types_writer::is_extension(extension) {
             self.flag(Code::BadDefault, format!("\"{}\" is no valid extension", Shown(extension)));
         }
         self.catalog

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
-use super::Catalog;
 use super::catalog::{Form, Record};
+use super::{Catalog, PartId};
 use crate::model::known::namespace;
 use crate::model::part_name::{extension, is_relationships};
 use crate::model::xml::{DECLARATION, push_attribute};
 use crate::model::{MediaType, uri};
+use crate::zip::mend_slashes;
 
 pub(super) const TAIL: &str = "</Types>";
 
@@ -38,20 +39,21 @@ pub(crate) fn is_extension(text: &str) -> bool {
 }
 
 fn document<'a>(
+    catalog: &'a Catalog,
     defaults: BTreeMap<String, &'a MediaType>,
-    typed: impl Iterator<Item = &'a Record>,
+    is_listed: impl Fn(&Record) -> bool,
 ) -> impl Iterator<Item = String> {
     let listed: Vec<_> = defaults
         .iter()
         .map(|(extension, media_type)| entry("<Default", "Extension", extension, media_type))
         .collect();
-    let overrides = typed.filter_map(move |record| {
-        let media_type = record.media_type.as_ref()?;
+    let overrides = (0..).map(PartId).zip(&catalog.records).filter_map(move |(id, record)| {
+        let media_type = record.media_type.as_ref().filter(|_| is_listed(record))?;
         let default = extension(&record.name)
             .and_then(|extension| defaults.get(&extension.to_ascii_lowercase()));
         default
             .is_none_or(|default| default.as_str() != media_type.as_str())
-            .then(|| override_entry(&record.name, media_type))
+            .then(|| override_entry(&mend_slashes(catalog.item_name(id)), media_type))
     });
     [head()].into_iter().chain(listed).chain(overrides).chain([TAIL.into()])
 }
@@ -63,7 +65,7 @@ pub(crate) fn declared_entries(catalog: &Catalog) -> impl Iterator<Item = String
         .defaults()
         .map(|(extension, media_type)| (extension.into(), media_type))
         .collect();
-    document(defaults, catalog.records.iter().filter(|record| record.overridden))
+    document(catalog, defaults, |record| record.overridden)
 }
 
 /// The stream for the parts that a package turned out to have, entry by entry (M2.8).
@@ -97,5 +99,5 @@ pub(crate) fn planned_entries(catalog: &Catalog) -> impl Iterator<Item = String>
             defaults.entry(extension).or_insert(media_type);
         }
     }
-    document(defaults, items())
+    document(catalog, defaults, Record::is_part)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::item_name::PieceSuffix;
+use super::role::PieceSuffix;
 use crate::model::{Code, Error, Result};
 
 /// Where a piece stands among those seen so far.

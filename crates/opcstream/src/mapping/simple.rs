@@ -5,6 +5,7 @@
 //! set aside until it is free.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
@@ -13,7 +14,7 @@ use super::packer::HELD_PARTS;
 use super::{Packer, PartId, Spec};
 use crate::model::{Findings, MediaType, Result};
 use crate::support::{Rope, Spool, Stash};
-use crate::zip::{Coding, Encoder, Pumped, Totals, Wait};
+use crate::zip::{Coding, Encoder, Listing, Pumped, Spelling, Totals, Wait};
 
 struct Lane {
     spec: Spec,
@@ -96,7 +97,7 @@ impl Lane {
 }
 
 impl Packer for SimplePacker {
-    fn check_name(&self, name: &str) -> Result<()> {
+    fn check_name(&self, name: &Spelling) -> Result<()> {
         Encoder::check_name(name, 0)
     }
 
@@ -110,6 +111,10 @@ impl Packer for SimplePacker {
 
     fn set_type(&mut self, _: PartId, _: &str, _: Option<&MediaType>) {}
 
+    fn list(&mut self, item: Arc<str>, listing: Listing) {
+        self.encoder.list(item, listing);
+    }
+
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
         let (free, crowded) = (self.is_free(), self.lanes.len() > HELD_PARTS);
         let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
@@ -118,10 +123,11 @@ impl Packer for SimplePacker {
             return Ok(());
         }
         lane.held.push(bytes);
-        let outgrown = lane.held.len() as u64 + lane.stash.as_ref().map_or(0, Stash::len)
-            > lane.spec.hold as u64;
+        let length = lane.held.len() as u64 + lane.stash.as_ref().map_or(0, Stash::len);
+        let excess = length.saturating_sub(lane.spec.hold as u64);
+        let outgrown = excess > 0;
         let sized = matches!(lane.spec.coding, Coding::Verbatim(_, Some(_)));
-        let claims = free && (outgrown || sized);
+        let claims = free && (excess > lane.spec.patience || sized);
         if lane.stash.is_some() || (!claims && (outgrown || crowded)) {
             lane.set_aside(&self.spool)?;
         }
@@ -152,6 +158,7 @@ impl Packer for SimplePacker {
         // With several parts open, none is given the output early: it would hold up the others.
         if let Some((&id, lane)) = self.lanes.first_key_value()
             && (self.is_free() && self.lanes.len() == 1 && !lane.held.is_empty())
+            && lane.spec.patience == 0
         {
             self.activate(id);
         }

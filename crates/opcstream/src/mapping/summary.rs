@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use super::catalog::{Form, Record};
-use super::{Catalog, PartId, planned_entries};
+use super::{Catalog, ItemName, PartId, planned_entries};
 use crate::model::{
-    Code, Error, Findings, MediaType, PackageKind, PartName, Relationships, Result, known,
+    Code, Error, ErrorKind, Findings, MediaType, PackageKind, PartName, Relationships, Result,
+    known,
 };
 
 /// The physical form of a package.
@@ -43,6 +44,7 @@ impl Summary {
         let record = &self.catalog.records[id.index()];
         Some(PartEntry {
             id,
+            catalog: &self.catalog,
             record,
             media_type: record.media_type.as_ref().filter(|_| record.is_part())?,
         })
@@ -60,16 +62,44 @@ impl Summary {
 
     /// The items that are not parts. The Media Types stream is not among them.
     pub fn other_items(&self) -> impl Iterator<Item = OtherItem<'_>> {
-        self.catalog.order.iter().filter_map(|&id| {
-            let record = &self.catalog.records[id.index()];
-            let kind =
-                if let Form::Other(kind) = record.form { kind } else { OtherKind::NoMediaType };
-            (!record.is_part()).then(|| OtherItem {
-                name: self.catalog.name(id),
-                size: record.size,
-                kind,
-            })
+        self.catalog.ids().filter_map(|id| self.other(id))
+    }
+
+    /// One of those, by its name as stored.
+    pub fn other_item(&self, name: &ItemName) -> Option<OtherItem<'_>> {
+        self.other(self.catalog.find_item(name.key())?)
+    }
+
+    fn other(&self, id: PartId) -> Option<OtherItem<'_>> {
+        let catalog = &*self.catalog;
+        (!catalog.records[id.index()].is_part()).then(|| OtherItem {
+            id,
+            name: catalog.name(id),
+            item_name: catalog.item_name(id),
+            executable: catalog.is_executable(id),
+            size: catalog.size(id),
+            kind: catalog.other_kind(id),
         })
+    }
+
+    /// The id of a part or other item, by its name as stored or else [decoded](ItemName).
+    pub fn find(&self, name: &ItemName) -> Result<PartId> {
+        let catalog = &*self.catalog;
+        if let Some(id) = catalog.find_item(name.key()) {
+            return Ok(id);
+        }
+        name.choose(catalog.ids().filter(|&id| name.is_decoding_of(catalog.key(id))))
+    }
+
+    /// The error for asking for a part that the package does not have.
+    pub(crate) fn no_such_part(&self, name: &PartName) -> Error {
+        match self.catalog.presence(name).lack() {
+            Some(lack) => {
+                let message = format!("{name} is no part: the item exists but {lack}");
+                Error::call(ErrorKind::NotFound, message)
+            }
+            None => Error::no_such_part(name),
+        }
     }
 
     /// What the reader found wrong and tolerated.
@@ -118,6 +148,7 @@ impl fmt::Debug for Summary {
 #[derive(Clone, Copy)]
 pub struct PartEntry<'a> {
     id: PartId,
+    catalog: &'a Catalog,
     record: &'a Record,
     media_type: &'a MediaType,
 }
@@ -131,6 +162,16 @@ impl<'a> PartEntry<'a> {
     /// The name.
     pub fn name(&self) -> PartName {
         PartName::from_valid(self.record.name.clone())
+    }
+
+    /// The name as it is stored, with a slash in front and without the suffix of a piece.
+    pub fn item_name(&self) -> &'a str {
+        self.catalog.item_name(self.id)
+    }
+
+    /// Whether the archive marks it as a program.
+    pub fn is_executable(&self) -> bool {
+        self.catalog.is_executable(self.id)
     }
 
     pub(crate) fn name_str(&self) -> &'a str {
@@ -182,6 +223,8 @@ pub enum OtherKind {
     NoPartName,
     /// It has no media type.
     NoMediaType,
+    /// It holds macOS Finder's notes on another item, as `__MACOSX/word/._document.xml` does.
+    FinderTwin,
 }
 
 impl OtherKind {
@@ -191,6 +234,7 @@ impl OtherKind {
             Self::Folder => "folder",
             Self::NoPartName => "no-part-name",
             Self::NoMediaType => "no-media-type",
+            Self::FinderTwin => "finder-twin",
         }
     }
 }
@@ -198,12 +242,30 @@ impl OtherKind {
 /// A ZIP item that is not a part.
 #[derive(Debug, Clone, Copy)]
 pub struct OtherItem<'a> {
+    id: PartId,
     name: &'a str,
+    item_name: &'a str,
+    executable: bool,
     size: u64,
     kind: OtherKind,
 }
 
 impl<'a> OtherItem<'a> {
+    /// The id that the item's events carry.
+    pub fn id(&self) -> PartId {
+        self.id
+    }
+
+    /// The name as it is stored, where [`name`](Self::name) may be mended. It has a slash in front.
+    pub fn item_name(&self) -> &'a str {
+        self.item_name
+    }
+
+    /// Whether the archive marks it as a program.
+    pub fn is_executable(&self) -> bool {
+        self.executable
+    }
+
     /// The name with a leading slash. It may be any text, so never use it as a path.
     pub fn name(&self) -> &'a str {
         self.name

@@ -43,10 +43,17 @@ impl TypeTable {
         self.defaults.iter().map(|(extension, media_type)| (&**extension, media_type))
     }
 
+    /// The type that a Default gives to a name. Some producers write the extension with its dot.
+    #[inline]
+    pub(super) fn by_extension(&self, name: &str) -> Option<&MediaType> {
+        let extension = extension(name)?;
+        let dotted = &name[name.len() - extension.len() - 1..];
+        self.default_for(extension).or_else(|| self.default_for(dotted))
+    }
+
     /// The type of a part that has no Override. A relationships part needs no entry at all.
     #[inline]
     pub(super) fn fallback(&self, name: &str) -> Option<&MediaType> {
-        (extension(name).and_then(|extension| self.default_for(extension)))
-            .or_else(|| is_relationships(name).then(MediaType::relationships))
+        self.by_extension(name).or_else(|| is_relationships(name).then(MediaType::relationships))
     }
 }

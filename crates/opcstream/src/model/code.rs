@@ -137,6 +137,8 @@ codes! {
     TrailingBytes "trailing-bytes" Violation Invalid "" "Bytes follow the end record."
         "copy the package to drop them";
 
+    RepeatedFolder "repeated-folder" Violation Invalid "M3.3" "Two folder items have one name."
+        "copy the package to keep one of them";
     DuplicateItem "duplicate-item" Error Invalid "M3.3" "Two items have one name."
         "keep one of the two";
     EquivalentNames "equivalent-names" Error Invalid "M1.12" "Two names differ only in case or spelling."
@@ -175,7 +177,7 @@ codes! {
     NameDotSegment "name-dot-segment" Violation Invalid "M1.10" "A segment of a name has only dots."
         "name the part by its path from the root";
     NameNotAscii "name-not-ascii" Violation Invalid "M3.2" "An item name has raw non-ASCII characters."
-        "copy the package to percent-encode them";
+        "percent-encode them, in the name and in every reference to it";
     NameNotPortable "name-not-portable" Warning Invalid "S3.1" "A part name cannot be a file name on common systems."
         "avoid : and *, device names, and names past 255 bytes";
     NormalizationCollision "normalization-collision" Warning Invalid ""
@@ -183,6 +185,8 @@ codes! {
         "rename one of the two";
     UntypedItem "untyped-item" Warning Invalid "M2.4" "An item has no media type, so it is not a part."
         "add a Default or an Override for it, or remove it";
+    FinderTwin "finder-twin" Warning Invalid "" "An item holds macOS Finder's notes on another, so it is not a part."
+        "copy the package without the items that are no parts";
 
     MediaTypeConflict "media-type-conflict" Error Invalid "M2.5" "One extension or part is given two media types."
         "keep one of the two entries";
@@ -238,6 +242,8 @@ codes! {
         "percent-encode spaces and the like, and separate folders with /";
     DanglingTarget "dangling-target" Warning Invalid "" "An internal Target names no part."
         "add the part, or remove the relationship";
+    TargetNotAPart "target-not-a-part" Violation Invalid "M2.4" "An internal Target names an item that is no part."
+        "give the item a media type and a valid name, or remove the relationship";
     MissingSource "missing-source" Warning Invalid "" "A relationships part belongs to no part."
         "add the part, or remove its relationships";
 
@@ -272,6 +278,8 @@ codes! {
         "keep signed parts byte for byte, or sign the result again";
     ContentDropped "content-dropped" Warning Invalid "" "A conversion or an edit leaves something out."
         "keep the original if you need it";
+    ReferenceLeft "reference-left" Warning Invalid "" "An edit removes relationships that their source may still cite."
+        "remove those ids from the content of the part";
 }
 
 impl fmt::Display for Code {

@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::known::namespace::{CORE, DC, DC_TERMS};
-use super::{CoreParser, Date, Error, Limits, Precision, Result, Shown, core_xml, xml};
+use super::{CoreParser, Date, Error, Limits, Result, Shown, core_xml, xml};
 
 macro_rules! properties {
     ($($(#[$doc:meta])* $variant:ident $name:literal $namespace:ident;)*) => {
@@ -177,7 +177,8 @@ impl CoreProperties {
         self.keywords_language.as_deref()
     }
 
-    /// Sets one property. A date must be W3CDTF; seconds are added where the schema needs them.
+    /// Sets one property. A date must be W3CDTF. It is filled out to the second, since some
+    /// programs refuse a package with less.
     pub fn set(&mut self, property: Property, text: &str) -> Result<&mut Self> {
         if property == Property::ContentType {
             return Err(Error::usage(
@@ -185,15 +186,7 @@ impl CoreProperties {
             ));
         }
         xml::check_text(text)?;
-        let text = match property.is_date().then(|| Date::new(text)).transpose()? {
-            Some(date)
-                if property == Property::LastPrinted || date.precision() == Precision::Minute =>
-            {
-                date.with_seconds()
-            }
-            Some(date) => date.to_string(),
-            None => text.into(),
-        };
+        let text = if property.is_date() { Date::new(text)?.with_seconds() } else { text.into() };
         self.values.insert(property, text);
         Ok(self)
     }

@@ -89,6 +89,9 @@ impl Date {
         match self.precision {
             Precision::Second | Precision::Fraction => self.text.to_string(),
             Precision::Minute => format!("{}:00{}", &self.text[..16], &self.text[16..]),
+            Precision::Day if self.offset.is_some() => {
+                format!("{}T00:00:00{}", &self.text[..10], &self.text[10..])
+            }
             _ => format!("{}T00:00:00Z", self.local.date()),
         }
     }

@@ -37,27 +37,65 @@ pub(super) fn touches_relationships_part(
     )
 }
 
-/// Checks one source's relationships against the parts, whose media types `type_of` gives.
+/// What a package has under a name.
+#[derive(Clone, Copy)]
+pub(crate) enum Presence<'a> {
+    Part(&'a MediaType),
+    /// An item that would be a part if it had a media type.
+    Untyped,
+    /// An item that cannot be a part, whatever its type.
+    Misnamed,
+    Absent,
+}
+
+impl<'a> Presence<'a> {
+    pub(crate) fn media_type(self) -> Option<&'a MediaType> {
+        match self {
+            Self::Part(media_type) => Some(media_type),
+            _ => None,
+        }
+    }
+
+    /// For an item that is there and is no part: why not.
+    pub(crate) fn lack(self) -> Option<&'static str> {
+        match self {
+            Self::Untyped => Some("has no media type"),
+            Self::Misnamed => Some("has a name that no part can have"),
+            Self::Part(_) | Self::Absent => None,
+        }
+    }
+}
+
+fn check_source(source: &PartName, presence: Presence<'_>) -> Option<Finding> {
+    let source = Shown(source.as_str());
+    if let Some(lack) = presence.lack() {
+        let message = format!("these relationships belong to {source}, which exists but {lack}");
+        let help = "give that item a media type, or remove its relationships";
+        return Some(Finding::new(Code::MissingSource, message).with_help(help));
+    }
+    let message = || format!("there is no part {source} for these relationships");
+    matches!(presence, Presence::Absent).then(|| Finding::new(Code::MissingSource, message()))
+}
+
+/// Checks one source's relationships against what the package has.
 pub(crate) fn check_relationships<'a>(
     relationships: &Relationships,
-    type_of: impl Fn(&PartName) -> Option<&'a MediaType>,
+    presence_of: impl Fn(&PartName) -> Presence<'a>,
     mut report: impl FnMut(Finding),
 ) {
     let holder = relationships.source().relationships_part();
     let mut report = |finding: Finding| report(finding.in_part(holder.as_str()));
     if let Source::Part(source) = relationships.source()
-        && type_of(source).is_none()
+        && let Some(finding) = check_source(source, presence_of(source))
     {
-        report(Finding::new(
-            Code::MissingSource,
-            format!("there is no part {} for these relationships", Shown(source.as_str())),
-        ));
+        report(finding);
     }
     let mut core_seen = false;
     for relationship in relationships {
         let target = relationship.target_part();
         touches_relationships_part(relationship, target.as_ref()).into_iter().for_each(&mut report);
-        let found = target.as_ref().and_then(&type_of);
+        let presence = target.as_ref().map_or(Presence::Absent, &presence_of);
+        let found = presence.media_type();
         let mut flag = |code, why: &str| {
             report(
                 relationship
@@ -67,7 +105,12 @@ pub(crate) fn check_relationships<'a>(
         let names_a_path = !reference::is_absolute(relationship.target())
             && !reference::split_path(relationship.target()).0.is_empty();
         if relationship.mode == TargetMode::Internal && names_a_path && found.is_none() {
-            flag(Code::DanglingTarget, "leads to no part");
+            match presence.lack() {
+                Some(lack) => {
+                    flag(Code::TargetNotAPart, &format!("leads to an item that exists but {lack}"))
+                }
+                None => flag(Code::DanglingTarget, "leads to no part"),
+            }
         }
         if relationship.is_thumbnail() && !found.is_some_and(MediaType::is_image) {
             flag(Code::ThumbnailNotImage, "is for a thumbnail, but leads to no image part");

@@ -51,6 +51,12 @@ pub(crate) const PACKAGE_MEDIA_TYPES: [&str; 5] = [
 /// The Media Types stream's name, with the leading slash that all names carry here.
 pub(crate) const MEDIA_TYPES_NAME: &str = "/[Content_Types].xml";
 
+/// NuGet's PKCS #7 signature, which it takes only as a stored item.
+pub(crate) const NUGET_SIGNATURE_NAME: &str = "/.signature.p7s";
+
+/// The items that hold a PKCS #7 signature over the bytes of the whole archive.
+pub(crate) const ARCHIVE_SIGNATURE_NAMES: [&str; 2] = [NUGET_SIGNATURE_NAME, "/AppxSignature.p7x"];
+
 /// Where we put core properties that we make.
 pub(crate) const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
 

@@ -84,7 +84,7 @@ pub use error::{Error, ErrorKind, Result};
 pub(crate) use finding::Shown;
 pub use finding::{Finding, Findings, Profile};
 pub use graph::Graph;
-pub(crate) use graph_rules::{check_relationships, check_typed_name};
+pub(crate) use graph_rules::{Presence, check_relationships, check_typed_name};
 pub use kind::PackageKind;
 pub use limits::{Limit, Limits};
 pub use media_type::MediaType;

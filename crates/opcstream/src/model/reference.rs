@@ -62,11 +62,27 @@ pub(crate) fn resolve(base: &str, text: &str) -> Option<PartName> {
     PartName::new(cleaned.resolve_against(&base).ok()?.path().as_str()).ok()
 }
 
-/// The shortest relative reference from the path `base` to `target`.
-pub(crate) fn relative(base: &str, target: &PartName) -> String {
+/// The path that the path of a relative reference leads to from `base`, with the spelling of both kept.
+pub(crate) fn join(base: &str, path: &str) -> String {
+    let mut segments: Vec<&str> = base.split('/').skip(1).collect();
+    segments.pop();
+    for segment in path.trim().split(['/', '\\']) {
+        match segment {
+            "" | "." => {}
+            ".." => {
+                segments.pop();
+            }
+            _ => segments.push(segment),
+        }
+    }
+    format!("/{}", segments.join("/"))
+}
+
+/// The shortest relative reference from the path `base` to the path `target`.
+pub(crate) fn relative(base: &str, target: &str) -> String {
     let mut folders = base.split('/').peekable();
     folders.next_back();
-    let mut rest = target.as_str();
+    let mut rest = target;
     while let Some((first, tail)) = rest.split_once('/')
         && folders.next_if_eq(&first).is_some()
     {

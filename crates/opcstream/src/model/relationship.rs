@@ -109,7 +109,7 @@ impl Relationship {
     /// A relationship to a part. It gets an id when it is added, unless it is given one.
     pub fn internal(source: impl Into<Source>, type_uri: &str, target: &PartName) -> Self {
         let source = source.into();
-        let target = reference::relative(source.as_str(), target).into();
+        let target = reference::relative(source.as_str(), target.as_str()).into();
         Self {
             source,
             id: Box::default(),
@@ -176,17 +176,26 @@ impl Relationship {
         Some(target.resolve_against(&base.strip_fragment()).ok()?.into_string())
     }
 
-    /// The same link from another source to another part, with its query and fragment kept.
-    /// The text stays if it still leads there, unless the part was `renamed`, if only in case.
-    pub(crate) fn moved(&self, source: &Source, target: Option<&PartName>, renamed: bool) -> Self {
-        let mut moved = Self { source: source.clone(), ..self.clone() };
-        if let Some(target) =
-            target.filter(|&target| renamed || moved.target_part().as_ref() != Some(target))
-        {
-            let suffix = reference::split_path(&self.target).1;
-            moved.target = (reference::relative(source.as_str(), target) + suffix).into();
+    /// The same text from another source.
+    pub(crate) fn with_source(self, source: &Source) -> Self {
+        Self { source: source.clone(), ..self }
+    }
+
+    pub(crate) fn with_type(self, type_uri: &str) -> Self {
+        Self { type_uri: type_uri.into(), ..self }
+    }
+
+    /// The same link to `target`, with its query and fragment kept.
+    ///
+    /// Many programs look an item up by the target's own spelling. So `base` and `spelt` are the
+    /// names of the source and of the target as their items have them.
+    pub(crate) fn aimed_at(self, target: &PartName, base: &str, spelt: &str) -> Self {
+        let mut path = reference::relative(base, spelt);
+        if self.source.resolve(&path).as_ref() != Some(target) {
+            path = reference::relative(self.source.as_str(), target.as_str());
         }
-        moved
+        let suffix = reference::split_path(&self.target).1;
+        Self { target: (path + suffix).into(), ..self }
     }
 
     /// Whether this leads to the core properties, also under the spellings that some programs use.

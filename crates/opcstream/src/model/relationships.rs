@@ -6,7 +6,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::{
     Code, Error, Finding, Limits, PartName, Profile, Relationship, RelationshipsParser, Result,
-    Shown, Source, relationships_markup, xml,
+    Shown, Source, known, relationships_markup, xml,
 };
 
 /// The content of one relationships part, in document order.
@@ -91,11 +91,28 @@ impl Relationships {
             .find_map(Relationship::target_part)
     }
 
-    /// The part that the first core properties relationship names.
+    /// The relationship to the core properties: the first whose type is right, or else misspelt.
+    pub(crate) fn core_relationship(&self) -> Option<&Relationship> {
+        let candidates =
+            self.iter().filter(|it| it.is_core_properties() && it.target_part().is_some());
+        candidates.min_by_key(|it| it.type_uri() != known::CORE_PROPERTIES)
+    }
+
+    /// The part that it names.
     pub(crate) fn core_properties(&self) -> Option<PartName> {
-        self.iter()
-            .filter(|relationship| relationship.is_core_properties())
-            .find_map(Relationship::target_part)
+        self.core_relationship()?.target_part()
+    }
+
+    /// The list with each relationship changed, or left out, by `change`.
+    pub(crate) fn map(
+        &self,
+        mut change: impl FnMut(&Relationship) -> Option<Relationship>,
+    ) -> Self {
+        let mut changed = Self::new(self.source.clone());
+        for relationship in self.iter().filter_map(&mut change) {
+            changed.push(relationship);
+        }
+        changed
     }
 
     /// Adds a relationship, giving it an id if it has none. It refuses one that breaks a rule.

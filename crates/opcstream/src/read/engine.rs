@@ -8,7 +8,7 @@ use futures::stream::BoxStream;
 
 use super::{ReadOptions, foreign, sniff};
 use crate::flat::{FlatDecoder, FlatStep};
-use crate::mapping::{Event, Format, Mapper};
+use crate::mapping::{Event, Format, Kept, Mapper};
 use crate::model::{Code, Error, Limit, Limits, Result};
 use crate::support::{Budget, Input, Spool};
 use crate::zip::{Ahead, Decoder, Progress, Step, ZipEvent};
@@ -28,7 +28,17 @@ impl Session {
     }
 
     pub(crate) fn mapper(&self) -> Mapper {
-        Mapper::new(&self.options.limits, self.options.profile, self.spool.clone())
+        let mut mapper =
+            Mapper::new(&self.options.limits, self.options.profile, self.spool.clone());
+        if let Some(kept) = self.room_for_media_types() {
+            mapper.keep_media_types(kept);
+        }
+        mapper
+    }
+
+    /// Where to keep the Media Types stream, if that is wanted.
+    pub(crate) fn room_for_media_types(&self) -> Option<Kept> {
+        self.options.keep_media_types.then(|| Kept::new(&self.options.limits, &self.spool))
     }
 }
 

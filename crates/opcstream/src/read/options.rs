@@ -17,6 +17,7 @@ pub struct ReadOptions {
     pub(crate) limits: Limits,
     pub(crate) workers: Workers,
     pub(crate) keep_deflated: bool,
+    pub(crate) keep_media_types: bool,
     pub(crate) types_first: bool,
 }
 
@@ -61,6 +62,13 @@ impl ReadOptions {
     /// or through [`Part::deflated_chunk`](crate::Part::deflated_chunk).
     pub fn keep_deflated(mut self, keep: bool) -> Self {
         self.keep_deflated = keep;
+        self
+    }
+
+    /// Also hands out the bytes of a ZIP's Media Types stream, as
+    /// [`Event::MediaTypesStream`](crate::Event::MediaTypesStream).
+    pub fn keep_media_types(mut self, keep: bool) -> Self {
+        self.keep_media_types = keep;
         self
     }
 

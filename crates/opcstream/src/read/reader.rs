@@ -119,9 +119,10 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Turns the deflated bytes on or off for a copy.
+    /// Asks for what a copy needs.
     pub(crate) fn prepare_copy(&mut self, keep_deflated: bool) {
         self.session.options.keep_deflated = keep_deflated;
+        self.session.options.keep_media_types = true;
         self.require_unstarted("a copy must start");
     }
 

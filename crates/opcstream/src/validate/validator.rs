@@ -143,7 +143,7 @@ impl Validator {
         for relationships in graph.sources() {
             let offset = self.gatherer.offsets.get(relationships.source()).copied();
             let report = |finding| findings.push(offset.into_iter().fold(finding, Finding::at));
-            check_relationships(relationships, |name| summary.media_type_of(name), report);
+            check_relationships(relationships, |name| summary.catalog.presence(name), report);
         }
         let core =
             self.check_core(&summary, graph.of(&Source::Package).ok().flatten(), &mut findings);

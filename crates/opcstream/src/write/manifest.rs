@@ -3,14 +3,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bytes::Bytes;
 use hashbrown::HashMap;
 
 use super::NewPart;
-use crate::mapping::{Catalog, PartId, declared_entries, is_extension, planned_entries};
-use crate::model::{
-    Code, Error, Finding, Limits, MediaType, PartName, Profile, Relationship, Relationships,
-    Result, Shown, Source, check_relationships, check_typed_name, known,
+use crate::mapping::{
+    Catalog, MediaTypesParser, MediaTypesStream, Origin, PartId, declared_entries, is_extension,
+    is_finder_twin,
 };
+use crate::model::{
+    Code, Error, Finding, Limits, MediaType, PartName, Presence, Profile, Relationship,
+    Relationships, Result, Shown, Source, check_relationships, check_typed_name, known,
+};
+use crate::zip::Spelling;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Declaration {
@@ -33,6 +38,13 @@ pub(crate) struct OwnRelationships {
 pub(crate) struct Manifest {
     catalog: Catalog,
     declaration: Declaration,
+    /// A whole stream that has been declared, until it is written.
+    declared_stream: Option<Bytes>,
+    /// The stream whose entries are kept.
+    adopted_stream: Option<MediaTypesStream>,
+    has_written_types: bool,
+    /// How parts that are still to come are to be spelt.
+    expected_spellings: HashMap<PartName, Spelling>,
     /// The parts that await a type, and whether each is verbatim.
     untyped: HashMap<PartId, bool>,
     pub(crate) open_relationships: BTreeMap<Source, OwnRelationships>,
@@ -43,16 +55,23 @@ pub(crate) struct Manifest {
 
 impl Manifest {
     pub(crate) fn new(limits: &Limits) -> Self {
-        let (untyped, open_relationships, unchecked) = Default::default();
         let catalog = Catalog::new(&limits.clone().without_counts());
         Self {
             catalog,
             declaration: Declaration::None,
-            untyped,
-            open_relationships,
-            unchecked,
+            declared_stream: None,
+            adopted_stream: None,
+            has_written_types: false,
+            expected_spellings: HashMap::new(),
+            untyped: HashMap::new(),
+            open_relationships: BTreeMap::new(),
+            unchecked: Vec::new(),
             has_items: false,
         }
+    }
+
+    pub(crate) fn catalog(&self) -> &Catalog {
+        &self.catalog
     }
 
     pub(crate) fn name(&self, id: PartId) -> &Arc<str> {
@@ -70,6 +89,9 @@ impl Manifest {
     fn open_declaration(&mut self, media_type: &MediaType) -> Result<()> {
         if self.has_items {
             return Err(Error::usage("media types must be declared before the first part"));
+        }
+        if self.declared_stream.is_some() {
+            return Err(Error::usage("all media types have been declared already"));
         }
         media_type.flaw().map_or(Ok(()), Err)?;
         if std::mem::replace(&mut self.declaration, Declaration::Open) == Declaration::None {
@@ -98,20 +120,52 @@ impl Manifest {
     /// Declares a part that the writer makes itself, if declarations are being taken.
     pub(super) fn declare_own(&mut self, part: &NewPart) -> Result<()> {
         match &part.media_type {
-            Some(media_type) if self.declaration == Declaration::Open => {
+            Some(media_type)
+                if self.declaration == Declaration::Open && self.declared_stream.is_none() =>
+            {
                 self.declare_part(&part.name, media_type.clone())
             }
             _ => Ok(()),
         }
     }
 
+    pub(super) fn declare_stream(&mut self, xml: &Bytes, limits: &Limits) -> Result<()> {
+        if self.has_items || self.declaration != Declaration::None {
+            return Err(Error::usage("a whole stream must be declared before all else"));
+        }
+        self.adopted_stream = Some(MediaTypesStream::from_xml(xml, limits)?);
+        MediaTypesParser::parse(xml, &mut self.catalog, limits)?;
+        self.declaration = Declaration::Open;
+        self.declared_stream = Some(xml.clone());
+        Ok(())
+    }
+
+    pub(super) fn adopt_stream(&mut self, stream: &MediaTypesStream) {
+        self.adopted_stream.get_or_insert_with(|| stream.clone());
+    }
+
+    pub(super) fn adopted_stream(&self) -> Option<&MediaTypesStream> {
+        self.adopted_stream.as_ref()
+    }
+
+    pub(super) fn note_types_written(&mut self) {
+        self.has_written_types = true;
+    }
+
+    pub(super) fn has_written_types(&self) -> bool {
+        self.has_written_types
+    }
+
     /// Notes that an item is about to be written. Before the first, returns the declared types.
-    pub(super) fn before_item(&mut self) -> Option<String> {
+    pub(super) fn before_item(&mut self) -> Option<Bytes> {
         self.has_items = true;
-        (self.declaration == Declaration::Open).then(|| {
-            self.declaration = Declaration::Sealed;
-            declared_entries(&self.catalog).collect()
-        })
+        if self.declaration != Declaration::Open {
+            return None;
+        }
+        self.declaration = Declaration::Sealed;
+        self.has_written_types = true;
+        let listed = || declared_entries(&self.catalog).collect::<String>().into();
+        Some(self.declared_stream.take().unwrap_or_else(listed))
     }
 
     fn check_type(&self, name: &PartName, media_type: &MediaType, verbatim: bool) -> Result<()> {
@@ -128,6 +182,16 @@ impl Manifest {
             )));
         }
         Ok(())
+    }
+
+    pub(super) fn expect_spelling(&mut self, name: PartName, spelling: Spelling) {
+        self.expected_spellings.insert(name, spelling);
+    }
+
+    /// How the item of a part that is about to be added will be named.
+    pub(crate) fn spelling_for(&self, part: &NewPart) -> Spelling {
+        let given = part.spelling.as_ref().or_else(|| self.expected_spellings.get(&part.name));
+        given.cloned().unwrap_or_else(|| Spelling::new(part.name.shared().clone()))
     }
 
     /// Files a part. If it is refused, nothing changes.
@@ -155,6 +219,10 @@ impl Manifest {
             )));
         }
         let id = self.catalog.add_part(&part.name)?;
+        let expected = self.expected_spellings.remove(&part.name);
+        if let Some(spelling) = part.spelling.as_ref().or(expected.as_ref()) {
+            self.catalog.set_spelling(id, spelling)?;
+        }
         match &media_type {
             Some(media_type) => self.catalog.set_media_type(id, media_type),
             None => drop(self.untyped.insert(id, part.verbatim)),
@@ -162,8 +230,9 @@ impl Manifest {
         Ok(id)
     }
 
-    pub(super) fn add_other(&mut self, item: &Arc<str>, verbatim: bool) -> Result<PartId> {
-        let name = PartName::mend(item).ok();
+    pub(super) fn add_other(&mut self, spelling: &Spelling, origin: Origin) -> Result<PartId> {
+        let item = spelling.text();
+        let name = PartName::mend(item).ok().filter(|_| !is_finder_twin(item));
         let typed =
             |name: &PartName| name.is_relationships() || self.catalog.declared_type(name).is_some();
         if name.as_ref().is_some_and(typed) || item.bytes().any(|byte| byte.is_ascii_control()) {
@@ -172,7 +241,7 @@ impl Manifest {
                 Shown(item)
             )));
         }
-        self.catalog.add_other(item, verbatim)
+        self.catalog.add_other(spelling, origin)
     }
 
     /// Gives a part its late type. With `None`, it is to be no part.
@@ -219,7 +288,7 @@ impl Manifest {
         let mut refusal = None;
         check_relationships(
             &list,
-            |_| None,
+            |_| Presence::Absent,
             |finding| {
                 refusal = refusal
                     .take()
@@ -248,19 +317,17 @@ impl Manifest {
         for list in &self.unchecked {
             check_relationships(
                 list,
-                |name| self.catalog.media_type(self.catalog.find_part(name)?),
+                |name| self.catalog.presence(name),
                 |finding| {
-                    refusal = refusal
-                        .take()
-                        .or(Profile::Strict.refuses(finding.severity()).then_some(finding));
+                    refusal = refusal.take().or(is_refused(&finding).then_some(finding));
                 },
             );
         }
         Ok(refusal.map_or(Ok(()), Err)?)
     }
+}
 
-    /// The Media Types stream, entry by entry, unless it has been written already.
-    pub(crate) fn late_media_types(&self) -> Option<impl Iterator<Item = String>> {
-        (self.declaration != Declaration::Sealed).then(|| planned_entries(&self.catalog))
-    }
+/// An item that is no part is there on purpose, so the caller may well mean to point at it.
+fn is_refused(finding: &Finding) -> bool {
+    Profile::Strict.refuses(finding.severity()) && finding.code() != Code::TargetNotAPart
 }

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 
 use super::manifest::OwnRelationships;
-use super::{NewPart, Writer};
+use super::{NewPart, Storing, Writer};
 use crate::model::{
     Code, CoreProperties, Error, MediaType, PartName, Relationship, Result, Shown, Source, convert,
     known, relationships_markup,
@@ -40,7 +40,8 @@ impl Writer<'_> {
     /// [`end_relationships`](Self::end_relationships).
     pub fn relate(&mut self, relationship: Relationship) -> Result<String> {
         self.check_health()?;
-        self.output.packer.check_name(relationship.source().relationships_part().as_str())?;
+        let holder = NewPart::named(relationship.source().relationships_part());
+        self.output.packer.check_name(&self.manifest.spelling_for(&holder))?;
         self.manifest.relate(relationship)
     }
 
@@ -107,7 +108,7 @@ impl Writer<'_> {
     async fn write_relationships(&mut self, own: &mut OwnRelationships) -> Result<()> {
         let mut xml = String::new();
         if own.written.is_none() {
-            self.begin_item(own.id, self.plain_spec(self.manifest.name(own.id).clone())).await?;
+            self.begin_item(own.id, &Storing::default()).await?;
             xml = relationships_markup::head();
         }
         let written = own.written.replace(own.list.len()).unwrap_or(0);

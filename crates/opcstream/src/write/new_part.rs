@@ -1,8 +1,9 @@
 //! The description of a part to be written.
 
-use crate::mapping::{PartId, PartInfo, Storage};
+use super::Storing;
+use crate::mapping::{ItemName, PartId};
 use crate::model::{Error, MediaType, PartName, Result, convert};
-use crate::zip::{Compression, Level, Method};
+use crate::zip::{Compression, Level, Spelling};
 
 /// A part to be written: its name, its media type and how to store it.
 ///
@@ -17,14 +18,11 @@ use crate::zip::{Compression, Level, Method};
 pub struct NewPart {
     pub(crate) name: PartName,
     pub(crate) media_type: Option<MediaType>,
-    pub(crate) compression: Option<Compression>,
-    pub(crate) level: Option<Level>,
-    pub(crate) size_hint: Option<u64>,
-    pub(crate) growth_hint: Option<u16>,
+    /// How its item is named, if not simply after the part.
+    pub(crate) spelling: Option<Spelling>,
+    pub(crate) storing: Storing,
     pub(crate) deflated: bool,
     pub(crate) verbatim: bool,
-    /// Whether its source allowed for a size past 4 GiB without giving the size.
-    pub(super) maybe_large: bool,
 }
 
 impl NewPart {
@@ -41,79 +39,49 @@ impl NewPart {
         Ok(Self::named(convert(name)?))
     }
 
-    fn named(name: PartName) -> Self {
-        let (
-            media_type,
-            compression,
-            level,
-            size_hint,
-            growth_hint,
-            deflated,
-            verbatim,
-            maybe_large,
-        ) = Default::default();
-        Self {
-            name,
-            media_type,
-            compression,
-            level,
-            size_hint,
-            growth_hint,
-            deflated,
-            verbatim,
-            maybe_large,
-        }
+    /// A [verbatim](Self::verbatim) part whose item is named exactly so, even with spaces or other
+    /// characters that part names encode. Use it where relationships spell the name that way.
+    pub fn stored_as(
+        item: &ItemName,
+        media_type: impl TryInto<MediaType, Error: Into<Error>>,
+    ) -> Result<Self> {
+        let part = Self::new(PartName::mend(item.as_str())?, media_type)?;
+        Ok(Self { spelling: Some(Spelling::new(item.shared().clone())), ..part.verbatim() })
     }
 
-    /// A [verbatim](Self::verbatim) part like one that is being read.
-    pub(crate) fn like(info: &PartInfo) -> Self {
-        let (compression, level, maybe_large) = match info.storage {
-            Storage::Item { method, totals, wide, .. } => (
-                (method == Method::Stored).then_some(Compression::Stored),
-                None,
-                wide && totals.is_none(),
-            ),
-            Storage::Flat(compression, level) => {
-                (Some(compression).filter(|&asked| asked != Compression::Auto), level, false)
-            }
-            Storage::Pieces => (None, None, false),
-        };
-        let (media_type, size_hint, growth_hint) =
-            (info.media_type.clone(), info.size_hint(), info.growth_hint);
+    pub(crate) fn named(name: PartName) -> Self {
         Self {
-            media_type,
-            compression,
-            level,
-            size_hint,
-            growth_hint,
-            verbatim: true,
-            maybe_large,
-            ..Self::named(info.name.clone())
+            name,
+            media_type: None,
+            spelling: None,
+            storing: Storing::default(),
+            deflated: false,
+            verbatim: false,
         }
     }
 
     /// Sets how this part is compressed.
     pub fn compression(mut self, compression: Compression) -> Self {
-        self.compression = Some(compression);
+        self.storing.compression = Some(compression);
         self
     }
 
     /// Sets this part's deflate level.
     pub fn level(mut self, level: Level) -> Self {
-        self.level = Some(level);
+        self.storing.level = Some(level);
         self
     }
 
     /// Gives the size that the part is expected to have at most. Near 4 GiB or past it, the part
     /// is written as ZIP64.
     pub fn size_hint(mut self, bytes: u64) -> Self {
-        self.size_hint = Some(bytes);
+        self.storing.size_hint = Some(bytes);
         self
     }
 
     /// Sets aside this many bytes for the part to grow when another program edits it in place.
     pub fn growth_hint(mut self, bytes: u16) -> Self {
-        self.growth_hint = Some(bytes);
+        self.storing.growth_hint = Some(bytes);
         self
     }
 

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::future::poll_fn;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::task::Context;
 
@@ -13,15 +12,10 @@ use super::content_check::{DeflateCheck, MarkupCheck};
 use super::manifest::Manifest;
 use super::output::Output;
 use super::sink::{FuturesSink, Sink, TokioSink};
-use super::{NewPart, OpenPart, WriteOptions};
-use crate::mapping::{Format, PartId, Spec};
-use crate::model::known::MEDIA_TYPES_NAME;
+use super::{NewPart, OpenPart, Storing, WriteOptions};
+use crate::mapping::{Format, PartId};
 use crate::model::{Error, Finding, Findings, MediaType, PartName, Result, convert};
-use crate::zip::{BLOCK, Coding, Compression, Encoder, Method, Totals, Wait, looks_incompressible};
-
-/// How much of a part is held back when its source allowed for ZIP64 without giving a size. Most
-/// such parts are small, and should not be written as ZIP64.
-const SPECULATION_HOLD: usize = 16 << 20;
+use crate::zip::{BLOCK, Compression, Method, Totals, Wait, looks_incompressible};
 
 /// Writes a package with no seek, and with no part count or part length known in advance.
 ///
@@ -70,7 +64,7 @@ enum Health {
 }
 
 #[derive(Default)]
-struct Checks {
+pub(super) struct Checks {
     markup: Option<Box<MarkupCheck>>,
     /// For data that the caller deflated: the check, and whether the packer takes it as it is.
     deflate: Option<(Box<DeflateCheck>, bool)>,
@@ -135,7 +129,7 @@ impl<'a> Writer<'a> {
         self
     }
 
-    fn own(&self, part: OpenPart) -> Result<PartId> {
+    pub(super) fn own(&self, part: OpenPart) -> Result<PartId> {
         if part.writer == self.serial { Ok(part.id) } else { Err(not_open()) }
     }
 
@@ -183,10 +177,9 @@ impl<'a> Writer<'a> {
     /// Writes a whole part, with options of its own. The handle serves to set a late media type.
     pub async fn add(&mut self, mut part: NewPart, data: impl Into<Bytes>) -> Result<OpenPart> {
         let data: Bytes = data.into();
-        let compression = part.compression.unwrap_or(self.options.compression);
-        let mut hold = BLOCK;
+        let compression = part.storing.compression.unwrap_or(self.options.compression);
         if !part.deflated {
-            part.size_hint = Some(data.len() as u64);
+            part.storing.size_hint = Some(data.len() as u64);
             // With all of it at hand, data that will not shrink can be a plain stored item.
             let dense = || {
                 data.len() > BLOCK
@@ -199,17 +192,31 @@ impl<'a> Writer<'a> {
                 && (compression == Compression::Stored
                     || (compression == Compression::Auto && dense()))
             {
-                (part.compression, hold) = (Some(Compression::Stored), data.len());
+                part.storing.compression = Some(Compression::Stored);
+                part.storing.at_hand = data.len();
             }
         }
-        let open = self.start_with(part, None, hold).await?;
+        let open = self.start(part).await?;
         self.write(open, data).await?;
         self.end(open).await.map(|()| open)
     }
 
     /// Starts a part of any length. Several may be open at once.
-    pub async fn start(&mut self, part: NewPart) -> Result<OpenPart> {
-        self.start_with(part, None, BLOCK).await
+    pub async fn start(&mut self, mut part: NewPart) -> Result<OpenPart> {
+        self.check_health()?;
+        self.output.packer.check_name(&self.manifest.spelling_for(&part))?;
+        let id = self.manifest.add_part(&part)?;
+        // The type may have come from a declaration.
+        part.media_type = self.manifest.media_type(id).cloned();
+        let passes = part.deflated && self.takes_verbatim(None);
+        if passes {
+            part.storing.copied = Some((Method::Deflated, None));
+        }
+        let checks = Checks {
+            markup: MarkupCheck::for_part(&part, &self.options.limits),
+            deflate: part.deflated.then(|| (Box::default(), passes)),
+        };
+        self.open_item(id, &part.storing, checks).await
     }
 
     /// Whether a part with these totals can be copied from its stored bytes.
@@ -217,115 +224,32 @@ impl<'a> Writer<'a> {
         self.output.packer.takes_verbatim(totals)
     }
 
-    /// Starts a part whose stored bytes, verified by a reader, are copied as they are.
-    pub(crate) async fn start_verbatim(
+    /// Opens an item that the manifest has filed, for the caller to write to.
+    pub(super) async fn open_item(
         &mut self,
-        part: NewPart,
-        method: Method,
-        totals: Option<Totals>,
+        id: PartId,
+        storing: &Storing,
+        checks: Checks,
     ) -> Result<OpenPart> {
-        self.start_with(part, Some(Coding::Verbatim(method, totals)), BLOCK).await
-    }
-
-    async fn start_with(
-        &mut self,
-        mut part: NewPart,
-        coding: Option<Coding>,
-        mut hold: usize,
-    ) -> Result<OpenPart> {
-        self.check_health()?;
-        self.output.packer.check_name(part.name.as_str())?;
-        let id = self.manifest.add_part(&part)?;
-        // The type may have come from a declaration.
-        part.media_type = self.manifest.media_type(id).cloned();
-        let passes = part.deflated && self.takes_verbatim(None);
-        let coding = coding
-            .or(passes.then_some(Coding::Verbatim(Method::Deflated, None)))
-            .unwrap_or_else(|| {
-                Coding::Encode(
-                    part.compression.unwrap_or(self.options.compression),
-                    part.level.unwrap_or(self.options.level),
-                )
-            });
-        let large =
-            part.size_hint.map_or(self.options.zip64 || part.maybe_large, Encoder::may_need_zip64);
-        if part.maybe_large && self.options.is_simple_zip() {
-            hold = SPECULATION_HOLD.min(self.options.memory_budget()).max(hold);
-        }
-        let checks = Checks {
-            markup: MarkupCheck::for_part(&part, &self.options.limits),
-            deflate: part.deflated.then(|| (Box::default(), passes)),
-        };
         self.open.insert(id, checks);
-        let spec = Spec {
-            name: part.name.shared().clone(),
-            coding,
-            growth_hint: part.growth_hint,
-            large,
-            hold,
-        };
         self.enter()?;
-        let outcome = self.begin_item(id, spec).await;
+        let outcome = self.begin_item(id, storing).await;
         self.leave(outcome).map(|()| OpenPart { id, writer: self.serial })
-    }
-
-    /// Starts an item that is to be no part, such as `[trash]/0000.dat`. It is written and ended
-    /// like a part. Flat OPC has no place for it, and drops it with a warning.
-    pub async fn start_other(&mut self, item_name: &str) -> Result<OpenPart> {
-        self.start_other_with(item_name, false).await
-    }
-
-    /// With `verbatim`, the name is another package's, and may break rules.
-    pub(crate) async fn start_other_with(
-        &mut self,
-        item_name: &str,
-        verbatim: bool,
-    ) -> Result<OpenPart> {
-        self.check_health()?;
-        let name: Arc<str> =
-            format!("/{}", item_name.strip_prefix('/').unwrap_or(item_name)).into();
-        self.output.packer.check_name(&name)?;
-        let id = self.manifest.add_other(&name, verbatim)?;
-        self.open.insert(id, Checks::default());
-        self.enter()?;
-        let outcome = self.begin_item(id, self.plain_spec(name.clone())).await;
-        self.output.packer.set_type(id, &name, None);
-        self.leave(outcome).map(|()| OpenPart { id, writer: self.serial })
-    }
-
-    pub(super) fn plain_spec(&self, name: Arc<str>) -> Spec {
-        Spec {
-            name,
-            coding: Coding::Encode(self.options.compression, self.options.level),
-            growth_hint: None,
-            large: false,
-            hold: BLOCK,
-        }
     }
 
     /// Starts an item in the packer, after the declared media types if those are due.
-    pub(super) async fn begin_item(&mut self, id: PartId, spec: Spec) -> Result<()> {
+    pub(super) async fn begin_item(&mut self, id: PartId, storing: &Storing) -> Result<()> {
         self.write_declared_types().await?;
-        let name = spec.name.clone();
+        let catalog = self.manifest.catalog();
+        let mut spec = storing.spec(catalog.key(id).clone(), &self.options);
+        if let Some(spelling) = catalog.unusual_spelling(id) {
+            spec.spelling = spelling.clone();
+        }
         self.output.packer.start(id, spec);
-        if let Some(media_type) = self.manifest.media_type(id) {
-            self.output.packer.set_type(id, &name, Some(media_type));
+        if let Some(media_type) = catalog.media_type(id) {
+            self.output.packer.set_type(id, catalog.item_name(id), Some(media_type));
         }
         Ok(())
-    }
-
-    async fn write_declared_types(&mut self) -> Result<()> {
-        match self.manifest.before_item().filter(|_| self.options.is_simple_zip()) {
-            Some(xml) => {
-                write_media_types(
-                    self.plain_spec(MEDIA_TYPES_NAME.into()),
-                    &mut self.output,
-                    [xml].into_iter(),
-                )
-                .await
-            }
-            None => Ok(()),
-        }
     }
 
     /// Appends data to an open part. It returns once there is room for more.
@@ -361,7 +285,7 @@ impl<'a> Writer<'a> {
         self.end_with(part, None).await
     }
 
-    /// Ends a part. One that was [copied as stored](Self::start_verbatim) needs its totals.
+    /// Ends a part. One that was [copied as stored](Storing::copied) needs its totals.
     pub(crate) async fn end_with(&mut self, part: OpenPart, totals: Option<Totals>) -> Result<()> {
         let id = self.own(part)?;
         self.enter()?;
@@ -401,7 +325,7 @@ impl<'a> Writer<'a> {
         self.check_health()?;
         let id = self.own(part)?;
         self.manifest.settle(id, media_type)?;
-        self.output.packer.set_type(id, self.manifest.name(id), media_type);
+        self.output.packer.set_type(id, self.manifest.catalog().item_name(id), media_type);
         Ok(())
     }
 
@@ -436,6 +360,15 @@ impl<'a> Writer<'a> {
         self.manifest.has_part(name)
     }
 
+    /// Whether nothing has been written, declared or related yet.
+    pub(crate) fn is_unused(&self) -> bool {
+        matches!(self.health, Health::Unused)
+    }
+
+    pub(crate) fn is_simple_zip(&self) -> bool {
+        self.options.is_simple_zip()
+    }
+
     pub(crate) fn warn(&mut self, finding: Finding) {
         self.findings.push(finding);
     }
@@ -455,31 +388,14 @@ impl<'a> Writer<'a> {
             self.close_relationships(own).await?;
         }
         self.manifest.check_complete()?;
-        let spec = self.plain_spec(MEDIA_TYPES_NAME.into());
-        if let Some(entries) =
-            self.manifest.late_media_types().filter(|_| self.options.is_simple_zip())
-        {
-            write_media_types(spec, &mut self.output, entries).await?;
-        }
+        self.write_late_types().await?;
+        self.warn_of_archive_signatures();
         self.output.drive().await?;
         self.output.packer.finish(&mut self.findings);
         poll_fn(|cx| self.output.poll_drain(cx, Wait::ForAll)).await?;
         self.output.sink.complete();
         Ok(Written { length: self.output.length, findings: self.findings })
     }
-}
-
-async fn write_media_types(
-    spec: Spec,
-    output: &mut Output<'_>,
-    entries: impl Iterator<Item = String>,
-) -> Result<()> {
-    output.packer.start(PartId::MEDIA_TYPES, spec);
-    for entry in entries {
-        output.write(PartId::MEDIA_TYPES, entry.into()).await?;
-    }
-    output.packer.end(PartId::MEDIA_TYPES, None)?;
-    output.drive().await
 }
 
 fn not_open() -> Error {

@@ -99,6 +99,9 @@ impl Decoder {
                 }
             },
             State::Directory(directory) => {
+                if let Some(listed) = self.ledger.take_listed() {
+                    return Ok(Step::Event(listed));
+                }
                 match directory
                     .step(&mut self.input, &self.limits, |header| self.ledger.confirm(header))?
                 {
@@ -143,6 +146,7 @@ impl Decoder {
         self.limits
             .check(Limit::Items, self.ledger.len() as u64 + 1)
             .map_err(|error| error.at(offset))?;
+        self.ledger.note_spelling(offset, &start.name);
         let detachable = |totals: &Totals| {
             start.method == Method::Deflated
                 && totals.size.max(totals.compressed) <= DETACHED_SIZE

@@ -1,17 +1,20 @@
 //! The bytes of the records that we write: plain ZIP 2.0, with ZIP64 only where it is needed.
 
-use std::sync::Arc;
-
 use bytes::BufMut;
 
-use super::header::{FLAG_DESCRIPTOR, FLAG_UTF8, VERSION_ZIP64};
-use super::{MARKER, Method, Totals, Zip64Style, extra, signature};
+use super::header::{FLAG_DESCRIPTOR, FLAG_UTF8, HOST_UNIX, VERSION_ZIP64};
+use super::spelling::UNICODE_PATH_OVERHEAD;
+use super::{
+    Listing, MARKER, Method, Spelling, Totals, Zip64Style, extra, signature, unicode_path,
+};
 
 const VERSION_PLAIN: u16 = 20;
 /// Midnight on 1 January 1980, so that output does not depend on the clock.
 const DOS_TIME: u32 = 0x0021_0000;
 /// Room in the extra field for the largest ZIP64 field and the growth hint's own header.
 const EXTRA_OVERHEAD: usize = 28 + 8;
+const DOS_FOLDER: u32 = 0x10;
+const UNIX_EXECUTABLE: u32 = 0o100_755 << 16;
 pub(super) const LONGEST_NAME: usize = u16::MAX as usize - EXTRA_OVERHEAD;
 
 /// How an item's sizes are given.
@@ -24,7 +27,7 @@ pub(super) enum Framing {
 
 /// An item as it is written. Its totals are zero while a descriptor is still to come.
 pub(super) struct Record {
-    pub(super) name: Arc<str>,
+    pub(super) name: Spelling,
     pub(super) offset: u64,
     pub(super) totals: Totals,
     pub(super) method: Method,
@@ -33,7 +36,16 @@ pub(super) struct Record {
 
 impl Record {
     fn name(&self) -> &[u8] {
-        &self.name.as_bytes()[1..]
+        self.name.bytes()
+    }
+
+    fn unicode_path_field(&self, out: &mut Vec<u8>, path: Option<&str>) {
+        let Some(path) = path else { return };
+        out.put_u16_le(extra::UNICODE_PATH);
+        out.put_u16_le((unicode_path_length(Some(path)) - 4) as u16);
+        out.put_u8(unicode_path::VERSION);
+        out.put_u32_le(crc32fast::hash(self.name()));
+        out.put_slice(path.as_bytes());
     }
 
     pub(super) fn is_large(&self) -> bool {
@@ -45,7 +57,7 @@ impl Record {
         let zip64 = wide || matches!(self.framing, Framing::Descriptor64(_));
         out.put_u16_le(if zip64 { VERSION_ZIP64 } else { VERSION_PLAIN });
         let descriptor = if self.framing == Framing::InHeader { 0 } else { FLAG_DESCRIPTOR };
-        out.put_u16_le(descriptor | if self.name.is_ascii() { 0 } else { FLAG_UTF8 });
+        out.put_u16_le(descriptor | if self.name.needs_utf8_flag() { FLAG_UTF8 } else { 0 });
         out.put_u16_le(self.method as u16);
         out.put_u32_le(DOS_TIME);
         out.put_u32_le(self.totals.crc);
@@ -59,17 +71,21 @@ impl Record {
     pub(super) fn local_header(&self, out: &mut Vec<u8>, growth_hint: Option<u16>) {
         let wide = self.is_large() || self.framing == Framing::Descriptor64(Zip64Style::LocalField);
         let padding =
-            growth_hint.map(|hint| usize::from(hint).min(LONGEST_NAME - self.name().len()));
+            growth_hint.map(|hint| usize::from(hint).min(LONGEST_NAME - self.name.length()));
+        let path = self.name.unicode_path();
         out.put_slice(signature::LOCAL);
         self.shared_fields(
             out,
             wide,
-            usize::from(wide) * 20 + padding.map_or(0, |padding| 8 + padding),
+            usize::from(wide) * 20
+                + unicode_path_length(path)
+                + padding.map_or(0, |padding| 8 + padding),
         );
         out.put_slice(self.name());
         if wide {
             zip64_field(out, &[self.totals.size, self.totals.compressed]);
         }
+        self.unicode_path_field(out, path);
         if let Some(padding) = padding {
             for value in [
                 extra::GROWTH_HINT,
@@ -91,27 +107,44 @@ impl Record {
         out.put_uint_le(self.totals.size, width);
     }
 
-    pub(super) fn central_header(&self, out: &mut Vec<u8>) {
+    pub(super) fn central_header(&self, out: &mut Vec<u8>, listing: &Listing) {
         // LibreOffice reads the field by position, so an offset brings both sizes with it.
         let values = [self.totals.size, self.totals.compressed, self.offset];
         let values =
             &values[..if self.offset >= MARKER { 3 } else { 2 * usize::from(self.is_large()) }];
         let wide = !values.is_empty();
-        out.put_slice(signature::CENTRAL);
-        out.put_u16_le(if wide || matches!(self.framing, Framing::Descriptor64(_)) {
-            VERSION_ZIP64
+        let listed_path = listing.unicode_name.as_deref().map(|name| &name[1..]);
+        let path =
+            self.name.unicode_path().or(listed_path).filter(|&path| {
+                self.name().len() + unicode_path_length(Some(path)) <= LONGEST_NAME
+            });
+        let zip64 = wide || matches!(self.framing, Framing::Descriptor64(_));
+        let (host, attributes) = if listing.executable {
+            (HOST_UNIX, UNIX_EXECUTABLE)
+        } else if self.name().ends_with(b"/") {
+            (0, DOS_FOLDER)
         } else {
-            VERSION_PLAIN
-        });
-        self.shared_fields(out, wide, usize::from(wide) * 4 + 8 * values.len());
-        // No comment, disk 0, and the attributes of a plain MS-DOS file.
-        out.put_bytes(0, 10);
+            (0, 0)
+        };
+        out.put_slice(signature::CENTRAL);
+        out.put_u8(if zip64 { VERSION_ZIP64 } else { VERSION_PLAIN } as u8);
+        out.put_u8(host);
+        let zip64_length = usize::from(wide) * 4 + 8 * values.len();
+        self.shared_fields(out, wide, zip64_length + unicode_path_length(path));
+        // No comment, disk 0, and no internal attributes.
+        out.put_bytes(0, 6);
+        out.put_u32_le(attributes);
         out.put_u32_le(self.offset.min(MARKER) as u32);
         out.put_slice(self.name());
         if wide {
             zip64_field(out, values);
         }
+        self.unicode_path_field(out, path);
     }
+}
+
+fn unicode_path_length(path: Option<&str>) -> usize {
+    path.map_or(0, |path| UNICODE_PATH_OVERHEAD + path.len())
 }
 
 fn zip64_field(out: &mut Vec<u8>, values: &[u64]) {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use crc32fast::Hasher;
+use hashbrown::HashMap;
 
 use super::deflate::{Block, BlockInput, Deflater, Place, WINDOW};
 use super::emit::{self, Framing, LONGEST_NAME, Record};
-use super::{BLOCK, Compression, Level, MARKER, Method, Totals};
+use super::{BLOCK, Compression, Level, Listing, MARKER, Method, Spelling, Totals};
 use crate::model::{Code, Error, Result};
 use crate::support::{Rope, Task, Workers};
 
@@ -39,7 +40,7 @@ pub(crate) enum Coding {
 }
 
 pub(crate) struct NewItem {
-    pub(crate) name: Arc<str>,
+    pub(crate) name: Spelling,
     pub(crate) coding: Coding,
     pub(crate) growth_hint: Option<u16>,
     /// Whether the item may pass 4 GiB.
@@ -104,6 +105,8 @@ pub(crate) struct Encoder {
     intake: Option<Intake>,
     outflow: Option<Outflow>,
     records: VecDeque<Record>,
+    /// By item name.
+    listings: HashMap<Arc<str>, Listing>,
     count: u64,
     offset: u64,
     directory_start: Option<u64>,
@@ -123,6 +126,7 @@ impl Encoder {
             intake,
             outflow,
             records,
+            listings: HashMap::new(),
             count: 0,
             offset: 0,
             directory_start,
@@ -134,10 +138,10 @@ impl Encoder {
     }
 
     /// Refuses a name that does not fit a header with `suffix` more bytes added to it.
-    pub(crate) fn check_name(name: &str, suffix: usize) -> Result<()> {
-        if name.len() - 1 + suffix > LONGEST_NAME {
+    pub(crate) fn check_name(name: &Spelling, suffix: usize) -> Result<()> {
+        if name.length() + suffix > LONGEST_NAME {
             return Err(Error::new(Code::HeaderTooLong, "the name is too long for a ZIP header")
-                .in_part(name));
+                .in_part(name.text()));
         }
         Ok(())
     }
@@ -192,6 +196,11 @@ impl Encoder {
         self.cut(true);
         self.intake = None;
         self.steps.push_back(Step::End(totals));
+    }
+
+    /// Sets what the central directory says of the item with this name.
+    pub(crate) fn list(&mut self, name: Arc<str>, listing: Listing) {
+        self.listings.insert(name, listing);
     }
 
     /// Queues the central directory and the end records.
@@ -334,7 +343,7 @@ impl Encoder {
         let Some(item) = &mut self.outflow else { return Ok(()) };
         item.compressed += bytes.len() as u64;
         if item.record.framing == Framing::Descriptor && item.size.max(item.compressed) >= MARKER {
-            return Err(too_large(&item.record.name));
+            return Err(too_large(item.record.name.text()));
         }
         match &mut item.gathered {
             Some(gathered) if gathered.is_empty() => *gathered = bytes,
@@ -358,7 +367,7 @@ impl Encoder {
         if totals.compressed != compressed || (stated_early && totals != record.totals) {
             return Err(Error::usage(format!(
                 "{}: some of the compressed data being copied was left out",
-                record.name
+                record.name.text()
             )));
         }
         record.totals = totals;
@@ -375,7 +384,7 @@ impl Encoder {
             }
             None if record.framing == Framing::InHeader => {}
             None if record.framing == Framing::Descriptor && record.is_large() => {
-                return Err(too_large(&record.name));
+                return Err(too_large(record.name.text()));
             }
             None => self.emit(out, |bytes| record.descriptor(bytes)),
         }
@@ -387,7 +396,8 @@ impl Encoder {
     fn directory_slice(&mut self, out: &mut Rope) {
         let start = *self.directory_start.get_or_insert(self.offset);
         if let Some(record) = self.records.pop_front() {
-            self.emit(out, |bytes| record.central_header(bytes));
+            let listing = self.listings.remove(record.name.text()).unwrap_or_default();
+            self.emit(out, |bytes| record.central_header(bytes, &listing));
             self.steps.push_front(Step::Directory);
         } else {
             let (count, end) = (self.count, self.offset);

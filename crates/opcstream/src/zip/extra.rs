@@ -6,11 +6,12 @@ use crate::model::{Code, Error, Result};
 pub(super) const ZIP64: u16 = 0x0001;
 pub(super) const GROWTH_HINT: u16 = 0xA220;
 pub(super) const GROWTH_HINT_SIGNATURE: u16 = 0xA028;
-const UNICODE_PATH: u16 = 0x7075;
+pub(super) const UNICODE_PATH: u16 = 0x7075;
 
 #[derive(Default)]
 pub(super) struct Extra<'a> {
     pub(super) zip64: Option<&'a [u8]>,
+    /// The whole body of the field.
     pub(super) unicode_path: Option<&'a [u8]>,
     pub(super) growth_hint: Option<u16>,
 }
@@ -31,13 +32,7 @@ impl<'a> Extra<'a> {
                 ZIP64 if extra.zip64.replace(body).is_some() => {
                     return Err(Error::new(Code::BadRecord, "a header has two ZIP64 fields"));
                 }
-                UNICODE_PATH
-                    if body.len() > 5
-                        && extra
-                            .unicode_path
-                            .replace(&body[5..])
-                            .is_some_and(|earlier| *earlier != body[5..]) =>
-                {
+                UNICODE_PATH if extra.unicode_path.replace(body).is_some_and(|it| it != body) => {
                     return Err(Error::new(
                         Code::AmbiguousName,
                         "two Unicode Path fields give different names",

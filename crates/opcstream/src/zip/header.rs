@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::extra::Extra;
-use super::{MARKER, Method, Totals, check_range, name, u16_at, u32_at, u64_at};
+use super::{
+    MARKER, Method, Spelling, Totals, check_range, name, u16_at, u32_at, u64_at, unicode_path,
+};
 use crate::model::{Code, Error, Finding, Result, Shown};
 
 pub(super) const LOCAL_FIXED: usize = 30;
@@ -13,6 +15,8 @@ pub(super) const FLAG_UTF8: u16 = 1 << 11;
 const FLAGS_ENCRYPTED: u16 = 1 | 1 << 6 | 1 << 13;
 const FLAG_PATCH: u16 = 1 << 5;
 pub(super) const VERSION_ZIP64: u16 = 45;
+pub(super) const HOST_UNIX: u8 = 3;
+const UNIX_HOSTS: [u8; 2] = [HOST_UNIX, 19];
 
 /// What is remembered of each item until the other header is seen. Kept to 56 bytes.
 #[derive(Debug, Clone)]
@@ -112,6 +116,35 @@ impl<'a> Header<'a> {
         in_item(error, self.raw_name)
     }
 
+    /// The name as this header spells it. `plain` is its decoding without the extra fields.
+    #[inline]
+    pub(crate) fn spelling(&self, plain: &Arc<str>) -> Result<Spelling> {
+        if self.extra.unicode_path.is_none() && self.raw_name.is_ascii() {
+            return Ok(Spelling::new(plain.clone()));
+        }
+        let is_utf8 = self.flags & FLAG_UTF8 != 0 && str::from_utf8(self.raw_name).is_ok();
+        let is_marked = is_utf8 || self.raw_name.is_ascii();
+        let path = match self.extra.unicode_path {
+            Some(body) => unicode_path::read(body, self.raw_name, is_marked)
+                .map_err(|error| error.in_part(plain))?,
+            None => None,
+        };
+        Ok(match path {
+            _ if is_marked => Spelling::new(plain.clone()),
+            Some(path) => Spelling::with_unicode_path(self.raw_name, path),
+            None => Spelling::unmarked(self.raw_name),
+        })
+    }
+
+    /// Whether a central header marks a file that its owner may run.
+    #[inline]
+    pub(crate) fn is_executable(&self) -> bool {
+        let (host, attributes) = self.attributes;
+        UNIX_HOSTS.contains(&host)
+            && attributes >> 16 & 0o100 != 0
+            && !matches!(self.raw_name.last(), Some(b'/' | b'\\'))
+    }
+
     /// Checks what one header can get wrong on its own.
     #[inline]
     fn check(&self, name: &str) -> Result<Method> {
@@ -123,13 +156,6 @@ impl<'a> Header<'a> {
         }
         if self.flags & FLAG_PATCH != 0 {
             return Err(Error::new(Code::UnsupportedZipFeature, "the item is patch data"));
-        }
-        if self.extra.unicode_path.is_some_and(|path| *path != name.as_bytes()[1..]) {
-            let other = String::from_utf8_lossy(self.extra.unicode_path.unwrap_or_default());
-            return Err(Error::new(
-                Code::AmbiguousName,
-                format!("a Unicode Path field gives another name, \"{}\"", Shown(&other)),
-            ));
         }
         if !name.ends_with(['/', '\\'])
             && let Some(kind) = non_file_kind(self.attributes)
@@ -205,6 +231,16 @@ impl Entry {
         self.compare(listed.method, listed.totals(), (listed.time, listed.flags, listed.version))
     }
 
+    /// Checks the name that this item has by its local header against that by its central one.
+    /// Some programs put a Unicode Path field in the central header alone.
+    pub(crate) fn confirm_unicode_name(&self, local: &str, central: &str) -> Result<()> {
+        if local == central || local == &*self.name {
+            return Ok(());
+        }
+        let message = "the central directory lacks the item's Unicode Path field, or has another";
+        Err(Error::new(Code::AmbiguousName, message).in_part(local))
+    }
+
     fn other_name(&self, listed: &str) -> Error {
         self.mismatch(&format!("name, \"{}\"", Shown(&listed[1..])))
     }
@@ -264,7 +300,6 @@ fn widen<const N: usize>(values: [&mut u64; N], mut field: &[u8]) -> Result<()> 
 }
 
 fn non_file_kind((host, attributes): (u8, u32)) -> Option<&'static str> {
-    const UNIX_HOSTS: [u8; 2] = [3, 19];
     let unix_type = if UNIX_HOSTS.contains(&host) { attributes >> 28 } else { 0 };
     match unix_type {
         0x8 => None,

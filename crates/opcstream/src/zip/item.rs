@@ -114,7 +114,7 @@ impl ItemDecoder {
         let has_zip64_field = header.extra.zip64.is_some();
         let with_deflated = with_deflated && entry.method == Method::Deflated;
         let start = ItemStart {
-            name: entry.name.clone(),
+            name: header.spelling(&entry.name)?,
             offset: entry.offset,
             method: entry.method,
             totals: (!has_descriptor).then(|| entry.totals()),

@@ -1,6 +1,11 @@
 //! The items seen so far, for the central directory to be matched against.
 
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
 use super::header::{Entry, Header};
+use super::{Listing, Spelling, ZipEvent};
 use crate::model::{Code, Error, Finding, Result};
 
 #[derive(Default)]
@@ -9,6 +14,10 @@ pub(super) struct Ledger {
     entries: Vec<Entry>,
     /// The entry that the next central header most likely lists.
     expected: usize,
+    /// By offset, the names that Unicode Path fields have decoded.
+    unicode_names: HashMap<u64, Arc<str>>,
+    /// What the last central header has added to what was known.
+    listed: Option<ZipEvent>,
 }
 
 impl Ledger {
@@ -18,6 +27,18 @@ impl Ledger {
 
     pub(super) fn push(&mut self, entry: Entry) {
         self.entries.push(entry);
+    }
+
+    #[inline]
+    pub(super) fn note_spelling(&mut self, offset: u64, name: &Spelling) {
+        if name.unicode_path().is_some() {
+            self.unicode_names.insert(offset, name.text().clone());
+        }
+    }
+
+    #[inline]
+    pub(super) fn take_listed(&mut self) -> Option<ZipEvent> {
+        self.listed.take()
     }
 
     #[inline]
@@ -33,7 +54,25 @@ impl Ledger {
         if std::mem::replace(&mut entry.listed, true) {
             return Err(mismatch("the central directory lists two items at one place"));
         }
-        header.confirm(entry)
+        let finding = header.confirm(entry)?;
+        if header.is_executable()
+            || header.extra.unicode_path.is_some()
+            || !self.unicode_names.is_empty()
+        {
+            self.listed = self.listing(&self.entries[index], header)?;
+        }
+        Ok(finding)
+    }
+
+    fn listing(&self, entry: &Entry, header: &Header<'_>) -> Result<Option<ZipEvent>> {
+        let local = self.unicode_names.get(&entry.offset).unwrap_or(&entry.name);
+        let central = header.spelling(&entry.name)?;
+        entry.confirm_unicode_name(local, central.text())?;
+        let listing = Listing {
+            executable: header.is_executable(),
+            unicode_name: (central.text() != local).then(|| central.text().clone()),
+        };
+        Ok((listing != Listing::default()).then(|| ZipEvent::Listed(local.clone(), listing)))
     }
 
     /// Fails if an item was left out of the directory. The entries are no longer needed after it.

@@ -19,6 +19,8 @@ mod ledger;
 mod libdeflate;
 mod locate;
 mod name;
+mod spelling;
+mod unicode_path;
 
 use std::sync::Arc;
 
@@ -37,6 +39,7 @@ pub(crate) use item::{ItemDecoder, ItemStep};
 pub(crate) use locate::{Located, TAIL, locate_directory};
 #[cfg(feature = "async-zip")]
 pub(crate) use name::decode_checked as decode_name;
+pub(crate) use spelling::{Listing, Spelling, mend_slashes};
 
 use crate::model::{Code, Error, Finding};
 
@@ -72,7 +75,7 @@ pub(crate) struct Totals {
 /// What the layer above learns when an item starts.
 #[derive(Debug, Clone)]
 pub(crate) struct ItemStart {
-    pub(crate) name: Arc<str>,
+    pub(crate) name: Spelling,
     pub(crate) offset: u64,
     pub(crate) method: Method,
     /// What the header claims, unless a descriptor follows.
@@ -94,6 +97,8 @@ pub(crate) enum ZipEvent {
     End(Totals),
     /// The central directory begins.
     ItemsEnd,
+    /// The central directory says more of the item with this name.
+    Listed(Arc<str>, Listing),
     Finding(Box<Finding>),
     /// The input has ended, and the directory has matched every item.
     Done,

@@ -1,16 +1,26 @@
 //! Between the names in a package and the files in a folder.
 
+pub(crate) mod modes;
+pub(crate) mod spellings;
+
 use std::path::{Component, Path, PathBuf};
 
-use opcstream::{MediaType, PartName, known};
+use opcstream::{ItemName, MediaType, PartInfo, PartName, known};
 
 use crate::text::is_unsafe;
 
 pub(crate) const MEDIA_TYPES_FILE: &str = "[Content_Types].xml";
 
-/// The relative path for a part. Only what `PartName::mend` encodes again is decoded, so packing
-/// the folder gives the same name.
-pub(crate) fn part_path(name: &PartName) -> Option<PathBuf> {
+/// The relative path for a part. A name that is stored without its escapes stays as it is.
+/// Otherwise only what `PartName::mend` encodes again is decoded, so the file names the same part.
+pub(crate) fn part_path(part: &PartInfo) -> Option<PathBuf> {
+    let name = part.name();
+    if part.item_name() != name.as_str()
+        && !part.item_name().contains(is_unsafe)
+        && let Some(path) = item_path(ItemName::new(part.item_name()).ok()?.as_str())
+    {
+        return Some(path);
+    }
     let readable = name.to_iri().replace("%20", " ");
     item_path(if readable.contains(is_unsafe) { name.as_str() } else { &readable })
 }

@@ -1,20 +1,24 @@
 //! Every name of a package with its media type and size: the one place where collisions are found
 //! and types are looked up, for all readers and the writer.
 
+mod stored;
+mod types;
+
 use std::sync::Arc;
 
+use bytes::Bytes;
 use hashbrown::HashMap;
 
-use super::item_name::{self, ItemName, PieceSuffix};
 use super::names::NameIndex;
+use super::role::{self, PieceSuffix, Role};
 use super::sequence::{self, Piece, Sequence};
 use super::type_table::TypeTable;
-use super::{Event, OtherKind, PartEnd, PartId, PartInfo, Storage};
+use super::{Event, OtherInfo, OtherKind, PartEnd, PartId, PartInfo, Storage};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::{
-    Code, Error, Finding, Findings, Limit, Limits, MediaType, PartName, Result, Severity, Shown,
+    Code, Error, Finding, Findings, Limit, Limits, MediaType, PartName, Presence, Result, Shown,
 };
-use crate::zip::{ItemStart, Totals};
+use crate::zip::{ItemStart, Listing, Spelling, Totals};
 
 /// What a folder, a Default or a new media type costs beside its text.
 const ENTRY_COST: usize = 32;
@@ -30,7 +34,6 @@ pub(super) enum Form {
     Other(OtherKind),
 }
 
-/// Kept to 40 bytes.
 pub(super) struct Record {
     pub(super) name: Arc<str>,
     pub(super) media_type: Option<MediaType>,
@@ -38,8 +41,18 @@ pub(super) struct Record {
     pieces: u32,
     pub(super) form: Form,
     pub(super) overridden: bool,
+    has_begun: bool,
     /// Whether it began as a part. It stays one unless it gets no media type.
     pub(super) begun_as_part: bool,
+}
+
+/// Where an item that is being written comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The caller has made it, and it must keep the rules.
+    New,
+    /// Another package has it, and it may be as sloppy as it was there.
+    Copied,
 }
 
 /// What an item belongs to.
@@ -52,8 +65,8 @@ pub(crate) struct Catalog {
     pub(super) records: Vec<Record>,
     /// Parts and other items in the order that they began.
     pub(super) order: Vec<PartId>,
-    /// The names of other items that are filed under another key.
-    aliases: HashMap<PartId, Arc<str>>,
+    spellings: HashMap<PartId, Spelling>,
+    listings: HashMap<PartId, Listing>,
     index: NameIndex,
     sequences: HashMap<PartId, Sequence>,
     pub(super) types: TypeTable,
@@ -66,16 +79,16 @@ pub(crate) struct Catalog {
 
 impl Catalog {
     pub(crate) fn new(limits: &Limits) -> Self {
-        let (order, aliases, index, sequences, types) = Default::default();
         let mut records = Vec::with_capacity(32);
         records.push(Record::absent(MEDIA_TYPES_NAME.into()));
         Self {
             records,
-            order,
-            aliases,
-            index,
-            sequences,
-            types,
+            order: Vec::new(),
+            spellings: HashMap::new(),
+            listings: HashMap::new(),
+            index: NameIndex::default(),
+            sequences: HashMap::new(),
+            types: TypeTable::default(),
             types_closed: false,
             type_entries: 0,
             bytes_held: 0,
@@ -85,7 +98,16 @@ impl Catalog {
 
     /// The name as events and the summary give it.
     pub(crate) fn name(&self, id: PartId) -> &Arc<str> {
-        self.aliases.get(&id).unwrap_or(&self.records[id.index()].name)
+        match self.records[id.index()].form {
+            Form::Other(_) => self.item_name(id),
+            _ => self.key(id),
+        }
+    }
+
+    /// The name that an entry is filed under.
+    #[inline]
+    pub(crate) fn key(&self, id: PartId) -> &Arc<str> {
+        &self.records[id.index()].name
     }
 
     pub(crate) fn media_type(&self, id: PartId) -> Option<&MediaType> {
@@ -104,6 +126,26 @@ impl Catalog {
     /// The part of this name, if it exists and has its media type.
     pub(crate) fn find_part(&self, name: &PartName) -> Option<PartId> {
         self.find(name).filter(|id| self.records[id.index()].is_part())
+    }
+
+    /// The part or other item that is filed under this name.
+    pub(crate) fn find_item(&self, key: &PartName) -> Option<PartId> {
+        self.find(key).filter(|id| self.records[id.index()].has_begun)
+    }
+
+    pub(crate) fn presence(&self, key: &PartName) -> Presence<'_> {
+        let Some(id) = self.find_item(key) else { return Presence::Absent };
+        let record = &self.records[id.index()];
+        match (&record.media_type, record.form) {
+            (Some(media_type), _) if record.is_part() => Presence::Part(media_type),
+            (_, Form::Other(_)) => Presence::Misnamed,
+            _ => Presence::Untyped,
+        }
+    }
+
+    /// The type that a Default gives to a name.
+    pub(crate) fn default_type(&self, name: &PartName) -> Option<&MediaType> {
+        self.types.fallback(name.as_str())
     }
 
     /// The type that the Media Types stream gives to a name, be there such a part or not (M2.9).
@@ -128,48 +170,88 @@ impl Catalog {
     /// Files the selected name.
     #[inline]
     fn insert(&mut self, name: Arc<str>) -> Result<PartId> {
-        self.hold(name.len())?;
-        let id = PartId(
-            u32::try_from(self.records.len())
-                .map_err(|_| Error::new(Code::TooManyEntries, "there are too many names"))?,
-        );
+        let id = self.push(name)?;
         self.index.insert_selected(id);
-        self.records.push(Record::absent(name));
         Ok(id)
+    }
+
+    #[inline]
+    fn push(&mut self, name: Arc<str>) -> Result<PartId> {
+        self.hold(name.len())?;
+        let number = u32::try_from(self.records.len())
+            .map_err(|_| Error::new(Code::TooManyEntries, "there are too many names"))?;
+        self.records.push(Record::absent(name));
+        Ok(PartId(number))
     }
 
     /// Files an item by its name, and refuses it if it collides with an earlier one.
     #[inline]
     pub(crate) fn admit(
         &mut self,
-        item: &Arc<str>,
+        spelling: &Spelling,
         offset: u64,
         findings: &mut Findings,
     ) -> Result<Placement> {
-        let placed = match item_name::classify(item, findings, offset) {
-            ItemName::Part(name, None) if Arc::ptr_eq(&name, item) => self.admit_part(name, None),
-            // The decoder remembers the item's own name too.
-            ItemName::Part(name, piece) => {
-                self.hold(item.len()).and_then(|()| self.admit_part(name, piece))
+        let item = spelling.text();
+        let placed = match role::classify(item, findings, offset) {
+            Role::Part(name, None) if spelling.is_just(&name) => self.admit_part(name, None),
+            role => {
+                let report = |finding: Finding| findings.push(finding.in_part(item).at(offset));
+                self.admit_unusual(spelling, role, report)
             }
-            ItemName::MediaTypes(piece) => self
-                .hold(item.len())
-                .and_then(|()| self.place(PartId::MEDIA_TYPES, MEDIA_TYPES_NAME, piece)),
-            ItemName::Other { kind, key } => self.admit_other(item, key, kind),
         };
-        let placement = placed.map_err(|error| error.in_part(item).at(offset))?;
-        if placement.piece.as_ref().is_some_and(|piece| !piece.in_turn) {
-            self.hold(EARLY_PIECE_COST).map_err(|error| error.in_part(item).at(offset))?;
-            findings.push(
-                Finding::new(
-                    Code::PiecesOutOfOrder,
-                    "the piece comes before one with a lower number",
-                )
-                .in_part(item)
-                .at(offset),
-            );
+        placed.map_err(|error| error.in_part(item).at(offset))
+    }
+
+    fn admit_unusual(
+        &mut self,
+        spelling: &Spelling,
+        role: Role,
+        mut report: impl FnMut(Finding),
+    ) -> Result<Placement> {
+        let item = spelling.text();
+        let placement = match role {
+            Role::Part(name, piece) => self.admit_part(name, piece)?,
+            Role::MediaTypes(piece) => self.place(PartId::MEDIA_TYPES, MEDIA_TYPES_NAME, piece)?,
+            Role::Other { kind: OtherKind::Folder, key } => self.admit_folder(key, &mut report)?,
+            Role::Other { kind, key } => {
+                if kind == OtherKind::FinderTwin {
+                    let message = "the item was added by macOS Finder, and is not a part";
+                    report(Finding::new(Code::FinderTwin, message));
+                }
+                self.admit_other(item, key, kind)?
+            }
+        };
+        if let Some(other) = spelling.other_reading() {
+            self.reserve(&other)?;
+        }
+        let Some(piece) = &placement.piece else {
+            return self.set_spelling(placement.id, spelling).map(|()| placement);
+        };
+        // The decoder remembers the item's own name too.
+        self.hold(item.len())?;
+        if piece.number == 0 {
+            self.set_spelling(placement.id, &Spelling::new(role::without_piece(item).into()))?;
+        }
+        if !piece.in_turn {
+            self.hold(EARLY_PIECE_COST)?;
+            let message = "the piece comes before one with a lower number";
+            report(Finding::new(Code::PiecesOutOfOrder, message));
         }
         Ok(placement)
+    }
+
+    /// A folder holds nothing, so a second one of its name is harmless. It is not filed.
+    fn admit_folder(&mut self, key: Arc<str>, report: impl FnOnce(Finding)) -> Result<Placement> {
+        let id = match self.select(&key) {
+            None => self.insert(key)?,
+            Some(_) => {
+                report(Finding::new(Code::RepeatedFolder, "an earlier folder has this name too"));
+                self.push(key)?
+            }
+        };
+        self.records[id.index()].form = Form::Other(OtherKind::Folder);
+        Ok(Placement { id, piece: None })
     }
 
     /// Files a part that is stored whole. On a collision, nothing changes.
@@ -181,16 +263,17 @@ impl Catalog {
         Ok(placement.id)
     }
 
-    /// Files an item that is to be written as no part. Unless `verbatim`, its name must break no rule.
-    pub(crate) fn add_other(&mut self, item: &Arc<str>, verbatim: bool) -> Result<PartId> {
+    /// Files an item that is to be written as no part.
+    pub(crate) fn add_other(&mut self, spelling: &Spelling, origin: Origin) -> Result<PartId> {
+        let item = spelling.text();
         let mut findings = Findings::new(&self.limits);
-        let name = item_name::classify(item, &mut findings, 0);
-        if let Some(finding) = findings.iter().next().filter(|_| !verbatim) {
+        let role = role::classify(item, &mut findings, 0);
+        if let (Origin::New, Some(finding)) = (origin, findings.iter().next()) {
             return Err(finding.clone().into());
         }
-        let placement = match name {
-            ItemName::Part(name, None) => self.admit_part(name, None),
-            ItemName::Other { kind: kind @ OtherKind::NoPartName, key } => {
+        let placement = match role {
+            Role::Part(name, None) => self.admit_part(name, None),
+            Role::Other { kind, key } if kind != OtherKind::Folder || origin == Origin::Copied => {
                 self.admit_other(item, key, kind)
             }
             _ => Err(Error::usage(format!(
@@ -200,7 +283,7 @@ impl Catalog {
         };
         let id = placement.map_err(|error| error.in_part(item))?.id;
         self.begin(id, false);
-        Ok(id)
+        self.set_spelling(id, spelling).map(|()| id)
     }
 
     #[inline]
@@ -236,26 +319,21 @@ impl Catalog {
         self.place(id, "", piece)
     }
 
-    fn admit_other(
-        &mut self,
-        item: &Arc<str>,
-        key: Arc<str>,
-        kind: OtherKind,
-    ) -> Result<Placement> {
-        let id = match self.select(&key) {
-            Some(id) if self.records[id.index()].form != Form::Absent => {
-                return Err(self.collision(id, item));
-            }
-            Some(id) => id,
-            None => self.insert(key)?,
-        };
-        if self.records[id.index()].name != *item {
-            self.hold(item.len())?;
-            self.aliases.insert(id, item.clone());
-        }
+    fn admit_other(&mut self, item: &str, key: Arc<str>, kind: OtherKind) -> Result<Placement> {
+        let id = self.vacancy(key, item)?;
         let record = &mut self.records[id.index()];
-        (record.form, record.media_type) = (Form::Other(kind), None);
+        record.form = Form::Other(kind);
+        record.media_type = None;
         Ok(Placement { id, piece: None })
+    }
+
+    /// The entry for `key`, which no item may have yet.
+    fn vacancy(&mut self, key: Arc<str>, item: &str) -> Result<PartId> {
+        match self.select(&key) {
+            Some(id) if self.records[id.index()].form == Form::Absent => Ok(id),
+            Some(id) => Err(self.collision(id, item)),
+            None => self.insert(key),
+        }
     }
 
     /// Adds an item, whose part is spelt `name`, to the record `id`.
@@ -321,7 +399,9 @@ impl Catalog {
 
     #[inline]
     fn begin(&mut self, id: PartId, as_part: bool) {
-        self.records[id.index()].begun_as_part = as_part;
+        let record = &mut self.records[id.index()];
+        record.has_begun = true;
+        record.begun_as_part = as_part;
         self.order.push(id);
     }
 
@@ -346,9 +426,11 @@ impl Catalog {
             record.media_type = self.types.fallback(&record.name).cloned();
         }
         if record.media_type.is_none() {
-            let finding =
-                Finding::new(Code::UntypedItem, "the item has no media type, so it is not a part")
-                    .in_part(&record.name);
+            let finding = Finding::new(
+                Code::UntypedItem,
+                "the item exists but has no media type, so it is not a part",
+            )
+            .in_part(&record.name);
             findings.push(offset.into_iter().fold(finding, Finding::at));
         }
         record.media_type.is_some()
@@ -358,8 +440,26 @@ impl Catalog {
         self.records[id.index()].begun_as_part
     }
 
-    pub(crate) fn is_whole_part(&self, id: PartId) -> bool {
-        self.begun_as_part(id) && self.records[id.index()].form == Form::Whole
+    /// The event for the deflated bytes of an entry, unless it is in pieces.
+    pub(crate) fn deflated_event(&self, id: PartId, bytes: Bytes) -> Option<Event> {
+        let record = &self.records[id.index()];
+        match record.form {
+            Form::Pieces => None,
+            _ if record.begun_as_part => Some(Event::Deflated { id, bytes }),
+            _ => Some(Event::OtherDeflated { id, bytes }),
+        }
+    }
+
+    pub(crate) fn is_in_pieces(&self, id: PartId) -> bool {
+        self.records[id.index()].form == Form::Pieces
+    }
+
+    /// Why an entry is no part, if it is none.
+    pub(crate) fn other_kind(&self, id: PartId) -> OtherKind {
+        match self.records[id.index()].form {
+            Form::Other(kind) => kind,
+            _ => OtherKind::NoMediaType,
+        }
     }
 
     pub(crate) fn is_folder(&self, id: PartId) -> bool {
@@ -370,16 +470,22 @@ impl Catalog {
     #[inline]
     pub(crate) fn start_event(&self, id: PartId, item: &ItemStart) -> Event {
         let record = &self.records[id.index()];
-        if !record.begun_as_part {
-            return Event::OtherStart { id, name: self.name(id).to_string() };
-        }
         let storage = if record.form == Form::Pieces { Storage::Pieces } else { Storage::of(item) };
-        let (name, media_type) =
-            (PartName::from_valid(record.name.clone()), record.media_type.clone());
+        if !record.begun_as_part {
+            let info = OtherInfo {
+                kind: self.other_kind(id),
+                key: PartName::from_valid(record.name.clone()),
+                spelling: self.spelling(id),
+                growth_hint: item.growth_hint,
+                storage,
+            };
+            return Event::OtherStart { id, name: self.name(id).to_string(), info: info.into() };
+        }
         Event::PartStart(PartInfo {
             id,
-            name,
-            media_type,
+            name: PartName::from_valid(record.name.clone()),
+            spelling: self.unusual_spelling(id).cloned(),
+            media_type: record.media_type.clone(),
             offset: item.offset,
             growth_hint: item.growth_hint,
             storage,
@@ -390,109 +496,19 @@ impl Catalog {
     #[inline]
     pub(crate) fn end_event(&self, id: PartId, totals: Totals) -> Event {
         let record = &self.records[id.index()];
-        match record.begun_as_part {
-            true => Event::PartEnd(PartEnd {
-                id,
-                size: record.size,
-                totals: (record.form == Form::Whole).then_some(totals),
-            }),
-            false => Event::OtherEnd { id },
-        }
+        let totals = (record.form != Form::Pieces).then_some(totals);
+        let end = PartEnd { id, size: record.size, totals };
+        if record.begun_as_part { Event::PartEnd(end) } else { Event::OtherEnd { id, end } }
+    }
+
+    pub(crate) fn size(&self, id: PartId) -> u64 {
+        self.records[id.index()].size
     }
 
     #[inline]
     pub(crate) fn add_size(&mut self, id: PartId, size: u64) {
         let record = &mut self.records[id.index()];
         record.size = record.size.saturating_add(size);
-    }
-
-    /// The shared copy of a media type as a package spells it. Its faults are reported once.
-    pub(crate) fn intern(
-        &mut self,
-        text: &str,
-        mut report: impl FnMut(Finding),
-    ) -> Result<MediaType> {
-        let (media_type, new) = self.types.intern(text);
-        if new {
-            self.hold(2 * (text.len() + ENTRY_COST))?;
-            match media_type.flaw() {
-                Some(flaw) if flaw.severity() == Severity::Error => return Err(flaw.into()),
-                flaw => flaw.into_iter().for_each(&mut report),
-            }
-        }
-        Ok(if text.trim().len() < text.len() {
-            self.types.intern(text.trim()).0
-        } else {
-            media_type
-        })
-    }
-
-    pub(crate) fn set_media_type(&mut self, id: PartId, media_type: &MediaType) {
-        self.records[id.index()].media_type = Some(self.types.intern(media_type.as_str()).0);
-    }
-
-    /// Records a Default. Returns the finding for one that only repeats an earlier one.
-    pub(crate) fn add_default(
-        &mut self,
-        extension: &str,
-        media_type: MediaType,
-    ) -> Result<Option<Finding>> {
-        if let Some(earlier) = self.types.default_for(extension) {
-            return repeated(
-                &format!("the extension \"{}\"", Shown(extension)),
-                earlier,
-                &media_type,
-            )
-            .map(Some);
-        }
-        self.count_type_entry()?;
-        self.hold(extension.len() + ENTRY_COST)?;
-        self.types.add_default(extension, media_type);
-        Ok(None)
-    }
-
-    /// Records an Override. Returns its record, or the finding for one that repeats an earlier one.
-    pub(crate) fn add_override(
-        &mut self,
-        name: &PartName,
-        media_type: MediaType,
-    ) -> Result<Result<PartId, Finding>> {
-        let id = match self.select(name.as_str()) {
-            Some(id) => id,
-            None => self.insert(name.shared().clone())?,
-        };
-        let record = &mut self.records[id.index()];
-        match &record.media_type {
-            Some(earlier) => {
-                return repeated(
-                    &format!("the part {}", Shown(name.as_str())),
-                    earlier,
-                    &media_type,
-                )
-                .map(Err);
-            }
-            None if matches!(record.form, Form::Other(_)) => {}
-            None => (record.media_type, record.overridden) = (Some(media_type), true),
-        }
-        self.count_type_entry().map(|()| Ok(id))
-    }
-
-    fn count_type_entry(&mut self) -> Result<()> {
-        self.type_entries += 1;
-        self.limits.check(Limit::Items, self.type_entries)
-    }
-
-    /// Marks the end of the Media Types stream.
-    pub(crate) fn close_types(&mut self) {
-        self.types_closed = true;
-    }
-
-    /// The names that have an Override and no item.
-    pub(crate) fn absent_overrides(&self) -> impl Iterator<Item = &str> {
-        self.records
-            .iter()
-            .filter(|record| record.overridden && record.form == Form::Absent)
-            .map(|record| &*record.name)
     }
 }
 
@@ -505,6 +521,7 @@ impl Record {
             pieces: 0,
             form: Form::Absent,
             overridden: false,
+            has_begun: false,
             begun_as_part: false,
         }
     }
@@ -512,18 +529,4 @@ impl Record {
     pub(super) fn is_part(&self) -> bool {
         self.begun_as_part && self.media_type.is_some()
     }
-}
-
-fn repeated(subject: &str, earlier: &MediaType, again: &MediaType) -> Result<Finding> {
-    if earlier == again {
-        return Ok(Finding::new(
-            Code::MediaTypeRepeated,
-            format!("{subject} is given its media type twice"),
-        ));
-    }
-    let (earlier, again) = (Shown(earlier.as_str()), Shown(again.as_str()));
-    Err(Error::new(
-        Code::MediaTypeConflict,
-        format!("{subject} is given two media types, \"{earlier}\" and \"{again}\""),
-    ))
 }

@@ -1,0 +1,210 @@
+//! Applying an edit to the relationships of one source.
+
+use percent_encoding::percent_decode;
+
+use super::Edit;
+use crate::mapping::decoded;
+use crate::model::{
+    Code, Error, Finding, PartName, Relationship, Relationships, Result, Shown, Source, known,
+    reference,
+};
+use crate::support::Stash;
+use crate::write::Writer;
+
+/// The relationships of one source, as edited.
+pub(super) struct Links {
+    list: Relationships,
+    /// The source's name as its item spells it.
+    base: String,
+    /// The ids of the relationships that are new, and whose targets are not spelt yet.
+    added: Vec<Box<str>>,
+    is_changed: bool,
+    /// Whether the part holds more than its relationships, which writing them out would lose.
+    pub(super) has_other_markup: bool,
+}
+
+/// The name of a source, from that of its relationships part, with its spelling kept.
+pub(super) fn source_spelling(holder: &str) -> String {
+    let (folder, file) = holder.rsplit_once('/').unwrap_or_default();
+    let (folder, _) = folder.rsplit_once('/').unwrap_or_default();
+    let (file, _) = file.rsplit_once('.').unwrap_or_default();
+    format!("{folder}/{file}")
+}
+
+/// The name of a relationships part, from that of its source, with its spelling kept.
+pub(super) fn holder_spelling(source: &str) -> String {
+    let (folder, file) = source.rsplit_once('/').unwrap_or_default();
+    format!("{folder}/_rels/{file}.rels")
+}
+
+impl Links {
+    /// The list of a source that has no relationships part, with those that the edit adds.
+    pub(super) fn new(edit: &mut Edit, source: Source, base: String) -> Result<Self> {
+        let mut links = Self::empty(source, base);
+        links.add_all(edit)?;
+        Ok(links)
+    }
+
+    fn empty(source: Source, base: String) -> Self {
+        let list = Relationships::new(source);
+        Self { list, base, added: Vec::new(), is_changed: false, has_other_markup: false }
+    }
+
+    /// Edits `old`, whose source was spelt `old_base` and is now `source`, spelt `base`.
+    pub(super) fn edit(
+        edit: &mut Edit,
+        old: &Relationships,
+        old_base: &str,
+        (source, base): (Source, String),
+        writer: &mut Writer<'_>,
+    ) -> Result<Self> {
+        let mut links = Self::empty(source.clone(), base);
+        let mut orphaned = Vec::new();
+        for relationship in old {
+            if edit.take_unrelation(&source, relationship.id()) {
+                links.is_changed = true;
+            } else if let Some(moved) = links.follow(edit, relationship, old_base) {
+                links.is_changed |= moved.target() != relationship.target();
+                links.list.push(moved);
+            } else {
+                links.is_changed = true;
+                orphaned.push(relationship.id());
+            }
+        }
+        links.add_all(edit)?;
+        // An id that the edit uses again leads somewhere once more.
+        orphaned.retain(|id| links.list.get(id).is_none());
+        if let (Source::Part(name), false) = (&source, orphaned.is_empty()) {
+            writer.warn(references_left(name, &orphaned));
+        }
+        Ok(links)
+    }
+
+    /// The relationship after the edit's moves, unless its target is removed.
+    fn follow(&self, edit: &Edit, old: &Relationship, old_base: &str) -> Option<Relationship> {
+        let moved = old.clone().with_source(self.list.source());
+        let Some(target) = old.target_part() else { return Some(moved) };
+        let destination = edit.destination(&target)?;
+        if edit.is_renamed(&target) {
+            return Some(moved.aimed_at(&destination, &self.base, destination.as_str()));
+        }
+        let path = reference::split_path(old.target()).0;
+        let is_relative = !path.trim_start().starts_with(['/', '\\']);
+        if !is_relative || folder(old_base) == folder(&self.base) {
+            return Some(moved);
+        }
+        Some(moved.aimed_at(&target, &self.base, &reference::join(old_base, path)))
+    }
+
+    fn add_all(&mut self, edit: &mut Edit) -> Result<()> {
+        for relationship in edit.take_additions(self.list.source()) {
+            self.add(relationship)?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, relationship: Relationship) -> Result<()> {
+        self.added.push(self.list.add(relationship)?.id().into());
+        self.is_changed = true;
+        Ok(())
+    }
+
+    pub(super) fn list(&self) -> &Relationships {
+        &self.list
+    }
+
+    pub(super) fn is_changed(&self) -> bool {
+        self.is_changed
+    }
+
+    pub(super) fn bytes_held(&self) -> u64 {
+        self.list.bytes_held()
+    }
+
+    /// Gives the relationship to the core properties its right type, if it has a misspelt one.
+    pub(super) fn mend_core_type(&mut self) {
+        let misspelt =
+            self.list.core_relationship().filter(|it| it.type_uri() != known::CORE_PROPERTIES);
+        let Some(misspelt) = misspelt else { return };
+        self.list = self.list.map(|it| {
+            Some(if it == misspelt {
+                it.clone().with_type(known::CORE_PROPERTIES)
+            } else {
+                it.clone()
+            })
+        });
+        self.is_changed = true;
+    }
+
+    /// Makes `name` the core properties, in place of any that lead nowhere.
+    pub(super) fn relate_core(&mut self, name: &PartName) -> Result<()> {
+        self.list = self.list.map(|it| (!it.is_core_properties()).then(|| it.clone()));
+        self.add(Relationship::internal(Source::Package, known::CORE_PROPERTIES, name))
+    }
+
+    fn added_targets(&self) -> impl Iterator<Item = PartName> {
+        self.added.iter().filter_map(|id| self.list.get(id)?.target_part())
+    }
+
+    /// Whether a new relationship leads to an item that is still to come, and may be spelt otherwise.
+    pub(super) fn awaits_spelling(&self, writer: &Writer<'_>) -> bool {
+        self.added_targets()
+            .any(|target| target.as_str().contains('%') && writer.item_name(&target).is_none())
+    }
+
+    /// The list, with the targets of new relationships spelt as their items are.
+    pub(super) fn spelt(mut self, writer: &Writer<'_>) -> Relationships {
+        self.added.sort_unstable();
+        let is_plain_base = self.base == self.list.source().as_str();
+        self.list.map(|relationship| {
+            let relationship = relationship.clone();
+            let is_new = self.added.binary_search_by(|id| (**id).cmp(relationship.id())).is_ok();
+            let Some(target) = is_new.then(|| relationship.target_part()).flatten() else {
+                return Some(relationship);
+            };
+            let spelt = writer.item_name(&target).unwrap_or(target.as_str());
+            if is_plain_base && spelt == target.as_str() {
+                return Some(relationship);
+            }
+            Some(relationship.aimed_at(&target, &self.base, spelt))
+        })
+    }
+}
+
+fn folder(name: &str) -> &str {
+    name.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+fn references_left(source: &PartName, ids: &[&str]) -> Finding {
+    let ids = Vec::from_iter(ids.iter().map(|id| Shown(id).to_string())).join(", ");
+    let message = format!("its content may still cite what led to a removed part: {ids}");
+    Finding::new(Code::ReferenceLeft, message).in_part(source.as_str())
+}
+
+/// Whether a relationships part that cannot be parsed could have a target that the edit moves.
+///
+/// A target must spell out the letters and digits of the last segment, unless it escapes them.
+pub(super) fn may_cite_moved(edit: &Edit, xml: &Stash) -> Result<bool> {
+    let mut text = xml.to_vec()?;
+    // What is left of UTF-16 is its ASCII.
+    text.retain(|&byte| byte != 0);
+    let text = Vec::from_iter(percent_decode(&text).map(|byte| byte.to_ascii_lowercase()));
+    let has = |needle: &[u8]| memchr::memmem::find(&text, needle).is_some();
+    if has(b"&#") || has(b"<!entity") {
+        return Ok(true);
+    }
+    let words: hashbrown::HashSet<_> = text.split(|byte| !byte.is_ascii_alphanumeric()).collect();
+    Ok(edit.moved_names().any(|name| {
+        let name = decoded(name.as_str());
+        let leaf = name.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        leaf.split(|byte| !byte.is_ascii_alphanumeric())
+            .all(|word| word.is_empty() || words.contains(word))
+    }))
+}
+
+/// The error for a relationships part that has to change and cannot be parsed.
+pub(super) fn cannot_update(cause: Error) -> Error {
+    let Some(finding) = cause.finding().filter(|_| cause.limit().is_none()) else { return cause };
+    let message = format!("the edit cannot update these relationships: {}", finding.message());
+    Finding::new(finding.code(), message).in_part(finding.part().unwrap_or_default()).into()
+}

@@ -1,0 +1,167 @@
+//! What the parts of the editor ask of an edit.
+
+use super::Edit;
+use crate::edit::Content;
+use crate::edit::step::Item;
+use crate::mapping::{ItemName, Summary};
+use crate::model::{Error, ErrorKind, MediaType, PartName, Relationship, Result, Shown, Source};
+
+impl Edit {
+    pub(in crate::edit) fn changes_content(&self) -> bool {
+        self.changes_content
+    }
+
+    /// Whether the fate or the spelling of an item depends on whether it is a part.
+    pub(in crate::edit) fn needs_type(&self, item: &Item) -> bool {
+        let new_name = self.renames.get(&item.name);
+        self.drop_other_items
+            || new_name
+                .is_some_and(|to| to.part_name().is_none_or(|name| name.as_str() != to.as_str()))
+    }
+
+    fn moves_parts(&self) -> bool {
+        !self.removals.is_empty() || !self.renames.is_empty()
+    }
+
+    /// The names in the input that are removed or renamed.
+    pub(in crate::edit) fn moved_names(&self) -> impl Iterator<Item = &PartName> {
+        self.removals.iter().chain(self.renames.keys())
+    }
+
+    pub(in crate::edit) fn renames(&self) -> impl Iterator<Item = (&PartName, &PartName)> {
+        self.renames.iter().map(|(from, to)| (from, to.key()))
+    }
+
+    pub(in crate::edit) fn is_renamed(&self, name: &PartName) -> bool {
+        self.renames.contains_key(name)
+    }
+
+    /// What an item of the input is called in the output, unless it is removed.
+    pub(in crate::edit) fn destination(&self, name: &PartName) -> Option<PartName> {
+        if !self.moves_parts() {
+            return Some(name.clone());
+        }
+        if self.removals.contains(name) {
+            return None;
+        }
+        match Source::of_relationships_part(name) {
+            Some(Source::Part(source)) if self.removals.contains(&source) => None,
+            Some(Source::Part(source)) if self.renames.contains_key(&source) => {
+                Some(Source::from(self.renames[&source].key()).relationships_part())
+            }
+            _ => Some(self.renames.get(name).map_or(name, ItemName::key).clone()),
+        }
+    }
+
+    /// What an item of the output was called in the input.
+    pub(in crate::edit) fn origin<'a>(&'a self, name: &'a PartName) -> &'a PartName {
+        self.origins.get(name).unwrap_or(name)
+    }
+
+    /// The name of a renamed item of the output, as it was asked for.
+    pub(in crate::edit) fn new_name(&self, name: &PartName) -> Option<&ItemName> {
+        self.renames.get(self.origins.get(name)?)
+    }
+
+    /// Whether an item of the output has been renamed to another extension.
+    pub(in crate::edit) fn changes_extension(&self, name: &PartName) -> bool {
+        let old = self.origin(name).extension().unwrap_or_default();
+        name.extension().is_some_and(|new| !new.eq_ignore_ascii_case(old))
+    }
+
+    /// Every name whose entry in the Media Types stream the edit may need or change.
+    pub(in crate::edit) fn names(&self) -> impl Iterator<Item = PartName> {
+        let moved = self.moved_names().chain(self.origins.keys());
+        let with_holders =
+            moved.flat_map(|name| [name.clone(), Source::from(name).relationships_part()]);
+        with_holders
+            .chain(self.puts.keys().chain(self.types.keys()).cloned())
+            .chain(self.sure_holders())
+    }
+
+    /// The relationships parts that the edit has yet to add to, and makes if the input lacks them.
+    pub(in crate::edit) fn sure_holders(&self) -> impl Iterator<Item = PartName> {
+        let package = self.properties.sets_any().then_some(&Source::Package);
+        self.additions.keys().chain(package).map(Source::relationships_part)
+    }
+
+    pub(in crate::edit) fn given_types(&self) -> impl Iterator<Item = (&PartName, &MediaType)> {
+        self.types.iter()
+    }
+
+    pub(in crate::edit) fn given_type(&self, name: &PartName) -> Option<&MediaType> {
+        self.types.get(name)
+    }
+
+    /// The content that has not been written yet.
+    pub(in crate::edit) fn puts(&self) -> impl Iterator<Item = (&PartName, &Content)> {
+        self.puts.iter()
+    }
+
+    pub(in crate::edit) fn is_put(&self, name: &PartName) -> bool {
+        self.puts.contains_key(name)
+    }
+
+    pub(in crate::edit) fn content_of(&self, name: &PartName) -> Option<&Content> {
+        self.puts.get(name)
+    }
+
+    /// Takes content that is about to be written, and remembers its type.
+    pub(in crate::edit) fn take_content(
+        &mut self,
+        name: &PartName,
+        media_type: Option<&MediaType>,
+    ) -> Option<Content> {
+        self.types.extend(media_type.map(|media_type| (name.clone(), media_type.clone())));
+        self.puts.remove(name)
+    }
+
+    pub(in crate::edit) fn next_content(&mut self) -> Option<(PartName, Content)> {
+        self.puts.pop_first()
+    }
+
+    /// Whether the relationships of a source, named as in the output, may need to change.
+    pub(in crate::edit) fn may_change(&self, source: &Source) -> bool {
+        self.moves_parts() || self.changes_relationships_of(source)
+    }
+
+    /// Whether the edit asks for a change to these very relationships.
+    pub(in crate::edit) fn changes_relationships_of(&self, source: &Source) -> bool {
+        self.additions.contains_key(source)
+            || self.unrelations.contains_key(source)
+            || (!self.properties.is_empty() && *source == Source::Package)
+    }
+
+    /// Whether this relationship is to be removed. It is then no longer awaited.
+    pub(in crate::edit) fn take_unrelation(&mut self, source: &Source, id: &str) -> bool {
+        self.unrelations.get_mut(source).is_some_and(|ids| ids.remove(id))
+    }
+
+    pub(in crate::edit) fn take_additions(&mut self, source: &Source) -> Vec<Relationship> {
+        self.additions.remove(source).unwrap_or_default()
+    }
+
+    pub(in crate::edit) fn next_source_of_additions(&self) -> Option<Source> {
+        self.additions.keys().next().cloned()
+    }
+
+    pub(in crate::edit) fn required_parts(&self) -> impl Iterator<Item = &PartName> {
+        self.required.iter()
+    }
+
+    /// Fails if the edit names something that the package turned out not to have.
+    pub(in crate::edit) fn check_applied(&self, summary: &Summary) -> Result<()> {
+        if let Some(name) =
+            self.moved_names().find(|name| summary.catalog.find_item(name).is_none())
+        {
+            return Err(Error::no_such_part(name));
+        }
+        for (source, ids) in &self.unrelations {
+            if let Some(id) = ids.first() {
+                let message = format!("{source} has no relationship \"{}\"", Shown(id));
+                return Err(Error::call(ErrorKind::NotFound, message));
+            }
+        }
+        Ok(())
+    }
+}
