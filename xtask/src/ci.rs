@@ -30,11 +30,14 @@ pub(crate) fn run() -> Result<()> {
     cmd!(sh, "cargo doc --workspace --all-features --no-deps")
         .env("RUSTDOCFLAGS", "-D warnings")
         .run()?;
+    cmd!(sh, "python3 -m ruff check --no-cache xtask").run()?;
     cmd!(sh, "cargo test --workspace").run()?;
     cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip_forms random faults").run()?;
 
     let (opc, conformance) = (project::opc()?, project::shared()?.join("conformance.py"));
     cmd!(sh, "python3 {conformance} {opc}").run()?;
+    let trials = project::shared()?.join("trials.py");
+    cmd!(sh, "python3 {trials} {opc} copies").run()?;
     let (xtask, bench) = (std::env::current_exe()?, project::release_program("bench"));
     cmd!(sh, "{xtask} interop").run()?;
     Ok(cmd!(sh, "{bench} --scale 0.01 --rounds 1").run()?)

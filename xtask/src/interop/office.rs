@@ -130,3 +130,52 @@ pub(super) fn flat_round_trip(sh: &Shell, opc: &Path) -> Result<()> {
         .arg(project::shared()?.join("corpus"))
         .run()?)
 }
+
+pub(super) fn flat_parsers(sh: &Shell, opc: &Path) -> Result<()> {
+    Ok(python(sh).args(["-c", include_str!("scripts/flat_parsers.py")]).arg(opc).run()?)
+}
+
+pub(super) fn pictures_survive(sh: &Shell, opc: &Path) -> Result<()> {
+    let keys = project::root().join("tests/keys");
+    let mut copies = Vec::new();
+    for (number, name) in ["my logo.png", "grün.png", "my%20logo.png"].into_iter().enumerate() {
+        python(sh).args(["-c", include_str!("scripts/picture.py"), "in.docx", name]).run()?;
+        let [edited, signed, packed] =
+            ["edited", "signed", "packed"].map(|how| format!("{how}-{number}.docx"));
+        let folder = format!("folder-{number}");
+        for command in [
+            cmd!(sh, "{opc} edit in.docx {edited} --set title=New"),
+            cmd!(sh, "{opc} sign in.docx {signed} --key {keys}/rsa.key --cert {keys}/rsa.crt"),
+            cmd!(sh, "{opc} extract in.docx {folder}"),
+            cmd!(sh, "{opc} pack {folder} {packed}"),
+        ] {
+            command.quiet().ignore_stderr().run()?;
+        }
+        copies.extend([edited, signed, packed]);
+    }
+    let profile = sh.current_dir().join("profile");
+    let files = &copies;
+    cmd!(
+        sh,
+        "soffice -env:UserInstallation=file://{profile} --headless --convert-to fodt {files...}"
+    )
+    .ignore_stderr()
+    .read()?;
+    for copy in copies {
+        python(sh).args(["-c", "import docx, sys; docx.Document(sys.argv[1])", &copy]).run()?;
+        let converted = sh.read_file(copy.replace("docx", "fodt"))?;
+        // This is how every PNG starts in base64.
+        ensure!(converted.contains("iVBORw0KGgo"), "LibreOffice finds no picture in {copy}");
+    }
+    Ok(())
+}
+
+pub(super) fn file_knows_the_sample(sh: &Shell, opc: &Path) -> Result<()> {
+    cmd!(sh, "{opc} sample sample").quiet().run()?;
+    cmd!(sh, "{opc} edit sample edited --set title=New").quiet().run()?;
+    for name in ["sample", "edited"] {
+        let found = cmd!(sh, "file --brief --mime-type {name}").read()?;
+        ensure!(found.ends_with("wordprocessingml.document"), "file calls {name} {found}");
+    }
+    Ok(())
+}

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from urllib.parse import unquote
 
 from lxml import etree
 
@@ -29,11 +30,13 @@ for case in map(json.loads, (corpus / "expected.jsonl").read_text().splitlines()
     if case["read"] != "ok" or case["format"] != "zip":
         continue
     original = (corpus / case["file"]).read_bytes()
-    # zipfile cannot join pieces or mend names, so it is given a plain copy to compare with.
+    # zipfile cannot join pieces, so it is given a plain copy to compare with.
     before = zipfile.ZipFile(io.BytesIO(convert(original)))
     after = zipfile.ZipFile(io.BytesIO(convert(convert(original, "--to", "flat"))))
+    stored = {unquote(name): name for name in before.namelist()}
     for part in case["parts"]:
-        old, new = before.read(part["name"][1:]), after.read(part["name"][1:])
+        name = stored[unquote(part["name"][1:])]
+        old, new = before.read(name), after.read(name)
         assert len(old) == part["size"]
         if old != new:
             assert "xml" in part["media_type"] and canonical(old) == canonical(new), (case["file"], part["name"])

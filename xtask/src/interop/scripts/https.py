@@ -20,5 +20,5 @@ server.socket = context.wrap_socket(server.socket, server_side=True)
 threading.Thread(target=server.serve_forever, daemon=True).start()
 
 for roots, status in (("trusted.pem", 0), ("other.pem", 2)):
-    done = subprocess.run([sys.argv[1], "ls", f"https://127.0.0.1:{server.server_port}/a.docx"], env={"SSL_CERT_FILE": roots}, capture_output=True, timeout=120)
+    done = subprocess.run([sys.argv[1], "ls", f"https://127.0.0.1:{server.server_port}/a.docx"], env={"SSL_CERT_FILE": roots}, capture_output=True, timeout=120, check=False)
     assert done.returncode == status and (b"/word/document.xml" in done.stdout) == (status == 0), done

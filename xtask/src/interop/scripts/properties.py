@@ -17,7 +17,7 @@ for name, wanted in (setting.split("=", 1) for setting in sys.argv[2:]):
     found = getattr(properties, ATTRIBUTES.get(name, name))
     if isinstance(found, datetime.datetime):
         wanted = datetime.datetime.fromisoformat(wanted)
-        found, wanted = (time.replace(tzinfo=time.tzinfo or datetime.timezone.utc) for time in (found, wanted))
+        found, wanted = (time.replace(tzinfo=time.tzinfo or datetime.UTC) for time in (found, wanted))
         assert found == wanted, (name, found, wanted)
     else:
         assert str(found) == wanted, (name, found, wanted)

@@ -13,14 +13,14 @@ from moto.server import ThreadedMotoServer
 logging.getLogger("werkzeug").setLevel(logging.ERROR)
 server = ThreadedMotoServer(ip_address="127.0.0.1", port=0, verbose=False)
 server.start()
-endpoint = "http://127.0.0.1:%d" % server.get_host_and_port()[1]
+endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
 settings = {"AWS_ACCESS_KEY_ID": "dummy", "AWS_SECRET_ACCESS_KEY": "dummy", "AWS_REGION": "us-east-1", "AWS_ENDPOINT": endpoint}
 s3 = boto3.client("s3", endpoint_url=endpoint, region_name="us-east-1", aws_access_key_id="dummy", aws_secret_access_key="dummy")
 s3.create_bucket(Bucket="packages")
 
 
 def opc(*arguments, data=b"", status=0):
-    done = subprocess.run([sys.argv[1], *arguments], input=data, capture_output=True, env=settings, timeout=120)
+    done = subprocess.run([sys.argv[1], *arguments], input=data, capture_output=True, env=settings, timeout=120, check=False)
     assert done.returncode == status, (arguments, done.returncode, done.stderr)
     return done.stdout
 
