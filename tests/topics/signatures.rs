@@ -325,3 +325,14 @@ fn damage_to_a_signature_is_never_a_panic_or_another_claim() {
         assert!(!verification.is_intact() || verification.signatures() == sound.signatures());
     }
 }
+
+#[test]
+fn an_item_with_the_origins_name_and_no_type_gives_way() {
+    let mut archive = document();
+    archive.items.push(Item::stored("_xmlsignatures/origin.sigs", ""));
+    assert_sound(&sign(&archive.build()), 1);
+
+    archive.items.rotate_left(1);
+    let error = sign_with(&signer("p256"), &archive.build(), WriteOptions::new()).unwrap_err();
+    assert!(error.to_string().contains("has no media type"), "{error}");
+}

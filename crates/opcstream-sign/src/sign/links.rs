@@ -36,6 +36,8 @@ pub(super) struct Links {
     bytes_held: u64,
     /// Written before their media types were known.
     untyped: HashMap<PartId, OpenPart>,
+    /// An item that has the name of a new origin and no media type. The origin takes its place.
+    replaced: Option<PartId>,
 }
 
 impl Held {
@@ -80,6 +82,11 @@ impl Links {
                 };
                 self.held.insert(info.id(), held);
             }
+            Event::OtherStart { id, info, .. } if self.is_new_origin(info.item_name()) => {
+                self.replaced = Some(*id);
+                return Ok(());
+            }
+            _ if self.replaced.is_some() && event.id() == self.replaced => return Ok(()),
             Event::MediaType { id, media_type, .. } => {
                 if let Some(open) = self.untyped.remove(id) {
                     return Ok(writer.set_media_type(open, media_type)?);
@@ -101,6 +108,11 @@ impl Links {
             Event::PartEnd(_) => self.review(id, gather, copier, writer).await,
             _ => Ok(()),
         }
+    }
+
+    fn is_new_origin(&self, item: &str) -> bool {
+        item.eq_ignore_ascii_case(NEW_ORIGIN)
+            && self.origin.as_ref().is_none_or(|it| it.as_str().eq_ignore_ascii_case(NEW_ORIGIN))
     }
 
     fn may_change(&self, name: &PartName) -> bool {
@@ -213,6 +225,12 @@ impl Links {
         writer: &mut Writer<'_>,
     ) -> Result<(Relationship, PartName)> {
         let origin = self.origin.clone().map_or_else(|| PartName::new(NEW_ORIGIN), Ok)?;
+        let is_untyped = summary.other_items().any(|item| self.is_new_origin(item.name()));
+        if is_untyped && self.replaced.is_none() {
+            let problem = Code::OriginMissing
+                .because("this is to be the origin, but has no media type; remove it first");
+            return Err(problem.at(origin.as_str()).into());
+        }
         if summary.part(&origin).is_none() {
             writer.add_part(&origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE, "").await?;
         } else if typed(summary, &origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE).is_none() {
