@@ -4,7 +4,7 @@ use crate::model::{Code, Error, Finding};
 use crate::zip::signature;
 
 /// How much of an input's start is looked at.
-pub(crate) const WINDOW: usize = 8 * 1024;
+pub(crate) const WINDOW: usize = 64 * 1024;
 
 const SAVE_AGAIN: &str = "open it in a program that reads that format, and save it as a package";
 
