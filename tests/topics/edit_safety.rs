@@ -194,3 +194,70 @@ fn taking_over_the_packages_relationships_works_or_blames_the_call() {
     let without_properties = Archive::package([Item::stored("_rels/.rels", rels(""))]);
     assert_eq!(with_own_relationships(&without_properties).unwrap_err().kind(), ErrorKind::Usage);
 }
+
+#[test]
+fn a_part_that_is_only_respelt_takes_its_relationships_along() {
+    let archive = Archive::package([
+        Item::deflated("my doc.xml", "<a/>"),
+        Item::deflated("_rels/my doc.xml.rels", rels("")),
+    ]);
+    let edit = || Edit::new().rename(name("/my%20doc.xml"), name("/my%20doc.xml"));
+    for output in results(archive, edit) {
+        let names = Archive::parse(&output.unwrap()).names();
+        assert!(names.contains(&"my%20doc.xml".into()), "{names:?}");
+        assert!(names.contains(&"_rels/my%20doc.xml.rels".into()), "{names:?}");
+    }
+}
+
+#[test]
+fn references_to_a_renamed_item_are_spelt_as_it_is() {
+    let archive = Archive::package([
+        Item::deflated("_rels/.rels", rels(&rel("a", "a:b", "u.cfg"))),
+        Item::deflated("u.cfg", "settings"),
+    ]);
+    let rename = |to: &str| Edit::new().rename_item("u.cfg".parse().unwrap(), to.parse().unwrap());
+    let edit = || rename("a b.cfg").set_media_type(name("/a%20b.cfg"), media_type("a/b"));
+    for output in results(archive.clone(), edit) {
+        let output = Archive::parse(&output.unwrap());
+        assert_eq!(output.item("a b.cfg").text(), "settings");
+        assert!(output.item("_rels/.rels").text().contains("a b.cfg\""));
+        assert!(output.item(TYPES_NAME).text().contains("\"/a b.cfg\""));
+    }
+    for result in results(archive, || rename("../x")) {
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::Usage);
+    }
+}
+
+#[test]
+fn an_override_for_nothing_does_not_type_what_the_edit_puts_there() {
+    let entries = format!(
+        r#"<Default Extension="props" ContentType="{}"/>
+        <Override PartName="/docProps/core.props" ContentType="a/b"/>
+        <Override PartName="/_rels/n.xml.rels" ContentType="a/b"/>"#,
+        known::CORE_PROPERTIES_MEDIA_TYPE
+    );
+    let archive = Archive::of([
+        Item::stored(TYPES_NAME, types_with(&entries)),
+        Item::stored("a.xml", "<a/>"),
+        Item::stored("_rels/a.xml.rels", rels("")),
+    ]);
+    let rename = || Edit::new().rename(name("/a.xml"), name("/n.xml"));
+    for output in results(archive.clone(), rename) {
+        let contents = read(&output.unwrap()).unwrap();
+        assert_eq!(contents.parts["/_rels/n.xml.rels"].0, known::RELATIONSHIPS_MEDIA_TYPE);
+    }
+    for output in results(archive, || Edit::new().set_property(Property::Title, "x")) {
+        let report = validate(&output.unwrap());
+        assert!(report.passes(opcstream::Profile::Strict), "{:?}", report.findings());
+    }
+}
+
+#[test]
+fn a_nuget_signature_stays_stored_even_as_a_part() {
+    let types = types_with(r#"<Default Extension="p7s" ContentType="a/b"/>"#);
+    let signature = Item::stored(".signature.p7s", prose(1, 5000));
+    let archive = Archive::of([Item::stored(TYPES_NAME, types), signature.clone()]);
+    for output in results(archive, || Edit::new().recompress(true)) {
+        assert_eq!(Archive::parse(&output.unwrap()).item(".signature.p7s").body, signature.body);
+    }
+}

@@ -16,7 +16,7 @@ pub(super) struct Links {
     list: Relationships,
     /// The source's name as its item spells it.
     base: String,
-    /// The ids of the relationships that are new, and whose targets are not spelt yet.
+    /// The ids of the relationships that are new or aimed anew, and whose targets are not spelt yet.
     added: Vec<Box<str>>,
     is_changed: bool,
     /// Whether the part holds more than its relationships, which writing them out would lose.
@@ -65,6 +65,9 @@ impl Links {
                 links.is_changed = true;
             } else if let Some(moved) = links.follow(edit, relationship, old_base) {
                 links.is_changed |= moved.target() != relationship.target();
+                if moved.target_part().is_some_and(|target| edit.has_open_spelling(&target)) {
+                    links.added.push(moved.id().into());
+                }
                 links.list.push(moved);
             } else {
                 links.is_changed = true;

@@ -18,24 +18,29 @@ struct Facts {
 }
 
 /// The entries that give the core properties media type.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(super) struct CoreEntries {
     names: Vec<PartName>,
     extensions: Vec<String>,
+    /// The usual names of the part, where an Override gives them another type.
+    taken: Vec<PartName>,
 }
+
+const USUAL_STEM: &str = "/docProps/core.";
 
 impl CoreEntries {
     pub(super) fn cover(&self, name: &PartName) -> bool {
         let has_extension =
             |own: &str| self.extensions.iter().any(|it| it.eq_ignore_ascii_case(own));
-        self.names.contains(name) || name.extension().is_some_and(has_extension)
+        let by_default = name.extension().is_some_and(has_extension) && !self.taken.contains(name);
+        self.names.contains(name) || by_default
     }
 
     /// A name that they cover, for a new part.
     pub(super) fn home(&self) -> Option<PartName> {
         let by_default =
-            || PartName::new(&format!("/docProps/core.{}", self.extensions.first()?)).ok();
-        self.names.first().cloned().or_else(by_default)
+            || PartName::new(&format!("{USUAL_STEM}{}", self.extensions.first()?)).ok();
+        self.names.first().cloned().or_else(by_default).filter(|name| self.cover(name))
     }
 }
 
@@ -49,6 +54,11 @@ pub(super) struct Survey {
 
 fn is_core(entry: &TypeEntry) -> bool {
     matches!(entry.declared(), Declared::Type(it) if it.is(known::CORE_PROPERTIES_MEDIA_TYPE))
+}
+
+fn has_usual_stem(name: &PartName) -> bool {
+    let stem = name.as_str().get(..USUAL_STEM.len());
+    stem.is_some_and(|stem| stem.eq_ignore_ascii_case(USUAL_STEM))
 }
 
 impl Survey {
@@ -89,6 +99,8 @@ impl Survey {
             Some(Subject::Part(name)) => {
                 if is_core(&entry) {
                     self.core.names.push(name.clone());
+                } else if has_usual_stem(&name) {
+                    self.core.taken.push(name.clone());
                 }
                 if is_blank && edit.drop_other_items {
                     self.idle.push(name.clone());
@@ -173,9 +185,14 @@ impl Survey {
         for (from, to) in edit.renames() {
             forecast.carry(from, to);
             let holder = Source::from(from).relationships_part();
+            let new_holder = Source::from(to).relationships_part();
             if self.own(&holder).is_some() {
-                forecast.carry(&holder, &Source::from(to).relationships_part());
+                forecast.carry(&holder, &new_holder);
+            } else {
+                forecast.vacate(&new_holder);
             }
+            let is_part = matches!(self.declared(from), Declared::Type(_));
+            forecast.is_sure &= is_part || !edit.has_open_spelling(to);
         }
         for (name, media_type) in edit.given_types() {
             forecast.give(name, media_type, edit.origin(name) != name);
@@ -197,7 +214,7 @@ impl Survey {
         let kept = self.core.names.iter().filter(|name| !changes.touches(name));
         let added = changes.added().filter(|(_, entry)| is_core(entry)).map(|(name, _)| name);
         let names = kept.chain(added).cloned().collect();
-        let core = CoreEntries { names, extensions: self.core.extensions.clone() };
+        let core = CoreEntries { names, ..self.core.clone() };
         Ok(is_sure.then_some((changes, core)))
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::writer::Checks;
 use super::{OpenPart, Storing, Writer};
 use crate::mapping::{ItemName, Origin};
-use crate::model::known::{ARCHIVE_SIGNATURE_NAMES, NUGET_SIGNATURE_NAME};
+use crate::model::known::ARCHIVE_SIGNATURE_NAMES;
 use crate::model::{Code, Finding, PartName, Result};
-use crate::zip::{Compression, Listing, Spelling};
+use crate::zip::{Listing, Spelling};
 
 impl Writer<'_> {
     /// Starts an item that is to be no part, such as `[trash]/0000.dat`. It is written and ended
@@ -27,15 +27,12 @@ impl Writer<'_> {
     pub(crate) async fn start_item(
         &mut self,
         name: &Spelling,
-        mut storing: Storing,
+        storing: Storing,
         origin: Origin,
     ) -> Result<OpenPart> {
         self.check_health()?;
         self.output.packer.check_name(name)?;
         let id = self.manifest.add_other(name, origin)?;
-        if &**name.text() == NUGET_SIGNATURE_NAME {
-            storing.compression = Some(Compression::Stored);
-        }
         let open = self.open_item(id, &storing, Checks::default()).await?;
         self.output.packer.set_type(id, name.text(), None);
         Ok(open)

@@ -14,6 +14,7 @@ use super::output::Output;
 use super::sink::{FuturesSink, Sink, TokioSink};
 use super::{NewPart, OpenPart, Storing, WriteOptions};
 use crate::mapping::{Format, PartId};
+use crate::model::known::NUGET_SIGNATURE_NAME;
 use crate::model::{Error, Finding, Findings, MediaType, PartName, Result, convert};
 use crate::zip::{BLOCK, Compression, Method, Totals, Wait, looks_incompressible};
 
@@ -241,6 +242,11 @@ impl<'a> Writer<'a> {
     pub(super) async fn begin_item(&mut self, id: PartId, storing: &Storing) -> Result<()> {
         self.write_declared_types().await?;
         let catalog = self.manifest.catalog();
+        let mut storing = storing.clone();
+        // NuGet refuses a package whose signature is deflated.
+        if &**catalog.key(id) == NUGET_SIGNATURE_NAME {
+            storing.compression = Some(Compression::Stored);
+        }
         let mut spec = storing.spec(catalog.key(id).clone(), &self.options);
         if let Some(spelling) = catalog.unusual_spelling(id) {
             spec.spelling = spelling.clone();

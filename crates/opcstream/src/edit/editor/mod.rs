@@ -82,7 +82,7 @@ impl Editor {
         }
         let old = item.clone();
         let Some(name) = self.edit.destination(&item.name) else { return Ok(()) };
-        let is_renamed = name.as_str() != item.name.as_str() || self.edit.is_renamed(&item.name);
+        let is_renamed = name.as_str() != item.name.as_str() || self.edit.is_respelt(&item.name);
         item.name = name;
         if is_renamed {
             self.rename(&mut item)?;

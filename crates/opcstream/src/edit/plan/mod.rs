@@ -255,6 +255,10 @@ impl Edit {
             let why = "is a relationships part, which is renamed only with its source";
             return Err(Error::usage(format!("{name} {why}")));
         }
+        let leads_out = |name: &&ItemName| name.as_str().split('/').any(|segment| segment == "..");
+        if let Some(name) = self.renames.values().find(leads_out) {
+            return Err(Error::usage(format!("{name} would lead an unzipper out of its folder")));
+        }
         if let Some(name) = self.renames.keys().find(|name| self.removals.contains(name)) {
             return Err(Error::usage(format!("{name} cannot be both renamed and removed")));
         }

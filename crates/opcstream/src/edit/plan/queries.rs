@@ -13,10 +13,12 @@ impl Edit {
 
     /// Whether the fate or the spelling of an item depends on whether it is a part.
     pub(in crate::edit) fn needs_type(&self, item: &Item) -> bool {
-        let new_name = self.renames.get(&item.name);
-        self.drop_other_items
-            || new_name
-                .is_some_and(|to| to.part_name().is_none_or(|name| name.as_str() != to.as_str()))
+        self.drop_other_items || self.renames.get(&item.name).is_some_and(has_two_spellings)
+    }
+
+    /// Whether the spelling of a renamed item of the output depends on whether it is a part.
+    pub(in crate::edit) fn has_open_spelling(&self, name: &PartName) -> bool {
+        self.new_name(name).is_some_and(has_two_spellings)
     }
 
     fn moves_parts(&self) -> bool {
@@ -34,6 +36,14 @@ impl Edit {
 
     pub(in crate::edit) fn is_renamed(&self, name: &PartName) -> bool {
         self.renames.contains_key(name)
+    }
+
+    /// Whether an item is renamed, or holds the relationships of one that is.
+    pub(in crate::edit) fn is_respelt(&self, name: &PartName) -> bool {
+        match Source::of_relationships_part(name) {
+            Some(Source::Part(source)) => self.is_renamed(&source),
+            _ => self.is_renamed(name),
+        }
     }
 
     /// What an item of the input is called in the output, unless it is removed.
@@ -164,4 +174,9 @@ impl Edit {
         }
         Ok(())
     }
+}
+
+/// A part's name has escapes where any other item's is stored as it was typed.
+fn has_two_spellings(name: &ItemName) -> bool {
+    name.part_name().is_none_or(|part| part.as_str() != name.as_str())
 }
