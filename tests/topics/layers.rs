@@ -3,8 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 10] =
-    ["model", "support", "zip", "mapping", "flat", "read", "write", "direct", "validate", "edit"];
+const LAYERS: [&str; 11] = [
+    "model", "support", "codec", "zip", "mapping", "flat", "read", "write", "direct", "validate",
+    "edit",
+];
 
 fn code_under(folder: &Path) -> String {
     let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -23,15 +23,14 @@ use futures::io::{AsyncBufRead, AsyncRead, AsyncReadExt, AsyncSeek, AsyncWrite};
 use futures::stream::{BoxStream, StreamExt};
 
 use self::sealed::{Entries, Listed};
+use crate::codec::Compression;
 use crate::mapping::{Event, Mapper, planned_entries};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::{Code, Error, Limit, Limits, Relationship, Result};
 use crate::read::{Engine, ReadOptions, Reader, Session};
 use crate::support::Arena;
 use crate::write::{Manifest, MarkupCheck, NewPart};
-use crate::zip::{
-    Compression, Encoder, ItemStart, Method, Spelling, Totals, ZipEvent, decode_name,
-};
+use crate::zip::{Encoder, ItemStart, Method, Spelling, Totals, ZipEvent, decode_name};
 
 /// One of `async_zip`'s two seekable readers.
 ///

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "async-zip")]
 pub mod async_zip;
+mod codec;
 mod direct;
 mod edit;
 mod flat;
@@ -18,6 +19,7 @@ mod write;
 mod zip;
 
 pub use bytes::Bytes;
+pub use codec::{Compression, Level};
 pub use direct::{FileSource, ItemStream, Package, PartStream, RangeSource, RangeStream, Tail};
 pub use edit::{Content, Copier, Edit};
 pub use mapping::{
@@ -35,4 +37,4 @@ pub use serialize::Verdict;
 pub use support::{Spool, Stash, Workers};
 pub use validate::{Report, Thumbnail, ThumbnailFinder, Validator};
 pub use write::{Layout, NewPart, OpenPart, PackageStream, WriteOptions, Writer, Written};
-pub use zip::{Compression, Level, Zip64Style};
+pub use zip::Zip64Style;

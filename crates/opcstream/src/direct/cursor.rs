@@ -9,10 +9,11 @@ use futures::StreamExt;
 use hashbrown::{HashMap, HashSet};
 
 use super::source::Object;
+use crate::codec::Inflater;
 use crate::model::{Code, Error, Result};
 use crate::read::{ByteStream, Session};
 use crate::support::Input;
-use crate::zip::{Entry, Inflater, ItemDecoder, ItemStep, Spelling, Totals, ZipEvent};
+use crate::zip::{Entry, ItemDecoder, ItemStep, Spelling, Totals, ZipEvent};
 
 /// Items this close together are fetched with one request, along with what lies between.
 const MERGE_GAP: u64 = 64 * 1024;

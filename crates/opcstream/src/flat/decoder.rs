@@ -7,12 +7,13 @@ use bytes::{Buf, Bytes, BytesMut};
 use super::CONTENT_DEPTH;
 use super::base64::Base64Decoder;
 use super::intrusion::Intrusion;
+use crate::codec::{Compression, Inflater, Level};
 use crate::mapping::{Catalog, Event, Format, PartEnd, PartId, PartInfo, Reporter, Storage};
 use crate::model::known::namespace;
 use crate::model::xml::{self, Lexer, Token};
 use crate::model::{Code, Error, Finding, Limit, Limits, PartName, Profile, Result, Shown};
 use crate::support::{Arena, Input};
-use crate::zip::{Compression, Inflater, Level, Spelling, mend_slashes};
+use crate::zip::{Spelling, mend_slashes};
 
 /// How much input one step reads.
 const STEP: usize = 64 * 1024;
@@ -424,7 +425,7 @@ impl FlatDecoder {
                 "the deflated data is corrupt: bytes follow its end",
             ));
         }
-        let out = self.inflater.step(&deflated, None)?;
+        let out = self.inflater.step(&deflated)?;
         deflated.advance(out.consumed);
         *ended = out.ended;
         self.deflated =

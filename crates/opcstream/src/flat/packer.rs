@@ -11,6 +11,7 @@ use hashbrown::HashSet;
 
 use super::base64::Base64Encoder;
 use super::inline::{InlineCheck, InlineText, suits_inline};
+use crate::codec::Compression;
 use crate::mapping::{Packer, PartId, Spec};
 use crate::model::known::{self, namespace};
 use crate::model::part_name::is_relationships;
@@ -20,7 +21,7 @@ use crate::model::{
     RelationshipsParser, Result, Source,
 };
 use crate::support::{Arena, Rope, Spool, Stash};
-use crate::zip::{Coding, Compression, Pumped, Spelling, Totals, Wait};
+use crate::zip::{Coding, Pumped, Spelling, Totals, Wait};
 
 /// What a part that waits costs, apart from its data and its parsers.
 const LANE_COST: u64 = 768;

@@ -3,8 +3,9 @@
 use bytes::Bytes;
 
 use super::{MediaTypesStream, OtherKind, Summary};
+use crate::codec::{Compression, Level};
 use crate::model::{Finding, MediaType, PartName};
-use crate::zip::{Compression, ItemStart, Level, Method, Spelling, Totals};
+use crate::zip::{ItemStart, Method, Spelling, Totals};
 
 /// Ties together the events of one part or other item of one package.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -9,13 +9,12 @@ use bytes::Bytes;
 use super::packer::HELD_PARTS;
 use super::role::{PieceSuffix, is_finder_twin};
 use super::{Packer, PartId, Spec, media_types_writer};
+use crate::codec::{BLOCK, Compression, Level};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::part_name::flaw;
 use crate::model::{Findings, MediaType, PartName, Result};
 use crate::support::{Rope, Spool, Stash};
-use crate::zip::{
-    BLOCK, Coding, Compression, Encoder, Level, Listing, Pumped, Spelling, Totals, Wait,
-};
+use crate::zip::{Coding, Encoder, Listing, Pumped, Spelling, Totals, Wait};
 
 struct Lane {
     spec: Spec,

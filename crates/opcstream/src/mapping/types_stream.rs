@@ -6,10 +6,11 @@ use std::{fmt, iter};
 use bytes::{Buf, Bytes};
 
 use super::{Catalog, Event, PartId, Storage};
+use crate::codec::Inflater;
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::{Limits, Result};
 use crate::support::{Spool, Stash};
-use crate::zip::{Inflater, ItemStart, Spelling, Totals};
+use crate::zip::{ItemStart, Spelling, Totals};
 
 /// The bytes of a package's `[Content_Types].xml`, set aside in its reader's
 /// [spool](crate::Reader::spool). It is cheap to clone.
@@ -46,7 +47,7 @@ impl MediaTypesStream {
                 return stored.next().transpose();
             }
             while !ended {
-                let out = inflater.step(&input, None)?;
+                let out = inflater.step(&input)?;
                 input.advance(out.consumed);
                 ended = out.ended;
                 if !out.data.is_empty() {

@@ -15,8 +15,6 @@ pub(crate) struct Arena {
     current: BytesMut,
     retired: VecDeque<BytesMut>,
     last_size: usize,
-    /// Buffers that were handed out whole. They come back initialised, so reusing one costs nothing.
-    lent: VecDeque<Bytes>,
 }
 
 impl Arena {
@@ -39,37 +37,20 @@ impl Arena {
         self.current.split_to(length).freeze()
     }
 
-    /// A chunk of what `fill` writes into a full-sized buffer, for output that is likely to need one.
+    /// A chunk with these bytes.
     #[inline]
-    pub(crate) fn fill<E>(
-        &mut self,
-        fill: impl FnOnce(&mut [u8]) -> Result<usize, E>,
-    ) -> Result<Bytes, E> {
-        let free =
-            self.lent.iter().position(Bytes::is_unique).and_then(|index| self.lent.remove(index));
-        // Splitting makes it shared from the start, so that freezing it again and again allocates nothing.
-        let mut buffer = free.map_or_else(|| BytesMut::zeroed(BUFFER).split(), BytesMut::from);
-        let length = fill(&mut buffer)?;
-        let buffer = buffer.freeze();
-        if self.lent.len() == RETIRED {
-            self.lent.pop_front();
+    pub(crate) fn copy(&mut self, bytes: &[u8]) -> Bytes {
+        if self.current.capacity() < bytes.len() {
+            self.renew(bytes.len());
         }
-        // A small chunk must not keep a large buffer alive.
-        let chunk = match length < BUFFER / 8 {
-            true => {
-                self.room(length, length).copy_from_slice(&buffer[..length]);
-                self.take(length)
-            }
-            false => buffer.slice(..length),
-        };
-        self.lent.push_back(buffer);
-        Ok(chunk)
+        self.current.clear();
+        self.current.extend_from_slice(bytes);
+        self.take(bytes.len())
     }
 
     /// Forgets all but a few buffers.
     pub(crate) fn trim(&mut self) {
         self.retired.truncate(1);
-        self.lent.truncate(2);
     }
 
     fn renew(&mut self, size: usize) {

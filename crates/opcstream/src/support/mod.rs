@@ -3,6 +3,7 @@
 mod arena;
 mod budget;
 mod input;
+mod recycler;
 mod rope;
 mod spool;
 mod workers;
@@ -12,6 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use arena::Arena;
 pub(crate) use budget::Budget;
 pub(crate) use input::Input;
+pub(crate) use recycler::Recycler;
 pub(crate) use rope::Rope;
 pub use spool::{Spool, Stash};
 pub(crate) use workers::Task;

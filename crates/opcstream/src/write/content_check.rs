@@ -4,11 +4,12 @@ use bytes::{Buf, Bytes};
 use crc32fast::Hasher;
 
 use super::NewPart;
+use crate::codec::Inflater;
 use crate::model::{
     Code, CoreParser, Error, Findings, Limits, Profile, Relationships, RelationshipsParser, Result,
     Source, known,
 };
-use crate::zip::{Inflater, Totals};
+use crate::zip::Totals;
 
 /// Holds the standard's own XML to the standard when the caller supplies it as bytes.
 pub(crate) enum MarkupCheck {
@@ -75,7 +76,7 @@ impl DeflateCheck {
                 Err(Error::new(Code::BadDeflate, "bytes follow the end of the deflate stream"))
             };
         }
-        let out = self.inflater.step(input, None)?;
+        let out = self.inflater.step(input)?;
         input.advance(out.consumed);
         self.crc.update(&out.data);
         self.totals.compressed += out.consumed as u64;

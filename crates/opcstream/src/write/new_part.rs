@@ -1,9 +1,10 @@
 //! The description of a part to be written.
 
 use super::Storing;
+use crate::codec::{Compression, Level};
 use crate::mapping::{ItemName, PartId};
 use crate::model::{Error, MediaType, PartName, Result, convert};
-use crate::zip::{Compression, Level, Spelling};
+use crate::zip::Spelling;
 
 /// A part to be written: its name, its media type and how to store it.
 ///

@@ -6,10 +6,11 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 
 use super::sink::Sink;
+use crate::codec::BLOCK;
 use crate::mapping::{Packer, PartId};
 use crate::model::Result;
 use crate::support::{Budget, Rope};
-use crate::zip::{BLOCK, Pumped, Wait};
+use crate::zip::{Pumped, Wait};
 
 /// Output is gathered up to this much before the sink is called.
 const BATCH: usize = 64 * 1024;

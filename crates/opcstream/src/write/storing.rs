@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::WriteOptions;
+use crate::codec::{Compression, Level};
 use crate::mapping::{Spec, Storage};
 use crate::model::Limit;
-use crate::zip::{Coding, Compression, Encoder, Level, Method, Totals};
+use crate::zip::{Coding, Encoder, Method, Totals};
 
 /// How much of a part is held back when its source allowed for ZIP64 without giving a size. Most
 /// such parts are small, and should not be written as ZIP64.

@@ -11,7 +11,8 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 
 use super::decoder::{Detached, Step};
-use super::{Decoder, Inflater, ItemStep, ZipEvent};
+use super::{Decoder, ItemStep, ZipEvent};
+use crate::codec::Inflater;
 use crate::model::Result;
 use crate::support::{Input, Task, Workers};
 

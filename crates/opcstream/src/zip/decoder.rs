@@ -4,9 +4,10 @@ use bytes::Bytes;
 
 use super::ledger::Ledger;
 use super::{
-    Directory, DirectoryStep, Inflater, ItemDecoder, ItemStart, ItemStep, Method, Totals, ZipEvent,
+    Directory, DirectoryStep, ItemDecoder, ItemStart, ItemStep, Method, Totals, ZipEvent,
     signature, truncated,
 };
+use crate::codec::Inflater;
 use crate::model::{Code, Error, Limit, Limits, Result};
 use crate::support::Input;
 

@@ -7,9 +7,9 @@ use std::task::{Context, Poll, ready};
 use crc32fast::Hasher;
 use hashbrown::HashMap;
 
-use super::deflate::{Block, BlockInput, Deflater, Place, WINDOW};
 use super::emit::{self, Framing, LONGEST_NAME, Record};
-use super::{BLOCK, Compression, Level, Listing, MARKER, Method, Spelling, Totals};
+use super::{Listing, MARKER, Method, Spelling, Totals};
+use crate::codec::{BLOCK, Block, BlockInput, Compression, Deflater, Level, Place, WINDOW};
 use crate::model::{Code, Error, Result};
 use crate::support::{Rope, Task, Workers};
 

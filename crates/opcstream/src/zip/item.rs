@@ -5,7 +5,8 @@ use crc32fast::Hasher;
 
 use super::descriptor::{self, LOOKAHEAD, Scanned, Scanner};
 use super::header::{self, Entry, FLAG_DESCRIPTOR, Header, LOCAL_FIXED, VERSION_ZIP64};
-use super::{Inflater, ItemStart, MARKER, Method, SLICE, Totals, ZipEvent, signature, truncated};
+use super::{ItemStart, MARKER, Method, SLICE, Totals, ZipEvent, signature, truncated};
+use crate::codec::Inflater;
 use crate::model::{Code, Error, Result};
 use crate::support::Input;
 
@@ -230,7 +231,7 @@ impl ItemDecoder {
         } else if let Some(whole) = usize::try_from(self.entry.compressed)
             .ok()
             .and_then(|length| input.front().get(..length))
-            && let Some(data) = inflater.whole(whole, self.entry.totals())
+            && let Some(data) = inflate_whole(whole, self.entry.totals())
         {
             (self.crc, self.state) = (Hasher::new_with_initial(self.entry.crc), State::Verifying);
             return Ok(self.inflated(whole.len(), data, input));
@@ -249,8 +250,7 @@ impl ItemDecoder {
             .map_or(u64::MAX, |stated| stated - self.compressed + 32)
             .min(SLICE as u64) as usize;
         let front = input.front();
-        let out =
-            inflater.step(&front[..front.len().min(visible)], size.map(|size| size - self.size))?;
+        let out = inflater.step(&front[..front.len().min(visible)])?;
         let used = self.compressed + out.consumed as u64;
         let stuck = out.consumed == 0 && out.data.is_empty() && !out.ended;
         if compressed.is_some_and(|stated| {
@@ -337,6 +337,17 @@ impl ItemDecoder {
         input.skip(length);
         Ok(ItemStep::Finished)
     }
+}
+
+/// Inflates and checks a whole small item in one call, if the codec for that is built in. `None`
+/// leaves the item, and any verdict on it, to the [`Inflater`].
+#[inline]
+#[cfg_attr(not(feature = "libdeflate"), expect(unused_variables))]
+fn inflate_whole(input: &[u8], totals: Totals) -> Option<Bytes> {
+    #[cfg(feature = "libdeflate")]
+    return super::libdeflate::inflate(input, totals);
+    #[cfg(not(feature = "libdeflate"))]
+    None
 }
 
 fn starved(input: &Input, place: &str) -> Result<ItemStep> {

@@ -1,5 +1,7 @@
 //! libdeflate, for items that are small and wholly at hand.
 
+use std::cell::RefCell;
+
 use bytes::Bytes;
 
 use super::Totals;
@@ -10,23 +12,26 @@ const GZIP_HEADER: [u8; 10] = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 0xFF];
 /// libdeflate leaves its fast loop when less room than this is left.
 const SLACK: usize = 320;
 
+thread_local! {
+    static INFLATER: RefCell<WholeInflater> = RefCell::default();
+}
+
+/// The item's data, if the stream is sound, ends at its last byte and matches `totals`.
+pub(super) fn inflate(input: &[u8], totals: Totals) -> Option<Bytes> {
+    INFLATER.with_borrow_mut(|inflater| inflater.inflate(input, totals))
+}
+
 #[derive(Default)]
-pub(super) struct WholeInflater {
+struct WholeInflater {
     state: Option<libdeflater::Decompressor>,
     wrapped: Vec<u8>,
+    arena: Arena,
 }
 
 impl WholeInflater {
-    /// The item's data, if the stream is sound, ends at its last byte and matches `totals`.
-    ///
     /// libdeflate's safe binding does not say where a raw stream ended. Wrapped as gzip, the stream
     /// must be followed by the CRC and size, which fixes its end if those 8 bytes occur only once.
-    pub(super) fn inflate(
-        &mut self,
-        input: &[u8],
-        totals: Totals,
-        arena: &mut Arena,
-    ) -> Option<Bytes> {
+    fn inflate(&mut self, input: &[u8], totals: Totals) -> Option<Bytes> {
         if totals.size.max(totals.compressed) > LARGEST {
             return None;
         }
@@ -39,12 +44,12 @@ impl WholeInflater {
             return None;
         }
         let size = totals.size as usize;
-        let room = arena.room(size + SLACK, size + SLACK);
+        let room = self.arena.room(size + SLACK, size + SLACK);
         let written = self
             .state
             .get_or_insert_with(libdeflater::Decompressor::new)
             .gzip_decompress(&self.wrapped, room)
             .ok()?;
-        (written == size).then(|| arena.take(size))
+        (written == size).then(|| self.arena.take(size))
     }
 }

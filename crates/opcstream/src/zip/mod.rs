@@ -5,14 +5,12 @@
 
 mod ahead;
 mod decoder;
-mod deflate;
 mod descriptor;
 mod directory;
 mod emit;
 mod encoder;
 mod extra;
 mod header;
-mod inflate;
 mod item;
 mod ledger;
 #[cfg(feature = "libdeflate")]
@@ -28,13 +26,10 @@ use bytes::Bytes;
 
 pub(crate) use ahead::{Ahead, Progress};
 pub(crate) use decoder::{Decoder, Step};
-pub(crate) use deflate::{BLOCK, looks_incompressible};
-pub use deflate::{Compression, Level};
 pub(crate) use directory::{Directory, DirectoryStep};
 pub use encoder::Zip64Style;
 pub(crate) use encoder::{Coding, Encoder, NewItem, Pumped, Wait};
 pub(crate) use header::Entry;
-pub(crate) use inflate::Inflater;
 pub(crate) use item::{ItemDecoder, ItemStep};
 pub(crate) use locate::{Located, TAIL, locate_directory};
 #[cfg(feature = "async-zip")]

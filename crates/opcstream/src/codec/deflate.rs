@@ -13,7 +13,7 @@ const STORED_BLOCK: usize = u16::MAX as usize;
 /// The input of one job: four full stored blocks.
 pub(crate) const BLOCK: usize = 4 * STORED_BLOCK;
 /// How far back deflate can refer.
-pub(super) const WINDOW: usize = 32 * 1024;
+pub(crate) const WINDOW: usize = 32 * 1024;
 
 /// How a part's data is stored in a ZIP archive.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -54,32 +54,32 @@ impl Default for Level {
 
 /// Where a block stands in its item.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+pub(crate) enum Place {
     Inner,
     Last,
     /// It is the whole item, whose header is not written yet and so can still say "stored".
     Alone,
 }
 
-pub(super) struct BlockInput {
-    pub(super) data: Rope,
+pub(crate) struct BlockInput {
+    pub(crate) data: Rope,
     /// The data just before, for deflate to refer back to.
-    pub(super) dictionary: Rope,
-    pub(super) compression: Compression,
-    pub(super) level: Level,
-    pub(super) place: Place,
+    pub(crate) dictionary: Rope,
+    pub(crate) compression: Compression,
+    pub(crate) level: Level,
+    pub(crate) place: Place,
 }
 
-pub(super) struct Block {
-    pub(super) bytes: Rope,
-    pub(super) crc: Hasher,
-    pub(super) size: u64,
+pub(crate) struct Block {
+    pub(crate) bytes: Rope,
+    pub(crate) crc: Hasher,
+    pub(crate) size: u64,
     /// Whether `bytes` are the data itself, with no deflate framing.
-    pub(super) bare: bool,
+    pub(crate) bare: bool,
 }
 
 impl Block {
-    pub(super) fn bare(data: Rope) -> Self {
+    pub(crate) fn bare(data: Rope) -> Self {
         let mut crc = Hasher::new();
         data.slices().for_each(|slice| crc.update(slice));
         Self { size: data.len() as u64, bytes: data, crc, bare: true }
@@ -88,14 +88,14 @@ impl Block {
 
 /// A compressor that is made on first use.
 #[derive(Default)]
-pub(super) struct Deflater(Option<(Level, Compress)>);
+pub(crate) struct Deflater(Option<(Level, Compress)>);
 
 thread_local! {
     static SCRATCH: RefCell<[Vec<u8>; 2]> = RefCell::default();
 }
 
 impl Deflater {
-    pub(super) fn encode(&mut self, input: BlockInput) -> Result<Block> {
+    pub(crate) fn encode(&mut self, input: BlockInput) -> Result<Block> {
         let deflated = SCRATCH.with_borrow_mut(|[data, dictionary]| match input.compression {
             Compression::Stored => Ok(None),
             compression => match input.data.contiguous(data) {
