@@ -83,6 +83,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ]
         .map(Bytes::from),
     )?;
+    let contents = [prose(1, 20), prose(2, 3000), noise(3, 200), "abc".repeat(70_000).into()];
+    let streams = contents.map(|content| Bytes::from([&[99], &deflate(&content)[..]].concat()));
+    save("inflate", &streams)?;
     save("writer", &[noise(1, 300), noise(2, 1000)])?;
     Ok(save("signatures", &[unpacked(&signed_sample()).into()])?)
 }

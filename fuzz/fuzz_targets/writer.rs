@@ -5,9 +5,8 @@ use std::collections::HashMap;
 
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 use opcstream::{
-    Code, Finding,
-    Compression, CoreProperties, Format, Layout, NewPart, OpenPart, PartName, Profile, Property,
-    Relationship, Source, WriteOptions, Writer, known,
+    Code, Compression, CoreProperties, Finding, Format, Layout, NewPart, OpenPart, PartName,
+    Profile, Property, Relationship, Source, WriteOptions, Writer, known,
 };
 use opcstream_tests::{read, validate, write};
 
