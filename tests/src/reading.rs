@@ -113,7 +113,7 @@ pub fn code(error: &Error) -> Code {
     error.finding().unwrap_or_else(|| panic!("not a finding: {error}")).code()
 }
 
-/// Reads a package whole, byte by byte, in odd chunks, on workers and, if it is a ZIP, by direct
+/// Reads a package whole, byte by byte, in odd chunks, on workers, as a file and, if it is a ZIP, by direct
 /// access. All must agree.
 #[track_caller]
 pub fn read_every_way(package: &Bytes) -> Result<Contents> {
@@ -134,6 +134,10 @@ pub fn read_every_way(package: &Bytes) -> Result<Contents> {
             "in chunks of {length} with {options:?}"
         );
     }
+    let from_file = Reader::from_file(package.clone());
+    let from_file =
+        block_on(contents(from_file.with_options(ReadOptions::new().workers(workers()))));
+    assert_eq!(from_file.as_ref().map_err(code), whole.as_ref().map_err(code), "from a file");
     if package.starts_with(b"PK") {
         assert_eq!(read_direct(package).ok(), whole.clone().ok(), "by direct access");
     }

@@ -34,7 +34,7 @@ pub use model::{
 pub use read::{Part, ReadOptions, Reader};
 #[cfg(feature = "serde")]
 pub use serialize::Verdict;
-pub use support::{Spool, Stash, Workers};
+pub use support::{ReadAt, Spool, Stash, Workers};
 pub use validate::{Report, Thumbnail, ThumbnailFinder, Validator};
 pub use write::{Layout, NewPart, OpenPart, PackageStream, WriteOptions, Writer, Written};
 pub use zip::Zip64Style;

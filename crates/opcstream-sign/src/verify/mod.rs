@@ -7,7 +7,7 @@ mod report;
 use std::collections::{BTreeSet, HashMap};
 use std::time::SystemTime;
 
-use opcstream::{OtherKind, Package, PartName, Reader, known};
+use opcstream::{OtherKind, Package, PartEntry, PartName, Reader, known};
 
 pub use coverage::Coverage;
 pub use report::{Signature, SignedObject, Verification};
@@ -96,8 +96,19 @@ impl Verifier {
     /// Verifies a package by direct access. It reads the signatures first, so it takes only the
     /// digests that they ask for. Then it reads and checks the whole package. Cancel safe.
     pub async fn verify_package(&self, package: &Package) -> Result<Verification> {
+        self.verify_with_reader(package, package.reader()).await
+    }
+
+    /// Like [`verify_package`](Self::verify_package), but `package` only tells which digests to take.
+    /// What is verified is what `reader` gives. Use it with [`Reader::from_file`] on the same file,
+    /// which inflates several parts at once.
+    pub async fn verify_with_reader(
+        &self,
+        package: &Package,
+        reader: Reader<'_>,
+    ) -> Result<Verification> {
         let needs = needs(package).await?;
-        self.run(Plan::Parts(needs), package.reader()).await
+        self.run(Plan::Parts(needs), reader).await
     }
 
     async fn run(&self, plan: Plan, reader: Reader<'_>) -> Result<Verification> {
@@ -114,13 +125,19 @@ impl Verifier {
 
 /// What the signatures ask of each part.
 async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
-    let reader = package
-        .reader_of(|part| crate::gather::is_needed_whole(&part.name(), Some(part.media_type())));
+    let is_needed = |part: &PartEntry<'_>| {
+        crate::gather::is_needed_whole(&part.name(), Some(part.media_type()))
+    };
+    let reader = package.reader_of(is_needed);
     let (gather, _) = Gather::run(Plan::signatures_only(), reader).await?;
     let (summary, mut budget) = (package.summary(), Budget::new(&gather.limits));
     let twins = summary.other_items().filter(|item| item.kind() == OtherKind::FinderTwin);
     let twins: BTreeSet<_> = twins.filter_map(|item| PartName::mend(item.name()).ok()).collect();
     let mut needs = HashMap::<_, Need>::new();
+    // A stream may come to these before it knows their types.
+    for part in summary.parts().filter(is_needed) {
+        needs.entry(part.name()).or_default().content = true;
+    }
     for name in Layout::find(&gather, summary).await?.signatures.keys() {
         let Some(part) = typed(summary, name, known::SIGNATURE_MEDIA_TYPE) else { continue };
         let manifest = match Parsed::new(&gather.content(part.id())?, &mut budget) {

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::sequence::Piece;
 use super::{Catalog, Event, Format, Kept, MediaTypesParser, PartId, Placement, Reporter, Summary};
+use crate::model::part_name::is_relationships;
 use crate::model::{Code, Error, Finding, Limits, PartName, Profile, Result};
 use crate::support::{Spool, Stash};
 use crate::zip::{ItemStart, Totals, ZipEvent};
@@ -146,6 +147,26 @@ impl Mapper {
                     Some(Backlog::Conclude(self.reporter.conclude(catalog, Format::Zip)));
                 Ok(None)
             }
+        }
+    }
+
+    /// The item being read, if nothing depends on when its data comes. Later items may then start
+    /// before it ends, and the rest of its events go to [`map_aside`](Self::map_aside).
+    pub(crate) fn unhurried_item(&self) -> Option<PartId> {
+        let Current { id, piece, .. } = &self.current;
+        let is_content = *id != PartId::MEDIA_TYPES && !is_relationships(self.catalog.key(*id));
+        (is_content && piece.is_none()).then_some(*id)
+    }
+
+    pub(crate) fn map_aside(&mut self, id: PartId, event: ZipEvent) -> Result<Option<Event>> {
+        match event {
+            ZipEvent::Data(bytes) => self.deliver(id, bytes),
+            ZipEvent::Deflated(bytes) => Ok(self.catalog.deflated_event(id, bytes)),
+            ZipEvent::End(totals) => {
+                self.catalog.add_size(id, totals.size);
+                self.complete(id, totals)
+            }
+            other => self.map(other),
         }
     }
 

@@ -6,46 +6,14 @@ use bytes::Bytes;
 use futures::StreamExt;
 use futures::stream::BoxStream;
 
-use super::{ReadOptions, foreign, sniff};
+use super::{Engine, Session, foreign, sniff};
 use crate::flat::{FlatDecoder, FlatStep};
-use crate::mapping::{Event, Format, Kept, Mapper};
+use crate::mapping::{Event, Format, Mapper};
 use crate::model::{Code, Error, Limit, Limits, Result};
-use crate::support::{Budget, Input, Spool};
+use crate::support::Input;
 use crate::zip::{Ahead, Decoder, Progress, Step, ZipEvent};
 
 pub(crate) type ByteStream<'a> = BoxStream<'a, Result<Bytes>>;
-
-/// What a reader shares with whatever makes its events.
-pub(crate) struct Session {
-    pub(crate) options: ReadOptions,
-    pub(crate) spool: Spool,
-    pub(crate) budget: Budget,
-}
-
-impl Session {
-    pub(crate) fn new(options: ReadOptions) -> Self {
-        Self { spool: Spool::new(&options.limits), options, budget: Budget::default() }
-    }
-
-    pub(crate) fn mapper(&self) -> Mapper {
-        let mut mapper =
-            Mapper::new(&self.options.limits, self.options.profile, self.spool.clone());
-        if let Some(kept) = self.room_for_media_types() {
-            mapper.keep_media_types(kept);
-        }
-        mapper
-    }
-
-    /// Where to keep the Media Types stream, if that is wanted.
-    pub(crate) fn room_for_media_types(&self) -> Option<Kept> {
-        self.options.keep_media_types.then(|| Kept::new(&self.options.limits, &self.spool))
-    }
-}
-
-/// A maker of events. It is not polled again after an error or the end event.
-pub(crate) trait Engine: Send {
-    fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>>;
-}
 
 struct Source<'a> {
     stream: ByteStream<'a>,
@@ -123,7 +91,7 @@ impl Source<'_> {
 
 enum Items {
     InLine(Box<Decoder>),
-    Ahead(Ahead),
+    Ahead(Box<Ahead>),
 }
 
 enum State {
@@ -146,6 +114,14 @@ impl<'a> StreamEngine<'a> {
             state: State::Sniffing(Input::default()),
         }
     }
+
+    /// Goes on with a ZIP, of which `rest` is what `decoder` has not had yet.
+    pub(super) fn resuming(rest: ByteStream<'a>, decoder: Box<Decoder>, mapper: Mapper) -> Self {
+        let mut engine = Self::new(rest);
+        engine.source.read = decoder.input.offset();
+        engine.state = State::Zip(Box::new((Items::InLine(decoder), mapper)));
+        engine
+    }
 }
 
 fn begin(mut input: Input, source: &mut Source<'_>, session: &Session) -> Result<State> {
@@ -166,7 +142,7 @@ fn begin(mut input: Input, source: &mut Source<'_>, session: &Session) -> Result
     let decoder = Decoder::new(input, options.limits.clone(), options.keep_deflated);
     let items = match options.workers.threads() {
         0 => Items::InLine(Box::new(decoder)),
-        _ => Items::Ahead(Ahead::new(decoder, options.workers.clone())),
+        _ => Items::Ahead(Box::new(Ahead::new(decoder, options.workers.clone()))),
     };
     Ok(State::Zip(Box::new((items, session.mapper()))))
 }
@@ -200,8 +176,7 @@ impl Items {
                 }
                 ahead.collect();
                 let waiting = source.top_up(cx, ahead, limits);
-                match ready!(ahead.advance(cx))? {
-                    Progress::Event(event) => return Poll::Ready(Ok(Some(event))),
+                match ready!(ahead.advance(cx)) {
                     Progress::Busy(work) => session.budget.spend(work),
                     Progress::NeedInput if waiting => return Poll::Pending,
                     Progress::NeedInput => source.failure.take().map_or(Ok(()), Err)?,

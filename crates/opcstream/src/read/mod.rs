@@ -2,16 +2,19 @@
 
 mod async_read;
 mod engine;
+mod file;
 pub(crate) mod foreign;
 mod options;
 mod part;
 mod reader;
+mod session;
 mod sniff;
 mod view;
 
-pub(crate) use engine::{ByteStream, Engine, Session};
+pub(crate) use engine::ByteStream;
 pub use options::ReadOptions;
 pub use part::Part;
 pub(crate) use part::{collect, once_failed};
 pub use reader::Reader;
+pub(crate) use session::{Engine, Order, Session};
 pub(crate) use sniff::sniff;

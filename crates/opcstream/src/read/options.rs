@@ -48,11 +48,12 @@ impl ReadOptions {
         self
     }
 
-    /// Inflates ahead of the consumer on these threads, when a ZIP is read as a stream.
+    /// Inflates ahead of the consumer on these threads, when a ZIP is read as a stream or
+    /// [from a file](crate::Reader::from_file). A small package never leaves the caller's thread.
     ///
-    /// The reader then takes up to 512 KiB of input ahead of demand, and keeps up to
-    /// 2 × threads + 3 batches in flight. A batch holds about 256 KiB of output, and 1.25 MiB at
-    /// most, beside the input that it is made from.
+    /// A stream's reader takes up to 512 KiB of input ahead of demand. Every reader keeps a few
+    /// batches for each thread in flight. A batch holds 256 to 512 KiB of output as a rule, and
+    /// 1.25 MiB at most, beside the input that it is made from.
     pub fn workers(mut self, workers: Workers) -> Self {
         self.workers = workers;
         self

@@ -4,6 +4,7 @@ use std::error::Error as StdError;
 use std::fmt;
 use std::future::poll_fn;
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
@@ -11,11 +12,12 @@ use futures::{Stream, StreamExt, TryStreamExt, stream};
 use tokio::io::ReadBuf;
 
 use super::engine::StreamEngine;
+use super::file::FileEngine;
 use super::view::{SetAside, Stashed};
-use super::{Engine, Part, ReadOptions, Session, async_read, once_failed};
+use super::{Engine, Order, Part, ReadOptions, Session, async_read, once_failed};
 use crate::mapping::{Event, PartInfo, Summary};
 use crate::model::{Error, Limits, Result};
-use crate::support::{Spool, Stash};
+use crate::support::{ReadAt, Spool, Stash};
 
 /// Reads a package, ZIP or Flat OPC, from front to back as it arrives.
 ///
@@ -101,6 +103,28 @@ impl<'a> Reader<'a> {
         Self::new(async_read::chunks(move |cx, room| source.as_mut().poll_read(cx, room)))
     }
 
+    /// Reads a file from its start, with calls that block.
+    ///
+    /// With [workers](ReadOptions::workers), it finds the items through the directory, and reads and
+    /// inflates several at once, whatever their size or descriptors. The checks, the findings and
+    /// the error are those of a stream; to find that error, a refused file is read a second time.
+    ///
+    /// Parts start in the order of the file. In [`next_event`](Self::next_event), the data of large
+    /// ones may alternate, in an order that varies from run to run.
+    ///
+    /// ```no_run
+    /// use opcstream::{ReadOptions, Reader, Validator, Workers};
+    ///
+    /// # async fn example() -> opcstream::Result<()> {
+    /// let options = ReadOptions::new().workers(Workers::new(3));
+    /// let reader = Reader::from_file(std::fs::File::open("book.xlsx")?).with_options(options);
+    /// let report = Validator::run(reader).await?;
+    /// # Ok(()) }
+    /// ```
+    pub fn from_file(file: impl ReadAt) -> Self {
+        Self::from_engine(FileEngine::new(Arc::new(file)), ReadOptions::default())
+    }
+
     pub(crate) fn from_engine(engine: impl Engine + 'a, options: ReadOptions) -> Self {
         Self {
             state: State::Reading(Box::new(engine)),
@@ -123,7 +147,18 @@ impl<'a> Reader<'a> {
     pub(crate) fn prepare_copy(&mut self, keep_deflated: bool) {
         self.session.options.keep_deflated = keep_deflated;
         self.session.options.keep_media_types = true;
+        self.session.order = Order::OfFile;
         self.require_unstarted("a copy must start");
+    }
+
+    /// Asks for the events of the second pass over a refused file.
+    pub(crate) fn show_second_pass(&mut self) {
+        self.session.shows_second_pass = true;
+    }
+
+    /// Whether the last event or error was the first of a second pass.
+    pub(crate) fn take_new_beginning(&mut self) -> bool {
+        std::mem::take(&mut self.session.has_begun_again)
     }
 
     pub(crate) fn require_unstarted(&mut self, what: &str) {
@@ -174,6 +209,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn poll_part(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Yielded>>> {
+        self.session.order = Order::OfFile;
         loop {
             if let Some(part) = self.set_aside.next_ready() {
                 return Poll::Ready(Ok(Some((part.info, Some(part.bytes)))));

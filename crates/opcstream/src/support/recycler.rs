@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use bytes::{Bytes, BytesMut};
 
 /// How many buffers are remembered in the hope that their chunks are dropped.
-const REMEMBERED: usize = 16;
+const REMEMBERED: usize = 24;
 
 #[derive(Default)]
 pub(crate) struct Recycler<const SIZE: usize> {

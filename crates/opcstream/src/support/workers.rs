@@ -1,12 +1,12 @@
 //! A fixed pool of threads for codec work.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
-use std::task::{Context, Poll, Waker};
-use std::{fmt, mem, thread};
+use std::{fmt, thread};
 
 use super::lock;
+use super::task::{Job, Task};
 
 /// Threads that inflate and deflate beside the task that reads or writes.
 ///
@@ -40,20 +40,21 @@ struct Queue {
 struct QueueState {
     /// Weak, so that the job of a dropped reader is freed at once and never run.
     jobs: VecDeque<Weak<dyn Job>>,
+    started: usize,
+    /// The threads that wait for a job, or are about to look for one.
     idle: usize,
     closed: bool,
 }
 
+thread_local! {
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
+}
+
 impl Workers {
-    /// Starts `threads` threads, or as many as the system allows. They end with the last clone.
+    /// A pool of `threads` threads. Each starts when there is work for it, if the system allows, and
+    /// ends with the last clone.
     pub fn new(threads: usize) -> Self {
-        let queue = Arc::<Queue>::default();
-        let start = |_: &usize| {
-            let queue = Arc::clone(&queue);
-            thread::Builder::new().name("opcstream".into()).spawn(move || queue.serve()).is_ok()
-        };
-        let threads = (0..threads).take_while(start).count();
-        Self((threads > 0).then(|| Arc::new(Pool { queue, threads })))
+        Self((threads > 0).then(|| Arc::new(Pool { queue: Arc::default(), threads })))
     }
 
     /// How many threads the pool has.
@@ -66,16 +67,35 @@ impl Workers {
         &self,
         job: impl FnOnce() -> T + Send + 'static,
     ) -> Task<T> {
-        let slot = Arc::new(Mutex::new(State::Queued(Box::new(job))));
-        if let Some(pool) = &self.0 {
-            let mut state = lock(&pool.queue.state);
-            state.jobs.push_back(Arc::downgrade(&slot) as Weak<dyn Job>);
-            if state.idle > 0 {
-                drop(state);
-                pool.queue.filled.notify_one();
-            }
+        Task::new(job, |job| self.0.as_ref().is_some_and(|pool| pool.offer(job)))
+    }
+}
+
+impl Pool {
+    /// Queues a job. Returns whether a thread with nothing else to do is on its way to it.
+    fn offer(&self, job: Weak<dyn Job>) -> bool {
+        let mut state = lock(&self.queue.state);
+        state.jobs.push_back(job);
+        // A worker submits the sequel of the job that it is ending, and has that in its cache.
+        if IS_WORKER.get() && state.jobs.len() == 1 {
+            return true;
         }
-        Task(slot)
+        if state.idle < state.jobs.len() && state.started < self.threads && self.start_thread() {
+            state.started += 1;
+            state.idle += 1;
+        }
+        let idle = state.idle;
+        let is_promised = idle >= state.jobs.len();
+        drop(state);
+        if idle > 0 {
+            self.queue.filled.notify_one();
+        }
+        is_promised
+    }
+
+    fn start_thread(&self) -> bool {
+        let queue = Arc::clone(&self.queue);
+        thread::Builder::new().name("opcstream".into()).spawn(move || queue.serve()).is_ok()
     }
 }
 
@@ -94,85 +114,20 @@ impl Drop for Pool {
 
 impl Queue {
     fn serve(&self) {
-        while let Some(job) = self.next_job() {
-            job.upgrade().map(|job| job.run());
-        }
-    }
-
-    fn next_job(&self) -> Option<Weak<dyn Job>> {
+        IS_WORKER.set(true);
         let mut state = lock(&self.state);
-        state.idle += 1;
-        let mut state =
-            (self.filled.wait_while(state, |state| state.jobs.is_empty() && !state.closed))
-                .unwrap_or_else(PoisonError::into_inner);
-        state.idle -= 1;
-        state.jobs.pop_front()
-    }
-}
-
-enum State<T> {
-    Queued(Box<dyn FnOnce() -> T + Send>),
-    Running(Option<Waker>),
-    Done(thread::Result<T>),
-}
-
-trait Job: Send + Sync {
-    /// Runs the job, unless another thread has begun it.
-    fn run(&self) -> bool;
-}
-
-impl<T: Send> Job for Mutex<State<T>> {
-    fn run(&self) -> bool {
-        let job = {
-            let mut state = lock(self);
-            match mem::replace(&mut *state, State::Running(None)) {
-                State::Queued(job) => job,
-                begun => {
-                    *state = begun;
-                    return false;
-                }
+        loop {
+            let has_nothing = |state: &mut QueueState| state.jobs.is_empty() && !state.closed;
+            state =
+                self.filled.wait_while(state, has_nothing).unwrap_or_else(PoisonError::into_inner);
+            let Some(job) = state.jobs.pop_front() else { return };
+            state.idle -= 1;
+            drop(state);
+            if let Some(job) = job.upgrade() {
+                job.run();
             }
-        };
-        let outcome = panic::catch_unwind(AssertUnwindSafe(job));
-        let waiting = mem::replace(&mut *lock(self), State::Done(outcome));
-        if let State::Running(Some(waker)) = waiting {
-            waker.wake();
-        }
-        true
-    }
-}
-
-/// A job that has been submitted.
-pub(crate) struct Task<T>(Arc<Mutex<State<T>>>);
-
-impl<T: Send> Task<T> {
-    /// Runs the job on this thread if no worker has begun it. Returns whether it did.
-    pub(crate) fn help(&self) -> bool {
-        self.0.run()
-    }
-
-    /// Takes the result if it is there.
-    pub(crate) fn try_take(&self) -> Option<T> {
-        let mut state = lock(&self.0);
-        match mem::replace(&mut *state, State::Running(None)) {
-            State::Done(outcome) => {
-                Some(outcome.unwrap_or_else(|cause| panic::resume_unwind(cause)))
-            }
-            unfinished => {
-                *state = unfinished;
-                None
-            }
-        }
-    }
-
-    /// Waits while a worker runs the job.
-    pub(crate) fn poll_idle(&self, cx: &mut Context<'_>) -> Poll<()> {
-        match &mut *lock(&self.0) {
-            State::Running(waker) => {
-                *waker = Some(cx.waker().clone());
-                Poll::Pending
-            }
-            _ => Poll::Ready(()),
+            state = lock(&self.state);
+            state.idle += 1;
         }
     }
 }

@@ -68,8 +68,14 @@ impl Validator {
     pub async fn run(mut reader: Reader<'_>) -> Result<Report> {
         reader.require_unstarted("validation must start");
         let mut validator = Self::new(reader.limits());
+        reader.show_second_pass();
         loop {
-            match reader.next_event().await {
+            let next = reader.next_event().await;
+            // What was found past the first fault, a stream would not have come to.
+            if reader.take_new_beginning() {
+                validator = Self::new(reader.limits());
+            }
+            match next {
                 Ok(Some(event)) => validator.observe(&event),
                 Ok(None) => return validator.finish(),
                 Err(error) => return validator.abort(error),

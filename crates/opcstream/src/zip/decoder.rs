@@ -13,6 +13,8 @@ use crate::support::Input;
 
 /// Items up to this size are handed to workers whole.
 const DETACHED_SIZE: u64 = 1 << 20;
+/// Inflating this much takes less time than handing it to another thread.
+pub(super) const SHORT_WORK: u64 = 64 * 1024;
 
 pub(crate) enum Step {
     Event(ZipEvent),
@@ -38,11 +40,13 @@ enum State {
 pub(crate) struct Decoder {
     pub(crate) input: Input,
     state: State,
-    ledger: Ledger,
-    inflater: Inflater,
+    pub(super) ledger: Ledger,
+    pub(super) inflater: Inflater,
     limits: Limits,
     with_deflated: bool,
     inflated: u64,
+    /// Where to stop, if only some of the items are to be decoded.
+    stop: u64,
     scratch: String,
 }
 
@@ -57,12 +61,24 @@ impl Decoder {
             limits,
             with_deflated,
             inflated: 0,
+            stop: u64::MAX,
             scratch,
         }
     }
 
-    pub(super) fn is_inflating(&self) -> bool {
-        matches!(&self.state, State::Item(item) if item.is_inflating())
+    /// Makes it decode only the items before `stop`, as if `inflated` bytes had come before them.
+    pub(super) fn confined(self, stop: u64, inflated: u64) -> Self {
+        Self { stop, inflated, ..self }
+    }
+
+    pub(super) fn inflated(&self) -> u64 {
+        self.inflated
+    }
+
+    /// Whether the next steps are codec work, and may be a lot of it.
+    pub(super) fn has_long_work(&self) -> bool {
+        let State::Item(item) = &self.state else { return false };
+        item.is_inflating() && (item.has_descriptor || item.entry().size > SHORT_WORK)
     }
 
     pub(super) fn expects_descriptor(&self) -> bool {
@@ -123,6 +139,10 @@ impl Decoder {
     #[inline]
     fn next_record(&mut self, detach: Option<&mut Option<Detached>>) -> Result<Step> {
         let (offset, ended) = (self.input.offset(), self.input.ended());
+        if offset >= self.stop {
+            self.state = State::Done;
+            return Ok(Step::Busy);
+        }
         match self.input.peek(4) {
             Some(signature::LOCAL) => {}
             Some(signature::CENTRAL | signature::END64 | signature::END) => {

@@ -29,6 +29,16 @@ impl Ledger {
         self.entries.push(entry);
     }
 
+    /// Takes in items that were decoded elsewhere. [`sort`](Self::sort) must follow the last of them.
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.entries.extend(other.entries);
+        self.unicode_names.extend(other.unicode_names);
+    }
+
+    pub(super) fn sort(&mut self) {
+        self.entries.sort_unstable_by_key(|entry| entry.offset);
+    }
+
     #[inline]
     pub(super) fn note_spelling(&mut self, offset: u64, name: &Spelling) {
         if name.unicode_path().is_some() {

@@ -4,6 +4,7 @@
 //! part name, so that a name is stored once.
 
 mod ahead;
+mod batch;
 mod decoder;
 mod descriptor;
 mod directory;
@@ -18,6 +19,7 @@ mod libdeflate;
 mod locate;
 mod name;
 mod spelling;
+mod spread;
 mod unicode_path;
 
 use std::sync::Arc;
@@ -35,6 +37,7 @@ pub(crate) use locate::{Located, TAIL, locate_directory};
 #[cfg(feature = "async-zip")]
 pub(crate) use name::decode_checked as decode_name;
 pub(crate) use spelling::{Listing, Spelling, mend_slashes};
+pub(crate) use spread::{Outline, Spread, Spreading};
 
 use crate::model::{Code, Error, Finding};
 

@@ -77,7 +77,7 @@ fn spare_state() -> Box<State> {
 }
 
 struct State {
-    stream: Box<Stream>,
+    stream: Stream,
     window: BytesMut,
     /// Where the output in the window ends.
     end: usize,

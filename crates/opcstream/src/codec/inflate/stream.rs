@@ -24,7 +24,7 @@ pub(super) struct Stream {
     state: State,
     is_last_block: bool,
     carry: Carry,
-    header: Header,
+    header: Box<Header>,
 }
 
 pub(super) struct Advance {
@@ -35,14 +35,14 @@ pub(super) struct Advance {
 }
 
 impl Stream {
-    pub(super) fn new(dispatch: Dispatch) -> Box<Self> {
-        Box::new(Self {
+    pub(super) fn new(dispatch: Dispatch) -> Self {
+        Self {
             dispatch,
             state: State::BlockStart,
             is_last_block: false,
             carry: Carry::default(),
-            header: Header::EMPTY,
-        })
+            header: Box::new(Header::EMPTY),
+        }
     }
 
     pub(super) fn reset(&mut self) {

@@ -1,0 +1,58 @@
+//! What a reader shares with the engine that makes its events.
+
+use std::task::{Context, Poll};
+
+use super::ReadOptions;
+use crate::mapping::{Event, Kept, Mapper};
+use crate::model::Result;
+use crate::support::{Budget, Spool};
+
+pub(crate) struct Session {
+    pub(crate) options: ReadOptions,
+    pub(crate) spool: Spool,
+    pub(crate) budget: Budget,
+    pub(crate) order: Order,
+    /// Whether a refused file is being read again from the front, to find its first fault.
+    pub(crate) has_begun_again: bool,
+    /// Whether the events of that pass are wanted.
+    pub(crate) shows_second_pass: bool,
+}
+
+/// Whether the events of several whole items may alternate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Order {
+    Any,
+    OfFile,
+}
+
+impl Session {
+    pub(crate) fn new(options: ReadOptions) -> Self {
+        Self {
+            spool: Spool::new(&options.limits),
+            options,
+            budget: Budget::default(),
+            order: Order::Any,
+            has_begun_again: false,
+            shows_second_pass: false,
+        }
+    }
+
+    pub(crate) fn mapper(&self) -> Mapper {
+        let mut mapper =
+            Mapper::new(&self.options.limits, self.options.profile, self.spool.clone());
+        if let Some(kept) = self.room_for_media_types() {
+            mapper.keep_media_types(kept);
+        }
+        mapper
+    }
+
+    /// Where to keep the Media Types stream, if that is wanted.
+    pub(crate) fn room_for_media_types(&self) -> Option<Kept> {
+        self.options.keep_media_types.then(|| Kept::new(&self.options.limits, &self.spool))
+    }
+}
+
+/// A maker of events. It is not polled again after an error or the end event.
+pub(crate) trait Engine: Send {
+    fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>>;
+}
