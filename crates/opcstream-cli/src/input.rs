@@ -2,18 +2,22 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
 use clap::Args;
 use futures::{StreamExt, TryStreamExt, stream};
 use opcstream::{
-    ErrorKind, FileSource, Format, Package, Profile, ReadOptions, Reader, Report, Validator,
+    ErrorKind, FileSource, Format, Package, Profile, ReadAt, ReadOptions, Reader, Report, Validator,
 };
 
 use crate::failure::{Failure, Outcome, about};
 use crate::location::Location;
 use crate::options::Resources;
-use crate::progress::Progress;
+use crate::progress::{Progress, Watched};
 use crate::stdio::{self, Chunks};
+
+/// A shorter file is read without workers.
+const TINY: u64 = 32 * 1024;
 
 /// A package to be read, and how.
 #[derive(Args, Debug)]
@@ -48,6 +52,18 @@ pub(crate) async fn open(location: &Location) -> Outcome<(Chunks, Option<u64>)> 
     Ok(file.and_then(stdio::chunks).map_err(about(location))?)
 }
 
+/// Whatever is not a ZIP and is not refused is Flat OPC.
+fn format_of(head: &[u8]) -> Format {
+    if head.starts_with(b"P") { Format::Zip } else { Format::Flat }
+}
+
+fn read_file(path: &Path) -> io::Result<(Reader<'static>, Format)> {
+    let file = File::open(path)?;
+    let mut head = [0];
+    file.read_at(&mut head, 0)?;
+    Ok((Reader::from_file(Watched::new(file)?), format_of(&head)))
+}
+
 impl Input {
     pub(crate) fn profile(&self) -> Profile {
         if self.strict { Profile::Strict } else { Profile::Tolerant }
@@ -57,7 +73,7 @@ impl Input {
         self.resources.read_options(self.profile())
     }
 
-    /// A reader from front to back, which checks everything.
+    /// A reader of the whole input, which checks everything.
     pub(crate) async fn stream(&self) -> Outcome<Reader<'static>> {
         Ok(self.stream_as(self.profile()).await?.0)
     }
@@ -69,20 +85,37 @@ impl Input {
 
     /// Like [`stream`](Self::stream) under a given profile. It also tells the input's format.
     pub(crate) async fn stream_as(&self, profile: Profile) -> Outcome<(Reader<'static>, Format)> {
+        let (reader, format) = match self.file() {
+            Some(path) => read_file(path).map_err(about(&self.location))?,
+            None => self.read_stream().await?,
+        };
+        let length = self.file().and_then(|path| Some(path.metadata().ok()?.len()));
+        let options = if length.is_some_and(|length| length < TINY) {
+            self.resources.read_options_alone(profile)
+        } else {
+            self.resources.read_options(profile)
+        };
+        Ok((reader.with_options(options), format))
+    }
+
+    /// The input's path, if it is an ordinary file.
+    pub(crate) fn file(&self) -> Option<&Path> {
+        match &self.location {
+            Location::Path(path) if path.is_file() => Some(path),
+            _ => None,
+        }
+    }
+
+    async fn read_stream(&self) -> Outcome<(Reader<'static>, Format)> {
         let (chunks, length) = open(&self.location).await?;
         let mut chunks = chunks.try_filter(|chunk| std::future::ready(!chunk.is_empty())).fuse();
         let first = chunks.try_next().await.map_err(about(&self.location))?;
-        // Whatever is not a ZIP and is not refused is Flat OPC.
-        let format = if first.as_ref().is_some_and(|chunk| chunk.starts_with(b"P")) {
-            Format::Zip
-        } else {
-            Format::Flat
-        };
+        let format = format_of(first.as_deref().unwrap_or_default());
         let mut progress = Progress::new(length);
         let chunks = stream::iter(first.map(Ok))
             .chain(chunks)
             .inspect_ok(move |chunk| progress.advance(chunk.len()));
-        Ok((Reader::new(chunks).with_options(self.resources.read_options(profile)), format))
+        Ok((Reader::new(chunks), format))
     }
 
     /// The package's model, read as a stream. A package that is refused is a failure.

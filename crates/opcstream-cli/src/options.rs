@@ -111,8 +111,13 @@ impl Resources {
         self.limits.over(Limits::default())
     }
 
+    /// For an input that is done before the cores could be counted.
+    pub(crate) fn read_options_alone(&self, profile: Profile) -> ReadOptions {
+        ReadOptions::new().profile(profile).limits(self.limits())
+    }
+
     pub(crate) fn read_options(&self, profile: Profile) -> ReadOptions {
-        ReadOptions::new().profile(profile).limits(self.limits()).workers(self.workers())
+        self.read_options_alone(profile).workers(self.workers())
     }
 }
 

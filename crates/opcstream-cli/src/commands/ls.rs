@@ -10,7 +10,6 @@ use sha2::{Digest, Sha256};
 
 use crate::failure::Outcome;
 use crate::input::Input;
-use crate::progress::Progress;
 use crate::text::{Each, Out, Safe, mention, print, print_json};
 
 #[derive(Args)]
@@ -46,17 +45,12 @@ struct Row<'a> {
 impl Ls {
     pub(crate) async fn run(self) -> Outcome {
         let mut digests = Digests::default();
-        let summary = match (self.input.direct().await?, self.sha256) {
-            (Some(package), false) => package.summary().clone(),
-            (Some(package), true) => {
-                let total = package
-                    .summary()
-                    .parts()
-                    .fold(0, |total, part| part.size().saturating_add(total));
-                digests.read(package.reader(), Some(Progress::new(Some(total)))).await?
-            }
-            (None, false) => self.input.stream().await?.finish().await?,
-            (None, true) => digests.read(self.input.stream().await?, None).await?,
+        let summary = if self.sha256 {
+            digests.read(self.input.stream().await?).await?
+        } else if let Some(package) = self.input.direct().await? {
+            package.summary().clone()
+        } else {
+            self.input.stream().await?.finish().await?
         };
         if self.json {
             let parts =
@@ -73,17 +67,12 @@ impl Ls {
 }
 
 impl Digests {
-    async fn read(
-        &mut self,
-        mut reader: Reader<'_>,
-        mut progress: Option<Progress>,
-    ) -> Outcome<Summary> {
+    async fn read(&mut self, mut reader: Reader<'_>) -> Outcome<Summary> {
         let mut open = HashMap::<PartId, Sha256>::new();
         while let Some(event) = reader.next_event().await? {
             match event {
                 Event::Data { id, bytes, .. } => {
                     open.entry(id).or_default().update(&bytes);
-                    progress.iter_mut().for_each(|progress| progress.advance(bytes.len()));
                 }
                 Event::PartEnd(end) => drop(self.0.insert(
                     end.id(),

@@ -21,7 +21,9 @@ use clap::Subcommand;
 
 use crate::failure::Outcome;
 
+// Building the flags of every command would be a good part of a short run.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// List the parts
     Ls(ls::Ls),

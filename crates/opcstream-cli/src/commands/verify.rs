@@ -44,6 +44,9 @@ impl Verify {
     pub(crate) async fn run(self) -> Outcome {
         let verifier = self.verifier()?;
         let verification = match self.input.direct().await? {
+            Some(package) if self.input.file().is_some() => {
+                verifier.verify_with_reader(&package, self.input.stream().await?).await?
+            }
             Some(package) => verifier.verify_package(&package).await?,
             None => verifier.verify(self.input.stream().await?).await?,
         };

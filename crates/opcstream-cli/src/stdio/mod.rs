@@ -1,16 +1,18 @@
 //! Files and pipes as async streams, for a program that does one thing at a time.
 
+mod pipe;
+mod reads;
+
 use std::fs::File;
-use std::io::{self, IoSlice, Read, Write};
+use std::io::{self, IoSlice, Write};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use bytes::{Bytes, BytesMut};
+use bytes::Bytes;
 use futures::stream::{self, BoxStream, StreamExt};
 use tokio::io::AsyncWrite;
-use tokio::sync::mpsc;
 
-const BUFFER: usize = 256 * 1024;
+use self::reads::Reads;
 
 pub(crate) type Chunks = BoxStream<'static, io::Result<Bytes>>;
 
@@ -25,22 +27,6 @@ pub(crate) fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-fn read_chunks(mut file: File) -> impl Iterator<Item = io::Result<Bytes>> {
-    let mut buffer = BytesMut::new();
-    std::iter::from_fn(move || {
-        if buffer.len() < BUFFER / 8 {
-            buffer.clear();
-            buffer.resize(BUFFER, 0);
-        }
-        match file.read(&mut buffer) {
-            Ok(0) => None,
-            Ok(length) => Some(Ok(buffer.split_to(length).freeze())),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => Some(Ok(Bytes::new())),
-            Err(error) => Some(Err(error)),
-        }
-    })
-}
-
 /// The content of a file, and its length if it has one.
 pub(crate) fn chunks(file: File) -> io::Result<(Chunks, Option<u64>)> {
     let metadata = file.metadata()?;
@@ -48,13 +34,9 @@ pub(crate) fn chunks(file: File) -> io::Result<(Chunks, Option<u64>)> {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     if metadata.is_file() {
-        return Ok((stream::iter(read_chunks(file)).boxed(), Some(metadata.len())));
+        return Ok((stream::iter(Reads::new(file)).boxed(), Some(metadata.len())));
     }
-    // A pipe can stall, and output must go on flowing while it does.
-    let (sender, mut receiver) = mpsc::channel(4);
-    std::thread::Builder::new()
-        .spawn(move || read_chunks(file).try_for_each(|chunk| sender.blocking_send(chunk).ok()))?;
-    Ok((stream::poll_fn(move |cx| receiver.poll_recv(cx)).boxed(), None))
+    Ok((pipe::chunks(file)?, None))
 }
 
 /// Writes in place of waiting: there is no other task to give way to.
