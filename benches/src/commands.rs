@@ -1,102 +1,193 @@
-//! The rows that run whole programs: `opc` against this program acting as a peer.
+//! The rows that run whole programs, with their default flags.
 
-use std::fs::File;
-use std::io::{self, BufReader, Write};
+use std::fs;
+use std::io::Write;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::rc::Rc;
 
 use bytes::Bytes;
-use clap::ValueEnum;
 use tempfile::NamedTempFile;
 
-use crate::ours::{self, CHUNK};
-use crate::peers;
-use crate::reading::job;
+use crate::reading::{job, media};
 use crate::report::sibling;
 use crate::row::Against::{BestPeer, Named};
 use crate::row::Role::{Ours, Peer, Yardstick};
 use crate::row::Row;
 use crate::settings::Settings;
-use crate::workloads::{self, PARTS, SHEET_BYTES};
+use crate::workloads::{self, MEDIA_BYTES, PARTS, SHEET_BYTES};
 use crate::writing::piped;
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum PeerJob {
-    DrainZip,
-    DrainAsyncZip,
-    Recompress,
+const CHECK: &str = "opc check";
+const ONE_THREAD: &str = "itself on one thread";
+
+/// A command of one of the programs that are built beside this one.
+fn command(line: &str) -> Command {
+    let mut words = line.split(' ');
+    let mut command = Command::new(sibling(words.next().unwrap_or_default()));
+    command.args(words);
+    command
 }
 
-pub(crate) fn run_peer(job: PeerJob) {
-    let input = BufReader::with_capacity(CHUNK, io::stdin().lock());
-    match job {
-        PeerJob::DrainZip => _ = peers::zip_stream(input, &mut peers::drain()),
-        PeerJob::DrainAsyncZip => _ = peers::async_zip_stream(input),
-        PeerJob::Recompress => {
-            peers::zip_recompress(input, io::stdout().lock()).expect("the copy succeeds")
-        }
-    }
-}
-
-fn run(line: &str, input: impl Into<Stdio>, output: impl Into<Stdio>) {
-    let (program, arguments) = line.split_once(' ').expect("the command has arguments");
-    let status = Command::new(sibling(program))
-        .args(arguments.split(' '))
-        .stdin(input)
-        .stdout(output)
-        .status();
-    assert!(status.expect("the program is built").success(), "{line} failed");
+fn run(command: &mut Command) {
+    assert!(command.status().expect("the program is there").success(), "{command:?} failed");
 }
 
 fn through_pipes(package: &Bytes, line: &'static str) -> impl Fn() -> u64 + use<> {
-    job(package, 1, move |package| piped(package, |source, sink| run(line, source, sink)))
+    job(package, 1, move |package| {
+        piped(package, |source, sink| run(command(line).stdin(source).stdout(sink)))
+    })
 }
 
-pub(crate) fn check(settings: &Settings) -> Row {
-    const CHECK: &str = "opc check - --threads 2";
-    let (package, mut file) = (
-        workloads::small_parts(settings.scaled(PARTS)),
-        NamedTempFile::new().expect("a temp file"),
-    );
-    file.write_all(&package).expect("there is room");
-    let (content, file) = (ours::drain_events(&package), Rc::new(file));
-    let from_file = |line: &'static str| {
+fn saved(package: &Bytes) -> Rc<NamedTempFile> {
+    let mut file = NamedTempFile::new().expect("a temp file");
+    file.write_all(package).expect("there is room");
+    Rc::new(file)
+}
+
+/// A package for `opc check`, and the speeds to reach against the fastest peer.
+struct Checked {
+    title: &'static str,
+    package: Bytes,
+    from_pipe: Option<f64>,
+    from_file: f64,
+    /// Whether zip's stream reader takes it.
+    has_sizes_in_headers: bool,
+}
+
+impl Checked {
+    fn new(title: &'static str, package: Bytes, from_pipe: Option<f64>, from_file: f64) -> Self {
+        Self { title, package, from_pipe, from_file, has_sizes_in_headers: true }
+    }
+
+    fn rows(self) -> Vec<Row> {
+        let pipe = self.from_pipe.map(|target| self.pipe_row(target));
+        [self.file_row()].into_iter().chain(pipe).collect()
+    }
+
+    fn file_row(&self) -> Row {
+        let file = saved(&self.package);
+        // One run of a small package is too short to time.
+        let repeats = if self.package.len() < 10_000 { 20 } else { 1 };
+        let on_file = |line: &'static str| {
+            let file = file.clone();
+            move || {
+                for _ in 0..repeats {
+                    run(command(line).arg(file.path()).stdout(Stdio::null()));
+                }
+                1
+            }
+        };
+        let row = Row::new(format!("{}, from a file", self.title))
+            .reader(Ours, CHECK, on_file("opc check"))
+            .reader(Yardstick, ONE_THREAD, on_file("opc check --threads 1"))
+            .reader(Peer, "zip, seeking", on_file("bench-peer zip"))
+            .reader(Peer, "async_zip", on_file("bench-peer async_zip"));
+        self.finish(row, on_file("bench-peer zip-stream"), self.from_file)
+    }
+
+    fn pipe_row(&self, target: f64) -> Row {
+        let on_pipe = |line| {
+            let job = through_pipes(&self.package, line);
+            move || {
+                job();
+                1
+            }
+        };
+        let row = Row::new(format!("{}, from a pipe", self.title))
+            .reader(Ours, CHECK, on_pipe("opc check -"))
+            .reader(Yardstick, ONE_THREAD, on_pipe("opc check - --threads 1"))
+            .reader(Peer, "async_zip", on_pipe("bench-peer async_zip"));
+        self.finish(row, on_pipe("bench-peer zip-stream"), target)
+    }
+
+    fn finish(&self, mut row: Row, zip_stream: impl Fn() -> u64 + 'static, target: f64) -> Row {
+        if self.has_sizes_in_headers {
+            row = row.reader(Peer, "zip, streaming", zip_stream);
+        }
+        row.ratio(CHECK, BestPeer, target).ratio(CHECK, Named(ONE_THREAD), None)
+    }
+}
+
+fn sheet(settings: &Settings) -> Bytes {
+    workloads::sheet(settings.scaled(SHEET_BYTES))
+}
+
+pub(crate) fn check_sheet(settings: &Settings) -> Vec<Row> {
+    Checked::new("one 129 MB sheet", workloads::workbook(sheet(settings)), Some(1.25), 1.25).rows()
+}
+
+pub(crate) fn check_sheets(settings: &Settings) -> Vec<Row> {
+    let package = workloads::eight_sheets(&sheet(settings));
+    Checked::new("the same in 8 sheets", package, Some(1.25), 2.0).rows()
+}
+
+pub(crate) fn check_parts(settings: &Settings) -> Vec<Row> {
+    let package = workloads::small_parts(settings.scaled(PARTS));
+    Checked::new("50,000 small parts", package, Some(2.0), 2.0).rows()
+}
+
+pub(crate) fn check_descriptors(settings: &Settings) -> Vec<Row> {
+    let package = workloads::with_descriptors(&workloads::small_parts(settings.scaled(PARTS)));
+    let checked = Checked::new("the same with descriptors", package, Some(1.15), 2.0);
+    Checked { has_sizes_in_headers: false, ..checked }.rows()
+}
+
+pub(crate) fn check_media(settings: &Settings) -> Vec<Row> {
+    let package = media(settings.scaled(MEDIA_BYTES));
+    Checked::new("128 MiB of stored media", package, Some(1.0), 1.1).rows()
+}
+
+pub(crate) fn check_tiny(_: &Settings) -> Vec<Row> {
+    Checked::new("a 2 KB package, 20 times", workloads::small_parts(2), None, 0.8).rows()
+}
+
+/// Against those of bsdtar and 7-Zip that are installed.
+pub(crate) fn extract(settings: &Settings) -> Row {
+    const EXTRACT: &str = "opc extract";
+    type Line = fn(&Path, &Path) -> Command;
+    let file = saved(&workloads::eight_sheets(&sheet(settings)));
+    let extraction = |line: Line| {
         let file = file.clone();
         move || {
-            run(line, File::open(file.path()).expect("the file is there"), Stdio::null());
-            content
+            let scratch = tempfile::tempdir().expect("a temp folder");
+            let folder = scratch.path().join("out");
+            fs::create_dir(&folder).expect("there is room");
+            run(line(file.path(), &folder).stdout(Stdio::null()));
+            1
         }
     };
-    let from_pipe = |line| {
-        let job = through_pipes(&package, line);
-        move || {
-            job();
-            content
-        }
+    let ours: Line = |file, folder| {
+        let mut opc = command(EXTRACT);
+        opc.args([file, folder]);
+        opc
     };
-    (Row::new("check the 50,000 parts").of_programs().reader(
-        Ours,
-        "opc check - < file",
-        from_file(CHECK),
-    ))
-    .reader(Peer, "drain zip < file", from_file("bench --peer-job drain-zip"))
-    .reader(Peer, "drain async_zip < file", from_file("bench --peer-job drain-async-zip"))
-    .reader(Ours, "opc check - from a pipe", from_pipe(CHECK))
-    .reader(Yardstick, "drain zip from a pipe", from_pipe("bench --peer-job drain-zip"))
-    .ratio("opc check - < file", BestPeer, 1.7)
-    .ratio("opc check - from a pipe", Named("drain zip from a pipe"), 1.7)
+    let bsdtar: Line = |file, folder| {
+        let mut bsdtar = Command::new("bsdtar");
+        bsdtar.arg("-xf").arg(file).current_dir(folder);
+        bsdtar
+    };
+    let seven_zip: Line = |file, folder| {
+        let mut seven_zip = Command::new("7z");
+        seven_zip.arg("x").arg(file).current_dir(folder);
+        seven_zip
+    };
+    let mut row = Row::new("unpack the 8 sheets").reader(Ours, EXTRACT, extraction(ours));
+    for (name, program, line) in [("bsdtar", "bsdtar", bsdtar), ("7-Zip", "7z", seven_zip)] {
+        if Command::new(program).arg("--help").output().is_ok() {
+            row = row.reader(Peer, name, extraction(line)).ratio(EXTRACT, Named(name), None);
+        }
+    }
+    row
 }
 
 pub(crate) fn recompress(settings: &Settings) -> Row {
     const CONVERT: &str = "opc convert --recompress";
-    let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
-    let (length, package) = (sheet.len(), &workloads::workbook(sheet));
-    (Row::new("recompress the workbook").of_programs().writer(
-        Ours,
-        CONVERT,
-        length,
-        through_pipes(package, "opc convert - - --recompress --threads 2"),
-    ))
-    .writer(Peer, "zip", length, through_pipes(package, "bench --peer-job recompress"))
-    .ratio(CONVERT, BestPeer, 2.4)
+    let sheet = sheet(settings);
+    let length = sheet.len();
+    let package = &workloads::workbook(sheet);
+    Row::new("recompress the workbook, at level 4 against 6")
+        .writer(Ours, CONVERT, length, through_pipes(package, "opc convert - - --recompress"))
+        .writer(Peer, "zip", length, through_pipes(package, "bench-peer recompress"))
+        .ratio(CONVERT, BestPeer, 2.4)
 }

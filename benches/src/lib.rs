@@ -1,10 +1,10 @@
-//! opcstream beside its peers: the same work, in one process, on the same zlib-rs, in turns.
+//! opcstream beside its peers: the same work, in turns, within one run.
 
 mod chart;
 mod commands;
 mod levels;
 mod ours;
-mod peers;
+pub mod peers;
 mod reading;
 mod report;
 mod row;
@@ -15,77 +15,126 @@ mod writing;
 
 use clap::Parser;
 
+use crate::report::Report;
 use crate::row::Row;
 use crate::settings::Settings;
 
-type Make = fn(&Settings) -> Row;
+/// Each makes its own input, so that only one is in memory at a time.
+type Make = fn(&Settings) -> Vec<Row>;
 
-/// Each row makes its own input, so that only one is in memory at a time.
-const ROWS: &[(&str, Make)] = &[
-    ("stored", reading::stored_media),
-    ("sheet", reading::sheet),
-    ("sheet-parsed", reading::sheet_parsed),
-    ("parts", reading::small_parts),
-    ("docx", reading::typical_docx),
-    ("spool", reading::spool),
-    ("first-part", reading::first_part),
-    ("write-sheet", writing::sheet),
-    ("write-photos", writing::photos),
-    ("copy", writing::copy),
-    ("to-flat", writing::to_flat),
-    ("from-flat", writing::from_flat),
-    ("sign", signing::sign_and_verify),
-    ("opc-check", commands::check),
-    ("opc-recompress", commands::recompress),
-    ("scale-stored", reading::scaled_media),
-    ("scale-sheet", reading::scaled_sheet),
-    ("scale-parts", reading::scaled_parts),
-    ("scale-spool", reading::scaled_spool),
+struct Section {
+    title: &'static str,
+    /// Whether its contenders run in this process, on input that is quick to make a second time.
+    is_weighed: bool,
+    rows: &'static [(&'static str, Make)],
+}
+
+const SECTIONS: [Section; 4] = [
+    Section {
+        title: "Whole programs",
+        is_weighed: false,
+        rows: &[
+            ("opc-sheet", commands::check_sheet),
+            ("opc-sheets", commands::check_sheets),
+            ("opc-parts", commands::check_parts),
+            ("opc-descriptors", commands::check_descriptors),
+            ("opc-stored", commands::check_media),
+            ("opc-tiny", commands::check_tiny),
+            ("opc-extract", |settings| vec![commands::extract(settings)]),
+            ("opc-recompress", |settings| vec![commands::recompress(settings)]),
+        ],
+    },
+    Section {
+        title: "The library, reading",
+        is_weighed: true,
+        rows: &[
+            ("sheet", |settings| vec![reading::sheet(settings)]),
+            ("libreoffice", |settings| Vec::from_iter(reading::libreoffice_sheet(settings))),
+            ("sheet-parsed", |settings| vec![reading::sheet_parsed(settings)]),
+            ("parts", |settings| vec![reading::small_parts(settings)]),
+            ("docx", |settings| vec![reading::typical_docx(settings)]),
+            ("stored", |settings| vec![reading::stored_media(settings)]),
+            ("spool", |settings| vec![reading::spool(settings)]),
+            ("first-part", |settings| vec![reading::first_part(settings)]),
+        ],
+    },
+    Section {
+        title: "The library, writing and signing",
+        is_weighed: true,
+        rows: &[
+            ("write-sheet", |settings| vec![writing::sheet(settings)]),
+            ("write-photos", |settings| vec![writing::photos(settings)]),
+            ("copy", |settings| vec![writing::copy(settings), writing::raw_copy(settings)]),
+            ("to-flat", |settings| vec![writing::to_flat(settings)]),
+            ("from-flat", |settings| vec![writing::from_flat(settings)]),
+            ("sign", |settings| vec![signing::sign_and_verify(settings)]),
+        ],
+    },
+    Section {
+        title: "Speed at ten times the size",
+        is_weighed: false,
+        rows: &[
+            ("scale-stored", |settings| vec![reading::scaled_media(settings)]),
+            ("scale-sheet", |settings| vec![reading::scaled_sheet(settings)]),
+            ("scale-parts", |settings| vec![reading::scaled_parts(settings)]),
+            ("scale-spool", |settings| vec![reading::scaled_spool(settings)]),
+            ("scale-edit", |settings| vec![reading::scaled_edit(settings)]),
+        ],
+    },
 ];
 
-/// The last rows. Their input takes too long to make a second time for weighing.
-const SCALING_ROWS: usize = 4;
+const OWN_PACKAGES: [Section; 1] = [Section {
+    title: "Reading your packages",
+    is_weighed: true,
+    rows: &[("own", |settings| {
+        settings.packages.iter().map(|it| reading::own_package(it)).collect()
+    })],
+}];
 
-fn rows(settings: &Settings, count: usize) -> Box<dyn Iterator<Item = Row> + '_> {
-    if settings.packages.is_empty() {
-        Box::new(
-            ROWS[..count]
-                .iter()
-                .filter(|(id, _)| settings.selects(id))
-                .map(|(_, make)| make(settings)),
-        )
-    } else {
-        Box::new(settings.packages.iter().map(|path| reading::own_package(path)))
+fn sections(settings: &Settings) -> &'static [Section] {
+    if settings.packages.is_empty() { &SECTIONS } else { &OWN_PACKAGES }
+}
+
+impl Section {
+    fn rows(&self, settings: &Settings) -> impl Iterator<Item = Row> {
+        let chosen = self.rows.iter().filter(|(id, _)| settings.selects(id));
+        chosen.flat_map(|(_, make)| make(settings))
     }
 }
 
 /// Measures speed, and prints the report.
 pub fn time() {
     let settings = Settings::parse();
-    if let Some(job) = settings.peer_job {
-        return commands::run_peer(job);
-    }
     if settings.levels {
         return levels::compare(&settings);
     }
     let memory = if settings.no_memory { Vec::new() } else { report::peak_memory() };
-    println!("{}", report::HEAD);
-    let results: Vec<_> = rows(&settings, ROWS.len())
-        .zip(memory.into_iter().chain(std::iter::repeat_with(Vec::new)))
-        .map(|(row, memory)| row.measure(&settings, memory))
-        .inspect(report::print)
-        .collect();
-    if let Some(path) = &settings.chart {
-        std::fs::write(path, chart::draw(&results)).expect("the chart can be written");
+    let mut memory = memory.into_iter();
+    let mut report = Report::default();
+    let mut results = Vec::new();
+    for section in sections(&settings) {
+        report.begin_section(section.title);
+        for row in section.rows(&settings) {
+            let peaks = if section.is_weighed { memory.next() } else { None };
+            let measured = row.measure(&settings, peaks.unwrap_or_default());
+            report.add(&measured);
+            results.push(measured);
+        }
+    }
+    if let Some(page) = &settings.page {
+        report.write_into(page).expect("the page can be rewritten");
+        std::fs::write(page.with_extension("svg"), chart::draw(&results))
+            .expect("the chart can be written");
     }
 }
 
 /// Runs each contender once, and prints a line for each row with what `peak_of` says of them.
 pub fn weigh(peak_of: impl Fn(&dyn Fn()) -> usize) {
-    for row in rows(&Settings::parse(), ROWS.len() - SCALING_ROWS) {
-        println!(
-            "{}",
-            row.weigh(&peak_of).iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
-        );
+    let settings = Settings::parse();
+    for section in sections(&settings).iter().filter(|section| section.is_weighed) {
+        for row in section.rows(&settings) {
+            let peaks = Vec::from_iter(row.weigh(&peak_of).iter().map(ToString::to_string));
+            println!("{}", peaks.join(" "));
+        }
     }
 }

@@ -7,10 +7,10 @@ use bytes::{Buf, Bytes};
 use futures::executor::block_on;
 use futures::{AsyncWrite, Stream, stream};
 use opcstream::{
-    Edit, Event, Limit, NewPart, Part, ReadOptions, Reader, Workers, WriteOptions, Writer,
+    Edit, Event, Limit, NewPart, Part, Property, ReadOptions, Reader, Workers, WriteOptions, Writer,
 };
 
-pub(crate) const CHUNK: usize = 64 * 1024;
+use crate::peers::CHUNK;
 
 fn chunks(data: &Bytes) -> impl Stream<Item = io::Result<Bytes>> + use<> {
     let data = data.clone();
@@ -136,6 +136,15 @@ pub(crate) fn copy(
     options: &WriteOptions,
 ) -> u64 {
     block_on(Edit::new().run(reader, Writer::from_futures(sink).with_options(options.clone())))
+        .expect("the package is sound")
+        .length()
+}
+
+/// Copies a package with a new title. Returns the length of the copy.
+pub(crate) fn set_title(package: &Bytes) -> u64 {
+    let writer = Writer::from_futures(futures::io::sink());
+    let edit = Edit::new().set_property(Property::Title, "Minutes");
+    block_on(edit.run(reader(package, &Workers::default()), writer))
         .expect("the package is sound")
         .length()
 }

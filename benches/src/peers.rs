@@ -1,7 +1,7 @@
 //! The peers' side of each job, each through its own way of verifying CRCs, and the bare codec.
 
 use std::hint::black_box;
-use std::io::{self, BufRead, Cursor, Read, Write};
+use std::io::{self, BufRead, Read, Seek, Write};
 
 use bytes::Bytes;
 use flate2::{Decompress, FlushDecompress, Status};
@@ -9,10 +9,11 @@ use futures::executor::block_on;
 use futures::{AsyncReadExt, AsyncWriteExt};
 use zip::write::SimpleFileOptions;
 
-use crate::ours::CHUNK;
+/// The size of every contender's reads and writes.
+pub const CHUNK: usize = 64 * 1024;
 
 /// What is done with an item's data. It returns how many bytes it took.
-pub(crate) type Consume<'a> = &'a mut dyn FnMut(&mut dyn Read) -> u64;
+pub type Consume<'a> = &'a mut dyn FnMut(&mut dyn Read) -> u64;
 
 /// The Media Types stream is no part, so its bytes are read but not counted.
 fn counts(name: &[u8]) -> u64 {
@@ -20,7 +21,7 @@ fn counts(name: &[u8]) -> u64 {
 }
 
 /// A consumer that only drains, with one buffer for all items.
-pub(crate) fn drain() -> impl FnMut(&mut dyn Read) -> u64 {
+pub fn drain() -> impl FnMut(&mut dyn Read) -> u64 {
     let mut buffer = vec![0; CHUNK];
     move |data| {
         std::iter::from_fn(|| {
@@ -31,8 +32,9 @@ pub(crate) fn drain() -> impl FnMut(&mut dyn Read) -> u64 {
     }
 }
 
-pub(crate) fn zip_seeking(package: &[u8], consume: Consume<'_>) -> u64 {
-    let mut archive = zip::ZipArchive::new(Cursor::new(package)).expect("it is a ZIP");
+/// Reads every item through zip's directory.
+pub fn zip_seeking(package: impl Read + Seek, consume: Consume<'_>) -> u64 {
+    let mut archive = zip::ZipArchive::new(package).expect("it is a ZIP");
     (0..archive.len())
         .map(|index| {
             let mut item = archive.by_index(index).expect("the item is sound");
@@ -41,7 +43,8 @@ pub(crate) fn zip_seeking(package: &[u8], consume: Consume<'_>) -> u64 {
         .sum()
 }
 
-pub(crate) fn zip_stream(mut package: impl Read, consume: Consume<'_>) -> u64 {
+/// Reads every item with zip's stream reader, which takes no descriptors.
+pub fn zip_stream(mut package: impl Read, consume: Consume<'_>) -> u64 {
     let mut total = 0;
     while let Some(mut item) =
         zip::read::read_zipfile_from_stream(&mut package).expect("the item is sound")
@@ -67,7 +70,8 @@ pub(crate) fn rawzip(package: &[u8], consume: Consume<'_>) -> u64 {
     total
 }
 
-pub(crate) fn async_zip_stream(package: impl BufRead) -> u64 {
+/// Drains every item with async_zip's stream reader.
+pub fn async_zip_stream(package: impl BufRead) -> u64 {
     block_on(async {
         let mut archive = async_zip::base::read::stream::ZipFileReader::new(
             futures::io::AllowStdIo::new(package),
@@ -83,7 +87,9 @@ pub(crate) fn async_zip_stream(package: impl BufRead) -> u64 {
             {
                 total += weight * length as u64;
             }
-            assert_eq!(item.reader_mut().compute_hash(), crc);
+            // It does not hand out the CRC of a descriptor.
+            let counted = black_box(item.reader_mut().compute_hash());
+            assert!(crc == 0 || counted == crc);
             archive = item.done().await.expect("the item is sound");
         }
         total
@@ -140,6 +146,19 @@ pub(crate) fn bare(items: &[(Bytes, bool, u64)], mut consume: impl FnMut(&[u8]))
     total
 }
 
+/// libdeflate and the CRC. It needs each item whole, and `room` for all of its data.
+#[cfg(feature = "limit")]
+pub(crate) fn libdeflate(items: &[(Bytes, bool, u64)], room: &mut [u8]) -> u64 {
+    let mut codec = libdeflater::Decompressor::new();
+    let mut total = 0;
+    for (data, _, weight) in items {
+        let length = codec.deflate_decompress(data, room).expect("the data is sound");
+        black_box(crc32fast::hash(&room[..length]));
+        total += weight * length as u64;
+    }
+    total
+}
+
 /// A sink that copies what it is given, as a socket or a file would, and counts it.
 #[derive(Default)]
 pub(crate) struct Tally(u64, Vec<u8>);
@@ -192,7 +211,7 @@ pub(crate) fn async_zip_write(parts: &[(String, Bytes)]) -> u64 {
 }
 
 /// Copies an archive from a stream, which with zip means inflating and deflating each item.
-pub(crate) fn zip_recompress(mut input: impl Read, output: impl Write) -> io::Result<()> {
+pub fn zip_recompress(mut input: impl Read, output: impl Write) -> io::Result<()> {
     let (mut zip, mut buffer) =
         (zip::ZipWriter::new_stream(io::BufWriter::with_capacity(CHUNK, output)), vec![0; CHUNK]);
     while let Some(mut item) = zip::read::read_zipfile_from_stream(&mut input)? {
@@ -203,4 +222,15 @@ pub(crate) fn zip_recompress(mut input: impl Read, output: impl Write) -> io::Re
     }
     zip.finish()?.into_inner().flush()?;
     io::copy(&mut input, &mut io::sink()).map(drop)
+}
+
+/// Copies each item's stored bytes. It needs the directory, and neither inflates nor checks them.
+pub(crate) fn zip_raw_copy(package: &[u8]) -> u64 {
+    let mut archive = zip::ZipArchive::new(io::Cursor::new(package)).expect("it is a ZIP");
+    let mut zip = zip::ZipWriter::new_stream(Tally::default());
+    for index in 0..archive.len() {
+        let item = archive.by_index_raw(index).expect("the item is sound");
+        zip.raw_copy_file(item).expect("the sink cannot fail");
+    }
+    zip.finish().expect("the sink cannot fail").into_inner().0
 }

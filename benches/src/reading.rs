@@ -8,8 +8,8 @@ use futures::executor::block_on;
 use opcstream::{Reader, Workers};
 use zip::CompressionMethod;
 
-use crate::ours::{self, CHUNK};
-use crate::peers;
+use crate::ours;
+use crate::peers::{self, CHUNK};
 use crate::row::Against::{BestPeer, Named};
 use crate::row::Role::{Ours, Peer, Yardstick};
 use crate::row::Row;
@@ -18,7 +18,9 @@ use crate::workloads::{self, MEDIA_BYTES, PARTS, PIECES, SHEET_BYTES};
 
 pub(crate) const ONE: &str = "opcstream";
 pub(crate) const TWO: &str = "opcstream, 2 threads";
-const BARE: &str = "bare codec and CRC";
+const BARE: &str = "bare zlib-rs and CRC";
+const LARGE: &str = "ten times the size";
+const USUAL: &str = "the usual size";
 
 /// A job on a package, done `repeats` times.
 pub(crate) fn job<F: Fn(&Bytes) -> u64>(
@@ -66,7 +68,9 @@ fn drained(
     (row.reader(
         Peer,
         "zip, seeking",
-        job(package, repeats, |package| peers::zip_seeking(package, &mut peers::drain())),
+        job(package, repeats, |package| {
+            peers::zip_seeking(Cursor::new(package), &mut peers::drain())
+        }),
     ))
     .reader(
         Peer,
@@ -76,7 +80,7 @@ fn drained(
     .reader(Yardstick, BARE, job(package, repeats, move |_| peers::bare(&items, |_| {})))
 }
 
-fn media(length: usize) -> Bytes {
+pub(crate) fn media(length: usize) -> Bytes {
     workloads::package(CompressionMethod::Stored, workloads::photos(length))
 }
 
@@ -85,21 +89,43 @@ fn workbook(length: usize) -> Bytes {
 }
 
 pub(crate) fn stored_media(settings: &Settings) -> Row {
-    drained(
-        "read 128 MiB of stored media, 4 times",
-        &media(settings.scaled(MEDIA_BYTES)),
-        4,
-        1,
-        true,
-    )
-    .ratio(ONE, Named(BARE), 0.9)
-    .ratio(ONE, BestPeer, 1.2)
+    drained("128 MiB of stored media, 4 times", &media(settings.scaled(MEDIA_BYTES)), 4, 1, true)
+        .ratio(ONE, BestPeer, 1.2)
 }
 
 pub(crate) fn sheet(settings: &Settings) -> Row {
-    drained("read a 129 MB sheet", &workbook(settings.scaled(SHEET_BYTES)), 1, 1, true)
-        .ratio(ONE, Named(BARE), 0.97)
-        .ratio(ONE, BestPeer, None)
+    let package = workbook(settings.scaled(SHEET_BYTES));
+    let row = drained("a 129 MB sheet", &package, 1, 1, true).ratio(ONE, BestPeer, None).ratio(
+        ONE,
+        Named(BARE),
+        1.2,
+    );
+    with_limit(row, &package)
+}
+
+pub(crate) fn libreoffice_sheet(settings: &Settings) -> Option<Row> {
+    let package = workloads::libreoffice_workbook(settings.scaled(300_000))?;
+    let row = drained("a sheet saved by LibreOffice", &package, 1, 1, false);
+    Some(with_limit(row.ratio(ONE, BestPeer, None), &package))
+}
+
+/// Adds libdeflate, which no reader of streams can use as it is.
+#[cfg(feature = "limit")]
+fn with_limit(row: Row, package: &Bytes) -> Row {
+    const LIMIT: &str = "bare libdeflate and CRC";
+    let items = peers::bare_items(package);
+    let size = peers::bare(&items, |_| {}) as usize;
+    let room = std::cell::RefCell::new(vec![1; size + CHUNK]);
+    row.reader(Yardstick, LIMIT, move || peers::libdeflate(&items, &mut room.borrow_mut())).ratio(
+        ONE,
+        Named(LIMIT),
+        None,
+    )
+}
+
+#[cfg(not(feature = "limit"))]
+fn with_limit(row: Row, _: &Bytes) -> Row {
+    row
 }
 
 pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
@@ -107,7 +133,7 @@ pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
     let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
     let (package, worker) = (&workloads::workbook(sheet.clone()), Workers::new(1));
     let parse = |data: &mut dyn Read| ours::parse_xml(BufReader::with_capacity(CHUNK, data));
-    (Row::new("read and parse the sheet").of_unequal_jobs())
+    (Row::new("the sheet, parsed with quick-xml").of_unequal_jobs())
         .reader(
             Ours,
             ONE,
@@ -127,25 +153,20 @@ pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
         .reader(Yardstick, PARSER, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
         .ratio(TWO, BestPeer, 1.3)
         .ratio(TWO, Named(PARSER), None)
-        .ratio(PARSER, BestPeer, None)
 }
 
 pub(crate) fn small_parts(settings: &Settings) -> Row {
-    drained(
-        "read 50,000 parts of 1.6 KB",
-        &workloads::small_parts(settings.scaled(PARTS)),
-        1,
-        2,
-        true,
-    )
-    .ratio(ONE, BestPeer, 1.1)
-    .ratio(TWO, BestPeer, 1.8)
+    let package = workloads::small_parts(settings.scaled(PARTS));
+    let row = drained("50,000 parts of 1.6 KB", &package, 1, 2, true)
+        .ratio(ONE, BestPeer, 1.1)
+        .ratio(TWO, BestPeer, 1.8);
+    with_limit(row, &package)
 }
 
 pub(crate) fn typical_docx(settings: &Settings) -> Row {
     let package = workloads::docx();
     drained(
-        format!("read a {} KB docx, 500 times", package.len() / 1000),
+        format!("a {} KB docx, 500 times", package.len() / 1000),
         &package,
         settings.scaled(500),
         1,
@@ -157,7 +178,7 @@ pub(crate) fn typical_docx(settings: &Settings) -> Row {
 pub(crate) fn spool(settings: &Settings) -> Row {
     const WHOLE: &str = "opcstream, as many whole items";
     let count = settings.scaled(PIECES);
-    (Row::new("read a spool of 100,000 pieces"))
+    (Row::new("a spool of 100,000 pieces"))
         .reader(Ours, ONE, job(&workloads::spool(count), 1, ours::drain_events))
         .reader(Yardstick, WHOLE, job(&workloads::small_parts(count), 1, ours::drain_events))
         .ratio(ONE, Named(WHOLE), 0.9)
@@ -186,30 +207,42 @@ pub(crate) fn first_part(settings: &Settings) -> Row {
 
 /// Our speed at ten times the size against our speed at the usual size.
 fn scaled(title: &str, size: usize, make: fn(usize) -> Bytes) -> Row {
-    const LARGE: &str = "ten times the size";
     (Row::new(title).of_unequal_jobs().reader(
         Ours,
         LARGE,
         job(&make(10 * size), 1, ours::drain_events),
     ))
-    .reader(Yardstick, "the usual size", job(&make(size), 1, ours::drain_events))
-    .ratio(LARGE, Named("the usual size"), None)
+    .reader(Yardstick, USUAL, job(&make(size), 1, ours::drain_events))
+    .ratio(LARGE, Named(USUAL), None)
 }
 
 pub(crate) fn scaled_media(settings: &Settings) -> Row {
-    scaled("scaling: stored media", settings.scaled(MEDIA_BYTES), media)
+    scaled("reading stored media", settings.scaled(MEDIA_BYTES), media)
 }
 
 pub(crate) fn scaled_sheet(settings: &Settings) -> Row {
-    scaled("scaling: the sheet", settings.scaled(SHEET_BYTES), workbook)
+    scaled("reading the sheet", settings.scaled(SHEET_BYTES), workbook)
 }
 
 pub(crate) fn scaled_parts(settings: &Settings) -> Row {
-    scaled("scaling: small parts", settings.scaled(PARTS), workloads::small_parts)
+    scaled("reading small parts", settings.scaled(PARTS), workloads::small_parts)
 }
 
 pub(crate) fn scaled_spool(settings: &Settings) -> Row {
-    scaled("scaling: the spool", settings.scaled(PIECES), workloads::spool)
+    scaled("reading the spool", settings.scaled(PIECES), workloads::spool)
+}
+
+/// Setting a title must not take longer for each part when there are more of them.
+pub(crate) fn scaled_edit(settings: &Settings) -> Row {
+    let edit = |count: usize| {
+        let package = workloads::small_parts(settings.scaled(count));
+        job(&package, 1, ours::set_title)
+    };
+    Row::new("setting a title beside small parts")
+        .of_unequal_jobs()
+        .reader(Ours, LARGE, edit(PARTS))
+        .reader(Yardstick, USUAL, edit(PARTS / 10))
+        .ratio(LARGE, Named(USUAL), None)
 }
 
 /// A user's package. The peers read it by seeking, since their stream readers refuse many.
@@ -218,7 +251,7 @@ pub(crate) fn own_package(path: &Path) -> Row {
         std::fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display())),
     );
     let repeats = (10_000_000 / package.len().max(1)).clamp(1, 500);
-    let title = format!("read {}, {repeats} times", path.display());
+    let title = format!("{}, {repeats} times", path.display());
     drained(title, &package, repeats, 2, false)
         .of_unequal_jobs()
         .ratio(ONE, BestPeer, 1.0)

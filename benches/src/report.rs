@@ -1,10 +1,14 @@
-//! The results as a Markdown table.
+//! The results as Markdown tables, with a line for each comparison.
 
+use std::path::Path;
 use std::process::Command;
+use std::{fs, io};
 
 use crate::row::{Measured, Ratio, Results};
 
-pub(crate) const HEAD: &str = "| workload | contender | median | MB/s | peak heap | ratio (target) |\n| --- | --- | ---: | ---: | ---: | --- |";
+const HEAD: &str = "| workload | ours | against | times as fast |\n| --- | --- | --- | --- |\n";
+const START_MARK: &str = "<!-- The benchmark writes from here. -->";
+const END_MARK: &str = "<!-- The benchmark writes up to here. -->";
 
 /// The path of a program that is built beside this one.
 pub(crate) fn sibling(name: &str) -> std::path::PathBuf {
@@ -26,41 +30,71 @@ pub(crate) fn peak_memory() -> Vec<Vec<usize>> {
         .collect()
 }
 
-fn describe(ratio: &Ratio) -> String {
-    let verdict = |target: f64| {
-        format!(" (≥ {target}{})", if ratio.value < target { ", **missed**" } else { "" })
-    };
-    let digits = if ratio.value < 100.0 { 2 } else { 0 };
-    format!(
-        "{:.digits$}× {}{}",
-        ratio.value,
-        ratio.to,
-        ratio.target.map(verdict).unwrap_or_default()
-    )
+/// It prints what is added to it, as it comes.
+#[derive(Default)]
+pub(crate) struct Report {
+    text: String,
+    /// A heading that waits for its first row.
+    heading: Option<&'static str>,
 }
 
-pub(crate) fn print(results: &Results) {
-    for (index, contender @ Measured { name, seconds, output, memory, .. }) in
-        results.contenders.iter().enumerate()
-    {
-        let title = if index == 0 { &results.title } else { "" };
-        let time = if *seconds < 1e-3 {
-            format!("{:.0} µs", seconds * 1e6)
-        } else {
-            format!("{:.1} ms", seconds * 1e3)
-        };
-        let speed = if contender.bytes > 1 {
-            format!("{:.0}", contender.speed() / 1e6)
-        } else {
-            String::new()
-        };
-        let memory = memory
-            .map(|bytes| format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20)))
-            .unwrap_or_default();
-        let ratios = results.ratios.iter().filter(|ratio| ratio.of == *name).map(describe);
-        let notes: Vec<_> = ratios
-            .chain(output.map(|bytes| format!("writes {:.2} MB", bytes as f64 / 1e6)))
-            .collect();
-        println!("| {title} | {name} | {time} | {speed} | {memory} | {} |", notes.join("; "));
+impl Report {
+    pub(crate) fn begin_section(&mut self, title: &'static str) {
+        self.heading = Some(title);
     }
+
+    pub(crate) fn add(&mut self, results: &Results) {
+        if let Some(title) = self.heading.take() {
+            self.push(&format!("\n### {title}\n\n{HEAD}"));
+        }
+        let mut title = results.title.as_str();
+        for ratios in results.ratios.chunk_by(|a, b| a.of == b.of) {
+            let against = Vec::from_iter(ratios.iter().map(|ratio| contender(results, ratio.to)));
+            let values = Vec::from_iter(ratios.iter().map(value));
+            let ours = contender(results, ratios[0].of);
+            let (against, values) = (against.join("<br>"), values.join("<br>"));
+            self.push(&format!("| {title} | {ours} | {against} | {values} |\n"));
+            title = "";
+        }
+    }
+
+    fn push(&mut self, text: &str) {
+        print!("{text}");
+        self.text += text;
+    }
+
+    pub(crate) fn write_into(&self, page: &Path) -> io::Result<()> {
+        let old = fs::read_to_string(page)?;
+        let unmarked = || io::Error::other(format!("it lacks {START_MARK} or {END_MARK}"));
+        let (before, rest) = old.split_once(START_MARK).ok_or_else(unmarked)?;
+        let (_, after) = rest.split_once(END_MARK).ok_or_else(unmarked)?;
+        fs::write(page, format!("{before}{START_MARK}\n{}\n{END_MARK}{after}", self.text))
+    }
+}
+
+fn contender(results: &Results, name: &str) -> String {
+    let found = results.contenders.iter().find(|contender| contender.name == name);
+    let Measured { seconds, output, memory, .. } = found.expect("the row has the contender");
+    let mut facts = vec![time(*seconds)];
+    facts.extend(memory.map(|bytes| format!("{:.1} MiB heap", bytes as f64 / f64::from(1 << 20))));
+    facts.extend(output.map(|bytes| format!("{:.1} MB out", bytes as f64 / 1e6)));
+    format!("{name}: {}", facts.join(", "))
+}
+
+fn time(seconds: f64) -> String {
+    if seconds < 1e-3 {
+        format!("{:.0} µs", seconds * 1e6)
+    } else {
+        format!("{:.0} ms", seconds * 1e3)
+    }
+}
+
+fn value(ratio: &Ratio) -> String {
+    let digits = if ratio.value < 100.0 { 2 } else { 0 };
+    let verdict = match ratio.target {
+        Some(target) if ratio.value < target => format!(" (**misses** {target})"),
+        Some(target) => format!(" (target {target})"),
+        None => String::new(),
+    };
+    format!("{:.digits$}{verdict}", ratio.value)
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::settings::Settings;
 
-const ROW_TIME: Duration = Duration::from_secs(25);
+const ROW_TIME: Duration = Duration::from_secs(15);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -34,15 +34,13 @@ pub(crate) struct Row {
     ratios: Vec<(&'static str, Against, Option<f64>)>,
     /// Whether every contender must handle the same bytes. That catches one that skips work.
     same_content: bool,
-    /// Whether the contenders run in this process, where their heap can be counted.
-    weighable: bool,
 }
 
 pub(crate) struct Measured {
     pub(crate) name: &'static str,
     pub(crate) seconds: f64,
     times: Vec<f64>,
-    pub(crate) bytes: u64,
+    bytes: u64,
     pub(crate) output: Option<u64>,
     pub(crate) memory: Option<usize>,
 }
@@ -61,7 +59,7 @@ pub(crate) struct Results {
 }
 
 impl Measured {
-    pub(crate) fn speed(&self) -> f64 {
+    fn speed(&self) -> f64 {
         self.bytes as f64 / self.seconds
     }
 
@@ -79,21 +77,11 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 impl Row {
     pub(crate) fn new(title: impl Into<String>) -> Self {
-        Self {
-            title: title.into(),
-            contenders: Vec::new(),
-            ratios: Vec::new(),
-            same_content: true,
-            weighable: true,
-        }
+        Self { title: title.into(), contenders: Vec::new(), ratios: Vec::new(), same_content: true }
     }
 
     pub(crate) fn of_unequal_jobs(self) -> Self {
         Self { same_content: false, ..self }
-    }
-
-    pub(crate) fn of_programs(self) -> Self {
-        Self { weighable: false, ..self }
     }
 
     pub(crate) fn reader(
@@ -133,11 +121,7 @@ impl Row {
     }
 
     pub(crate) fn weigh(&self, peak_of: impl Fn(&dyn Fn()) -> usize) -> Vec<usize> {
-        self.contenders
-            .iter()
-            .filter(|_| self.weighable)
-            .map(|contender| peak_of(&|| _ = (contender.run)()))
-            .collect()
+        self.contenders.iter().map(|contender| peak_of(&|| _ = (contender.run)())).collect()
     }
 
     pub(crate) fn measure(self, settings: &Settings, memory: Vec<usize>) -> Results {

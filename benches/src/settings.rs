@@ -4,8 +4,6 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use crate::commands::PeerJob;
-
 #[derive(Parser)]
 #[command(name = "cargo xtask bench")]
 pub(crate) struct Settings {
@@ -17,7 +15,7 @@ pub(crate) struct Settings {
     /// Multiply the size of the workloads
     #[arg(long, default_value_t = 1.0)]
     scale: f64,
-    /// How often each contender runs. A slow row stops after 25 seconds, but not before five rounds
+    /// How often each contender runs. A slow row stops after 15 seconds, but not before five rounds
     #[arg(long, default_value_t = 31, value_parser = clap::value_parser!(u16).range(1..))]
     pub(crate) rounds: u16,
     /// Skip the pass that measures memory
@@ -26,12 +24,9 @@ pub(crate) struct Settings {
     /// Compare deflate levels instead, on the sheet or on the packages given
     #[arg(long)]
     pub(crate) levels: bool,
-    /// Write a chart of the ratios to this SVG file
-    #[arg(long, value_name = "FILE")]
-    pub(crate) chart: Option<PathBuf>,
-    /// Act as the program that a command of ours is compared with
-    #[arg(long, hide = true)]
-    pub(crate) peer_job: Option<PeerJob>,
+    /// Put the tables into this Markdown page, between its two marks, and a chart beside it
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["only", "scale", "packages"])]
+    pub(crate) page: Option<PathBuf>,
 }
 
 impl Settings {

@@ -1,7 +1,9 @@
 //! Seeded inputs. The zip crate packs them at level 6, so they owe nothing to our writer.
 
 use std::fmt::Write as _;
-use std::io::{Cursor, Write};
+use std::fs;
+use std::io::{self, Cursor, Write};
+use std::process::Command;
 
 use bytes::Bytes;
 use fastrand::Rng;
@@ -80,6 +82,45 @@ pub(crate) fn sheet(length: usize) -> Bytes {
 
 pub(crate) fn workbook(sheet: Bytes) -> Bytes {
     package(CompressionMethod::Deflated, [(SHEET_NAME.into(), sheet)])
+}
+
+/// The data of one sheet, cut into eight parts.
+pub(crate) fn eight_sheets(sheet: &Bytes) -> Bytes {
+    let cuts = sheet.chunks(sheet.len().div_ceil(8)).map(|cut| sheet.slice_ref(cut));
+    let names = (1..).map(|number| format!("xl/worksheets/sheet{number}.xml"));
+    package(CompressionMethod::Deflated, names.zip(cuts))
+}
+
+/// A table that LibreOffice Calc has saved as xlsx, if that is installed.
+pub(crate) fn libreoffice_workbook(rows: usize) -> Option<Bytes> {
+    let mut random = Rng::with_seed(5);
+    let mut table = String::new();
+    for row in 0..rows {
+        let customer = random.u32(..20_000);
+        let count = random.u32(1..500);
+        let price = f64::from(random.u32(100..100_000)) / 100.0;
+        let day = random.u32(1..29);
+        _ = writeln!(table, "{row},customer {customer},{count},{price},2024-05-{day:02}");
+    }
+    let folder = tempfile::tempdir().ok()?;
+    fs::write(folder.path().join("table.csv"), table).ok()?;
+    let mut convert = Command::new("soffice");
+    convert.args(["--headless", "--convert-to", "xlsx", "table.csv"]).current_dir(&folder);
+    convert.output().ok()?;
+    fs::read(folder.path().join("table.xlsx")).ok().map(Bytes::from)
+}
+
+/// The same items as a writer that cannot seek leaves them: each with a descriptor.
+pub(crate) fn with_descriptors(package: &Bytes) -> Bytes {
+    let mut archive = zip::ZipArchive::new(Cursor::new(package)).expect("it is a ZIP");
+    let mut zip = ZipWriter::new_stream(Vec::new());
+    for index in 0..archive.len() {
+        let mut item = archive.by_index(index).expect("the item is sound");
+        let name = String::from_utf8_lossy(item.name_raw()).into_owned();
+        zip.start_file(name, SimpleFileOptions::default()).expect("the name is new");
+        io::copy(&mut item, &mut zip).expect("memory cannot fail");
+    }
+    zip.finish().expect("memory cannot fail").into_inner().into()
 }
 
 /// Photos of 4 MiB or less. Like JPEG data, they do not compress.

@@ -6,10 +6,10 @@ use std::thread;
 
 use bytes::Bytes;
 use futures::io::AllowStdIo;
-use opcstream::{Compression, Format, Reader, Workers, WriteOptions};
+use opcstream::{Compression, Format, Level, Reader, Workers, WriteOptions};
 
-use crate::ours::{self, CHUNK};
-use crate::peers::{self, Tally};
+use crate::ours;
+use crate::peers::{self, CHUNK, Tally};
 use crate::reading::{ONE, TWO, job};
 use crate::row::Against::{BestPeer, Named};
 use crate::row::Role::{Ours, Peer, Yardstick};
@@ -49,15 +49,20 @@ fn written(
 }
 
 pub(crate) fn sheet(settings: &Settings) -> Row {
+    const SAME_LEVEL: &str = "opcstream at level 6";
     let parts = vec![(SHEET_NAME.into(), workloads::sheet(settings.scaled(SHEET_BYTES)))];
-    written("write the sheet", parts, SHEET_TYPE, true)
+    let length = parts[0].1.len();
+    let level_six = WriteOptions::new().level(Level::new(6).expect("it is a level"));
+    written("write the sheet; the peers' level is 6", parts.clone(), SHEET_TYPE, true)
+        .writer(Ours, SAME_LEVEL, length, move || ours::write(&parts, SHEET_TYPE, &level_six))
+        .ratio(SAME_LEVEL, BestPeer, None)
         .ratio(ONE, BestPeer, None)
         .ratio(TWO, BestPeer, 2.7)
 }
 
 pub(crate) fn photos(settings: &Settings) -> Row {
     written(
-        "write 64 MiB of photos",
+        "write 64 MiB of photos; we store, the peers deflate",
         workloads::photos(settings.scaled(MEDIA_BYTES / 2)),
         "image/jpeg",
         false,
@@ -98,8 +103,29 @@ pub(crate) fn copy(settings: &Settings) -> Row {
         length,
         job(package, 1, move |package| piped(package, our_copy)),
     ))
-    .writer(Peer, "zip", length, job(package, 1, move |package| piped(package, their_copy)))
+    .writer(
+        Peer,
+        "zip, inflating and deflating",
+        length,
+        job(package, 1, move |package| piped(package, their_copy)),
+    )
     .ratio(ONE, BestPeer, 8.0)
+}
+
+/// With the whole package at hand zip can copy stored bytes, as we do, but it does not verify them.
+pub(crate) fn raw_copy(settings: &Settings) -> Row {
+    let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
+    let length = sheet.len();
+    let package = &workloads::workbook(sheet);
+    Row::new("copy the workbook, from memory")
+        .writer(Ours, ONE, length, converted(package, &Workers::default(), WriteOptions::new()))
+        .writer(
+            Peer,
+            "zip's raw_copy_file, unverified",
+            length,
+            job(package, 1, |package| peers::zip_raw_copy(package)),
+        )
+        .ratio(ONE, BestPeer, None)
 }
 
 fn converted(

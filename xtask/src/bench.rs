@@ -21,11 +21,11 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub(crate) fn run(self) -> Result<()> {
-        project::build_release(if self.libdeflate {
-            &["--features", "opcstream/libdeflate"]
-        } else {
-            &[]
-        })?;
+        let mut features = vec!["--features", "opcstream-bench/limit"];
+        if self.libdeflate {
+            features.extend(["--features", "opcstream/libdeflate"]);
+        }
+        project::build_release(&features)?;
         let (sh, bench, arguments) =
             (Shell::new()?, project::release_program("bench"), self.arguments);
         Ok(cmd!(sh, "{bench} {arguments...}").quiet().run()?)
