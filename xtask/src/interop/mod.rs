@@ -3,6 +3,7 @@
 mod archives;
 mod chromium;
 mod gateway;
+mod inflate;
 mod office;
 mod signatures;
 mod storage;
@@ -23,6 +24,8 @@ const CHECKS: &[(&str, Check)] = &[
     ("unzip reads the simple layout", archives::unzip),
     ("bsdtar reads the simple layout from a pipe", archives::bsdtar_from_a_pipe),
     ("async_zip reads ours, and we read its own", archives::async_zip),
+    ("we inflate the corpus as zlib-rs does", inflate::corpus),
+    ("we inflate every level of zlib, 7-Zip and libdeflate", inflate::every_level),
     ("MuPDF renders an interleaved XPS", archives::mupdf),
     ("libgxps renders an interleaved XPS", archives::libgxps),
     ("LibreOffice reads our docx, edited and through Flat OPC", office::libreoffice),
