@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use bytes::Bytes;
 use fastrand::Rng;
@@ -146,6 +146,19 @@ fn the_first_of_two_faults_is_the_error() {
 }
 
 #[test]
+fn long_core_properties_are_judged_before_the_parts_after_them() {
+    let core = core(&format!("{}<a b='{}'/>", " ".repeat(LONG), "c".repeat(LONG)));
+    let repeated = rel("a", "a:b", "core.xml").repeat(2);
+    let archive = Archive::package([
+        Item::stored("core.xml", core),
+        Item::stored("_rels/a.bin.rels", rels(&repeated)),
+        Item::stored("a.bin", long(1)),
+    ]);
+    let report = assert_same_report(&archive.build(), &ReadOptions::new());
+    assert_eq!(report.error().unwrap().limit(), Some(Limit::TagBytes));
+}
+
+#[test]
 fn a_directory_that_understates_sizes_lifts_no_limit() {
     let items = (0..6).map(|n| Item::deflated(format!("{n}.bin"), long(n)));
     let items = items.map(|item| item.descriptor(Descriptor::ALL[0]));
@@ -167,7 +180,7 @@ fn a_directory_that_understates_sizes_lifts_no_limit() {
 struct Unreliable {
     bytes: Bytes,
     bad_offset: Option<u64>,
-    random: Arc<Mutex<Rng>>,
+    random: Mutex<Rng>,
 }
 
 impl ReadAt for Unreliable {
@@ -191,7 +204,7 @@ impl ReadAt for Unreliable {
 fn short_reads_change_nothing_and_a_failed_one_is_no_verdict() {
     let package = varied().build();
     let reader = |bad_offset| {
-        let random = Arc::new(Mutex::new(Rng::with_seed(1)));
+        let random = Mutex::new(Rng::with_seed(1));
         let file = Unreliable { bytes: package.clone(), bad_offset, random };
         Reader::from_file(file).with_options(options())
     };

@@ -151,6 +151,12 @@ impl<'a> Reader<'a> {
         self.require_unstarted("a copy must start");
     }
 
+    /// Says whether the item being read may still be open when later ones start.
+    #[inline]
+    pub(crate) fn set_order(&mut self, order: Order) {
+        self.session.order = order;
+    }
+
     /// Asks for the events of the second pass over a refused file.
     pub(crate) fn show_second_pass(&mut self) {
         self.session.shows_second_pass = true;

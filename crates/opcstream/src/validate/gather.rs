@@ -64,6 +64,11 @@ impl Gatherer {
     }
 
     #[inline]
+    pub(super) fn is_parsing(&self) -> bool {
+        !self.reading.is_empty()
+    }
+
+    #[inline]
     pub(super) fn observe(&mut self, event: &Event, findings: &mut Findings) {
         match event {
             _ if self.exhausted.is_some() => {}

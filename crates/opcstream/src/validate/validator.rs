@@ -10,7 +10,7 @@ use crate::model::{
     Code, CoreProperties, Error, Finding, Findings, Limits, Relationships, Result, Source,
     check_relationships, check_typed_name, known,
 };
-use crate::read::Reader;
+use crate::read::{Order, Reader};
 
 /// Watches a reader's events, gathers the relationships and core properties, and reports every
 /// finding that it can.
@@ -70,6 +70,12 @@ impl Validator {
         let mut validator = Self::new(reader.limits());
         reader.show_second_pass();
         loop {
+            // What the gatherer finds depends on the order of the parts that it parses.
+            reader.set_order(if validator.gatherer.is_parsing() {
+                Order::OfFile
+            } else {
+                Order::Any
+            });
             let next = reader.next_event().await;
             // What was found past the first fault, a stream would not have come to.
             if reader.take_new_beginning() {
