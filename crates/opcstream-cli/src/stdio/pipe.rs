@@ -44,7 +44,11 @@ mod linux {
         }
         let mut reads = Reads::new(file.try_clone()?);
         let chunks = stream::poll_fn(move |cx| {
-            while require_readable(&watched).is_err() {
+            // The runtime never forgets a hang-up, though a FIFO can get a new writer. Then the read waits.
+            for _ in 0..2 {
+                if require_readable(&watched).is_ok() {
+                    break;
+                }
                 ready!(watched.poll_read_ready(cx))?;
                 // A refusal makes the runtime forget that the pipe was readable.
                 watched.try_io(|| require_readable(&watched)).ok();
