@@ -7,7 +7,8 @@ use std::path::Path;
 use clap::Args;
 use futures::{StreamExt, TryStreamExt, stream};
 use opcstream::{
-    ErrorKind, FileSource, Format, Package, Profile, ReadAt, ReadOptions, Reader, Report, Validator,
+    ErrorKind, FileSource, Format, Limit, Package, Profile, ReadAt, ReadOptions, Reader, Report,
+    Validator,
 };
 
 use crate::failure::{Failure, Outcome, about};
@@ -19,7 +20,7 @@ use crate::stdio::{self, Chunks};
 /// A shorter file is read without workers.
 const TINY: u64 = 32 * 1024;
 
-/// A package to be read, and how.
+// A package to be read, and how.
 #[derive(Args, Debug)]
 pub(crate) struct Input {
     /// The package: a path, - for standard input, or an http(s):// or s3:// URL
@@ -50,6 +51,12 @@ pub(crate) async fn open(location: &Location) -> Outcome<(Chunks, Option<u64>)> 
         Location::Url(_) => return Err(crate::location::no_remote()),
     };
     Ok(file.and_then(stdio::chunks).map_err(about(location))?)
+}
+
+/// Whether direct access may take a package that a reader from the front has refused. It holds the
+/// content against the length of the whole file, and not against what has been read so far.
+pub(crate) fn may_pass_directly(error: &opcstream::Error) -> bool {
+    error.limit() == Some(Limit::Ratio)
 }
 
 /// Whatever is not a ZIP and is not refused is Flat OPC.

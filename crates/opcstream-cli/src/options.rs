@@ -85,7 +85,7 @@ impl FromArgMatches for LimitFlags {
     }
 }
 
-/// The threads and limits of a command.
+// The threads and limits of a command.
 #[derive(Args, Debug)]
 pub(crate) struct Resources {
     /// Threads to work on [default: the cores, at most 8]
@@ -143,7 +143,7 @@ enum Zip64Flag {
     VersionOnly,
 }
 
-/// How a package is written.
+// How a package is written.
 #[derive(Args, Debug)]
 pub(crate) struct WriteFlags {
     /// The physical form of the output

@@ -10,7 +10,7 @@ use crate::options::WriteFlags;
 use crate::output::write_package;
 use crate::text::mention;
 
-/// The arguments of every command that copies a package.
+// The arguments of every command that copies a package.
 #[derive(Args)]
 pub(crate) struct Convert {
     #[command(flatten)]

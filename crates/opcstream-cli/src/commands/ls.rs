@@ -9,7 +9,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::failure::Outcome;
-use crate::input::Input;
+use crate::input::{Input, may_pass_directly};
 use crate::text::{Each, Out, Safe, mention, print, print_json};
 
 #[derive(Args)]
@@ -46,7 +46,7 @@ impl Ls {
     pub(crate) async fn run(self) -> Outcome {
         let mut digests = Digests::default();
         let summary = if self.sha256 {
-            digests.read(self.input.stream().await?).await?
+            self.read_digests(&mut digests).await?
         } else if let Some(package) = self.input.direct().await? {
             package.summary().clone()
         } else {
@@ -64,10 +64,21 @@ impl Ls {
         mention(summary.findings());
         print(|out| table(out, &summary, &digests))
     }
+
+    async fn read_digests(&self, digests: &mut Digests) -> Outcome<Summary> {
+        let outcome = digests.read(self.input.stream().await?).await;
+        if outcome.as_ref().is_err_and(may_pass_directly)
+            && let Some(package) = self.input.direct().await?
+        {
+            *digests = Digests::default();
+            return Ok(digests.read(package.reader()).await?);
+        }
+        Ok(outcome?)
+    }
 }
 
 impl Digests {
-    async fn read(&mut self, mut reader: Reader<'_>) -> Outcome<Summary> {
+    async fn read(&mut self, mut reader: Reader<'_>) -> opcstream::Result<Summary> {
         let mut open = HashMap::<PartId, Sha256>::new();
         while let Some(event) = reader.next_event().await? {
             match event {
@@ -81,7 +92,7 @@ impl Digests {
                 _ => {}
             }
         }
-        Ok(reader.finish().await?)
+        reader.finish().await
     }
 
     fn hex(&self, id: PartId) -> Option<String> {

@@ -21,7 +21,8 @@ use clap::Subcommand;
 
 use crate::failure::Outcome;
 
-// Building the flags of every command would be a good part of a short run.
+// Building the flags of every command would be a good part of a short run. Since they are built
+// late, a doc comment on a struct of flags would replace the description of its command.
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub(crate) enum Command {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use opcstream::Date;
-use opcstream_sign::{Certificate, Problem, Signature, Trust, Verification, Verifier};
+use opcstream_sign::{Certificate, Error, Problem, Signature, Trust, Verification, Verifier};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
-use crate::input::Input;
+use crate::input::{Input, may_pass_directly};
 use crate::keys::{DigestFlag, certificates};
 use crate::text::{Out, Safe, counted, mention, print, print_json};
 
@@ -45,7 +45,12 @@ impl Verify {
         let verifier = self.verifier()?;
         let verification = match self.input.direct().await? {
             Some(package) if self.input.file().is_some() => {
-                verifier.verify_with_reader(&package, self.input.stream().await?).await?
+                match verifier.verify_with_reader(&package, self.input.stream().await?).await {
+                    Err(Error::Package(error)) if may_pass_directly(&error) => {
+                        verifier.verify_package(&package).await?
+                    }
+                    outcome => outcome?,
+                }
             }
             Some(package) => verifier.verify_package(&package).await?,
             None => verifier.verify(self.input.stream().await?).await?,

@@ -144,3 +144,30 @@ fn text_from_a_package_stays_text() {
             .contains(r#"label="\\u{9b}31m\\u{202e}\\n\"\\ (no such part)""#)
     );
 }
+
+#[test]
+fn each_command_describes_itself_as_the_list_does() {
+    let list = opc(&["--help"], b"").expect(0);
+    let lines = list.text().lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands = lines.take_while(|line| !line.starts_with("  help"));
+    let mut count = 0;
+    for (name, description) in commands.filter_map(|line| line.trim().split_once("  ")) {
+        let help = opc(&[name, "--help"], b"").expect(0);
+        assert_eq!(help.text().lines().next(), Some(description.trim()));
+        count += 1;
+    }
+    assert!(count > 10);
+}
+
+#[test]
+fn digests_of_a_file_hold_its_content_against_its_whole_length() {
+    let items =
+        [Item::deflated("a.bin", vec![0; 1 << 20]), Item::stored("b.bin", noise(1, 100_000))];
+    let folder = tempfile::tempdir().unwrap();
+    let signed = signing::sign(&Archive::package(items).build());
+    std::fs::write(folder.path().join("a"), signed).unwrap();
+    for (command, status) in [(&["check"][..], 1), (&["ls", "--sha256"], 0), (&["verify"], 0)] {
+        let arguments = [command, &["a", "--ratio-allowance", "0"]].concat();
+        opc_in(folder.path(), &arguments, b"").expect(status);
+    }
+}
