@@ -242,3 +242,15 @@ fn what_a_small_input_could_multiply_is_counted() {
         [Some(Limit::MetadataBytes); 2]
     );
 }
+
+#[test]
+fn later_options_change_only_what_they_set() {
+    let opened = ReadOptions::new().limit(Limit::InflatedBytes, 2000).limit(Limit::Items, 50);
+    let package = block_on(opcstream::Package::open_with(document().build(), opened)).unwrap();
+    let reader = package.reader().with_options(ReadOptions::new().limit(Limit::Items, 60));
+    assert_eq!(reader.limits().get(Limit::Items), 60);
+    assert_eq!(block_on(reader.finish()).unwrap_err().limit(), Some(Limit::InflatedBytes));
+
+    let all = ReadOptions::new().limits(opcstream::Limits::default());
+    assert!(block_on(package.reader().with_options(all).finish()).is_ok());
+}

@@ -87,7 +87,7 @@ impl Input {
 
     /// Like [`stream`](Self::stream), with an event for the bytes of the Media Types stream.
     pub(crate) async fn stream_with_media_types(&self) -> Outcome<Reader<'static>> {
-        Ok(self.stream().await?.with_options(self.options().keep_media_types(true)))
+        Ok(self.stream().await?.with_options(ReadOptions::new().keep_media_types(true)))
     }
 
     /// Like [`stream`](Self::stream) under a given profile. It also tells the input's format.

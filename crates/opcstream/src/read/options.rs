@@ -5,6 +5,9 @@ use crate::support::Workers;
 
 /// How a package is read.
 ///
+/// Given to a reader that has options already, such as an upload's, they change only what has been
+/// set on them.
+///
 /// ```
 /// use opcstream::{Limit, Profile, ReadOptions};
 ///
@@ -19,6 +22,19 @@ pub struct ReadOptions {
     pub(crate) keep_deflated: bool,
     pub(crate) keep_media_types: bool,
     pub(crate) types_first: bool,
+    chosen: Chosen,
+}
+
+/// Which options the caller has set.
+#[derive(Debug, Clone, Default)]
+struct Chosen {
+    profile: bool,
+    /// In the order of [`Limit::ALL`].
+    limits: [bool; Limit::ALL.len()],
+    workers: bool,
+    keep_deflated: bool,
+    keep_media_types: bool,
+    types_first: bool,
 }
 
 impl ReadOptions {
@@ -33,18 +49,21 @@ impl ReadOptions {
     /// properties to the standard too, use a [`Validator`](crate::Validator).
     pub fn profile(mut self, profile: Profile) -> Self {
         self.profile = profile;
+        self.chosen.profile = true;
         self
     }
 
     /// Sets all limits.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
+        self.chosen.limits.fill(true);
         self
     }
 
     /// Sets one limit.
     pub fn limit(mut self, limit: Limit, value: u64) -> Self {
         self.limits = self.limits.with(limit, value);
+        self.chosen.limits[limit as usize] = true;
         self
     }
 
@@ -56,6 +75,7 @@ impl ReadOptions {
     /// 1.25 MiB at most, beside the input that it is made from.
     pub fn workers(mut self, workers: Workers) -> Self {
         self.workers = workers;
+        self.chosen.workers = true;
         self
     }
 
@@ -63,6 +83,7 @@ impl ReadOptions {
     /// or through [`Part::deflated_chunk`](crate::Part::deflated_chunk).
     pub fn keep_deflated(mut self, keep: bool) -> Self {
         self.keep_deflated = keep;
+        self.chosen.keep_deflated = true;
         self
     }
 
@@ -70,6 +91,7 @@ impl ReadOptions {
     /// [`Event::MediaTypesStream`](crate::Event::MediaTypesStream).
     pub fn keep_media_types(mut self, keep: bool) -> Self {
         self.keep_media_types = keep;
+        self.chosen.keep_media_types = true;
         self
     }
 
@@ -77,6 +99,32 @@ impl ReadOptions {
     /// is known, so that every part it yields has one.
     pub fn types_first(mut self, types_first: bool) -> Self {
         self.types_first = types_first;
+        self.chosen.types_first = true;
         self
+    }
+
+    /// `base`, with what has been set here.
+    pub(crate) fn over(self, mut base: Self) -> Self {
+        if self.chosen.profile {
+            base.profile = self.profile;
+        }
+        for (&limit, is_chosen) in Limit::ALL.iter().zip(self.chosen.limits) {
+            if is_chosen {
+                base.limits = base.limits.with(limit, self.limits.get(limit));
+            }
+        }
+        if self.chosen.workers {
+            base.workers = self.workers;
+        }
+        if self.chosen.keep_deflated {
+            base.keep_deflated = self.keep_deflated;
+        }
+        if self.chosen.keep_media_types {
+            base.keep_media_types = self.keep_media_types;
+        }
+        if self.chosen.types_first {
+            base.types_first = self.types_first;
+        }
+        base
     }
 }

@@ -135,10 +135,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Sets the options. If reading has begun, the reader fails instead.
+    /// Changes those options that have been set on `options`, and keeps the others. If reading has
+    /// begun, the reader fails instead.
     #[must_use]
     pub fn with_options(mut self, options: ReadOptions) -> Self {
-        self.session = Session::new(options);
+        self.session = Session::new(options.over(self.session.options.clone()));
         self.require_unstarted("options must be set");
         self
     }
