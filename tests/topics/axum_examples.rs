@@ -42,10 +42,11 @@ async fn staged_parts_are_committed_only_after_the_verdict() {
 
     let package = edited(&document().build(), Edit::new(), interleaved()).unwrap();
     let expected = read(&package).unwrap();
-    let response = send(package).await;
+    let response = send(package.clone()).await;
     assert_eq!(response.status(), 201);
     let id = to_bytes(response.into_body(), 100).await.unwrap();
     let folder = store.path().join(str::from_utf8(&id).unwrap());
+    assert!(fs::read(folder.join("original")).unwrap() == package);
     let index = fs::read_to_string(folder.join("index")).unwrap();
     assert_eq!(index.lines().count(), expected.parts.len());
     for line in index.lines() {

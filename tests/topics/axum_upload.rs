@@ -13,7 +13,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::post;
 use bytes::Bytes;
 use futures::{Stream, StreamExt, stream};
-use opcstream::{Edit, Format, Limit, Profile, Validator, WriteOptions, Writer};
+use opcstream::{Edit, Format, Limit, Profile, ReadOptions, Validator, WriteOptions, Writer};
 use opcstream_axum::{Download, Problem, Upload, UploadConfig};
 use opcstream_tests::{Archive, Item, contents, document, edited, noise, read};
 use serde_json::Value;
@@ -270,4 +270,43 @@ async fn a_file_is_found_however_its_name_is_spelt() {
                 .await;
         assert_eq!(upload.unwrap().file_name(), Some(name));
     }
+}
+
+#[tokio::test]
+async fn options_of_the_handler_keep_the_limits_of_the_layer() {
+    async fn handler(upload: Upload) -> Result<(), Problem> {
+        let reader = upload.into_reader().with_options(ReadOptions::new().types_first(true));
+        reader.finish().await?;
+        Ok(())
+    }
+    let app = Router::new().route("/", post(handler));
+    let app = app.layer(UploadConfig::new().limit(Limit::Items, 2));
+    let response = app.oneshot(request(RAW, document().build())).await.unwrap();
+    assert_eq!(response.status(), StatusCode::PAYLOAD_TOO_LARGE);
+}
+
+#[tokio::test]
+async fn a_tee_gets_the_package_without_its_form() {
+    let zip = document().build();
+    let flat = edited(&zip, Edit::new(), WriteOptions::new().format(Format::Flat)).unwrap();
+    for package in [zip, flat] {
+        let body = Body::from_stream(chunks(&form(&package), 100));
+        let upload = Upload::from_request(request(FORM, body), &()).await.unwrap();
+        // The pipe is smaller than a chunk, and its other end sees an end only if it is shut down.
+        let (sink, mut tap) = tokio::io::duplex(16);
+        let mut reader = upload.tee(sink).into_reader();
+        let read = async { while reader.next_event().await.unwrap().is_some() {} };
+        let mut copy = Vec::new();
+        let tapped = tokio::io::copy(&mut tap, &mut copy);
+        timeout(HANG, async { tokio::join!(read, tapped) }).await.unwrap().1.unwrap();
+        assert!(copy == package);
+    }
+}
+
+#[tokio::test]
+async fn a_tee_that_fails_is_the_servers_fault() {
+    let upload = Upload::from_request(request(RAW, document().build()), &()).await.unwrap();
+    let (sink, _) = tokio::io::duplex(16);
+    let error = upload.tee(sink).into_reader().finish().await.unwrap_err();
+    assert_eq!(Problem::from(error).status(), StatusCode::INTERNAL_SERVER_ERROR);
 }

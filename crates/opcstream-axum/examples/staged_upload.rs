@@ -1,4 +1,5 @@
-//! An upload handler that stages each part as it arrives, and commits only after the final verdict.
+//! An upload handler that stages the original and each part as they arrive, and commits only after
+//! the final verdict.
 //!
 //! ```text
 //! cargo run --example staged_upload -- STORE
@@ -13,7 +14,7 @@ use axum::http::StatusCode;
 use axum::{Router, routing::post};
 use opcstream::{Event, Profile, Validator};
 use opcstream_axum::{Problem, Upload, UploadConfig};
-use tokio::fs::{self, OpenOptions};
+use tokio::fs::{self, File, OpenOptions};
 use tokio::io::AsyncWriteExt;
 
 pub(crate) fn app(store: PathBuf) -> Router {
@@ -26,7 +27,8 @@ async fn receive(
 ) -> Result<(StatusCode, String), Problem> {
     // Dropping this removes it: on a refusal, and when the client goes away.
     let staging = tempfile::Builder::new().prefix(".staged-").tempdir_in(&store)?;
-    let mut package = upload.into_reader();
+    let original = File::create(staging.path().join("original")).await?;
+    let mut package = upload.tee(original).into_reader();
     let mut validator = Validator::new(package.limits());
     // Files are numbered, because a name from a package is no safe path.
     let (mut numbers, mut index) = (HashMap::new(), String::new());

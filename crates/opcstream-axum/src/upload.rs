@@ -1,5 +1,6 @@
 //! The extractor.
 
+use std::fmt;
 use std::time::Duration;
 
 use axum::body::Body;
@@ -10,6 +11,7 @@ use bytes::Bytes;
 use futures::{Stream, StreamExt, TryStreamExt, stream};
 use http_body::Body as _;
 use opcstream::{Limit, Reader};
+use tokio::io::{AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 
 use crate::form::{Chunks, Form, LEAD_BYTES, Lead};
@@ -35,12 +37,11 @@ use crate::{Download, Problem, UploadConfig};
 ///     Ok(names)
 /// }
 /// ```
-#[derive(Debug)]
 pub struct Upload {
-    reader: Reader<'static>,
+    chunks: Chunks,
     lead: Lead,
     end: RequestEnd,
-    stall_timeout: Duration,
+    config: UploadConfig,
 }
 
 impl Upload {
@@ -55,11 +56,32 @@ impl Upload {
         self.lead.values.iter().find(|(field, _)| field == name).map(|(_, value)| value.as_str())
     }
 
+    /// Also writes the package's original bytes to `sink` as they are read, without a form's framing.
+    ///
+    /// The sink sets the pace. By the reader's clean end it has every byte and has been shut down.
+    /// If it fails, so does the reader, and the [`Problem`] is a 500.
+    ///
+    /// ```
+    /// use opcstream::{Profile, Validator};
+    /// use opcstream_axum::{Problem, Upload};
+    ///
+    /// async fn keep(upload: Upload) -> Result<(), Problem> {
+    ///     let file = tokio::fs::File::create("received.part").await?;
+    ///     let report = Validator::run(upload.tee(file).into_reader()).await?;
+    ///     Problem::check(&report, Profile::Tolerant)?;
+    ///     Ok(tokio::fs::rename("received.part", "received.docx").await?)
+    /// }
+    /// ```
+    #[must_use]
+    pub fn tee(self, sink: impl AsyncWrite + Send + 'static) -> Self {
+        Self { chunks: tee(self.chunks, sink), ..self }
+    }
+
     /// The reader. Its errors convert to the right [`Problem`], those of the transfer included.
     ///
     /// To send a response that is made while the upload runs, use [`reply`](Self::reply) instead.
     pub fn into_reader(self) -> Reader<'static> {
-        self.reader
+        reader(self.chunks, &self.config)
     }
 
     /// Answers with the stream that `produce` makes from the reader, while the upload still runs.
@@ -91,8 +113,8 @@ impl Upload {
     where
         S: Stream<Item = opcstream::Result<Bytes>> + Send + 'static,
     {
-        let limits = self.reader.limits().clone();
-        let mut relay = Relay::new(produce(self.reader).boxed(), limits, self.stall_timeout);
+        let output = produce(reader(self.chunks, &self.config)).boxed();
+        let mut relay = Relay::new(output, self.config.limits, self.config.stall_timeout);
         relay.begin().await?;
         Ok(Download::new(relay.spawn(self.end)))
     }
@@ -119,10 +141,31 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
             Some(value) => Form::new(value, chunks)?.open(config.field.as_deref()).await?,
             None => (Lead::default(), chunks),
         };
-        let reader =
-            Reader::new(chunks.map_err(Problem::into_io)).with_options(config.read_options());
-        Ok(Self { reader, lead, end, stall_timeout: config.stall_timeout })
+        Ok(Self { chunks, lead, end, config })
     }
+}
+
+impl fmt::Debug for Upload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Upload").field("config", &self.config).finish_non_exhaustive()
+    }
+}
+
+fn reader(chunks: Chunks, config: &UploadConfig) -> Reader<'static> {
+    Reader::new(chunks.map_err(Problem::into_io)).with_options(config.read_options())
+}
+
+fn tee(chunks: Chunks, sink: impl AsyncWrite + Send + 'static) -> Chunks {
+    let copied =
+        stream::try_unfold((chunks, Box::pin(sink)), |(mut chunks, mut sink)| async move {
+            let Some(chunk) = chunks.try_next().await? else {
+                sink.shutdown().await?;
+                return Ok(None);
+            };
+            sink.write_all(&chunk).await?;
+            Ok(Some((chunk, (chunks, sink))))
+        });
+    copied.fuse().boxed()
 }
 
 fn chunks(body: Body, stall_timeout: Duration) -> Chunks {
