@@ -1,6 +1,6 @@
 //! `opc serve`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::net::SocketAddr;
 use std::num::NonZeroUsize;
 use std::time::Duration;
@@ -11,7 +11,7 @@ use opcstream_axum::UploadConfig;
 use tracing::level_filters::LevelFilter;
 
 use crate::failure::Outcome;
-use crate::gateway::{self, Settings};
+use crate::gateway::{self, Log, Settings};
 use crate::options::LimitFlags;
 use crate::text::print;
 
@@ -49,11 +49,7 @@ fn show_server_default(flag: Arg) -> Arg {
 
 impl Serve {
     pub(crate) fn run(self) -> Outcome {
-        tracing_subscriber::fmt()
-            .with_writer(io::stderr)
-            .with_max_level(self.log)
-            .with_target(false)
-            .init();
+        let _log = Log::start(self.log)?;
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let settings = Settings {
             limits: self.limits.over(UploadConfig::default_limits()),

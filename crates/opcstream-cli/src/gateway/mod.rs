@@ -3,6 +3,7 @@
 mod admission;
 mod check;
 mod convert;
+mod log;
 mod page;
 mod parts;
 mod query;
@@ -24,6 +25,7 @@ use serde::Serialize;
 use tokio::runtime::{Builder, Handle};
 
 use self::admission::Admission;
+pub(crate) use self::log::Log;
 use crate::failure::Outcome;
 
 pub(crate) struct Settings {

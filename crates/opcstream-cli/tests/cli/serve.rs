@@ -2,6 +2,8 @@
 
 mod client;
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
 use std::sync::LazyLock;
 
 use bytes::Bytes;
@@ -212,4 +214,25 @@ fn the_help_gives_the_defaults_for_servers() {
     let help = |command| opc(&[command, "--help"], b"").expect(0);
     assert!(help("serve").text().contains("bytes of input [default: 1 GiB]"));
     assert!(help("check").text().contains("bytes of input [default: none]"));
+}
+
+#[test]
+fn uploads_go_on_when_the_reader_of_the_log_has_gone() {
+    let mut gateway = Gateway::start_logging(&[], |_| Stdio::piped());
+    drop(gateway.child.stderr.take());
+    for _ in 0..3 {
+        assert_eq!(gateway.ask("POST /check", &document().build()).status, 200);
+    }
+}
+
+#[test]
+fn uploads_go_on_when_nobody_reads_the_log() {
+    let mut gateway = Gateway::start_logging(&[], |_| Stdio::piped());
+    let package = Archive::package([]).build();
+    // More lines than the pipe and the queue hold together.
+    for _ in 0..2200 {
+        assert_eq!(gateway.ask("POST /check", &package).status, 200);
+    }
+    let log = BufReader::new(gateway.child.stderr.take().unwrap());
+    assert!(log.lines().take(1000).any(|line| line.unwrap().contains("lines dropped")));
 }

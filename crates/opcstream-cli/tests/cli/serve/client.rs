@@ -3,7 +3,8 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::Child;
+use std::path::Path;
+use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -23,11 +24,16 @@ pub(super) struct Gateway {
 
 impl Gateway {
     pub(super) fn start(flags: &[&str]) -> Self {
+        Self::start_logging(flags, |folder| File::create(folder.join("log")).unwrap().into())
+    }
+
+    /// `log` gives its standard error.
+    pub(super) fn start_logging(flags: &[&str], log: impl FnOnce(&Path) -> Stdio) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let arguments = [&["serve", "--listen", "127.0.0.1:0"], flags].concat();
         let mut child = command(folder.path(), &arguments)
             .envs(["TMPDIR", "TMP"].map(|name| (name, folder.path())))
-            .stderr(File::create(folder.path().join("log")).unwrap())
+            .stderr(log(folder.path()))
             .spawn()
             .unwrap();
         let mut line = String::new();
