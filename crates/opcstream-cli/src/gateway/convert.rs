@@ -40,7 +40,7 @@ pub(super) async fn convert(
         .drop_other_items(drop_other_items);
     let reply = upload.reply(|reader| {
         let limits = for_pieces(reader.limits().clone(), write.piece_size);
-        let options = strictness.read_options(&reader).limits(limits.clone());
+        let options = strictness.read_options().limits(limits.clone());
         Writer::stream(|writer| {
             edit.run(reader.with_options(options), writer.with_options(form.limits(limits)))
         })

@@ -15,7 +15,7 @@ pub(super) async fn parts(
     upload: Upload,
 ) -> Result<Download, Problem> {
     let reply = upload.reply(|reader| {
-        let options = query.read_options(&reader);
+        let options = query.read_options();
         lines(reader.with_options(options))
     });
     Ok(reply.await?.content_type("application/x-ndjson"))

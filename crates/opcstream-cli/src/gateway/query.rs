@@ -4,7 +4,7 @@ use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use clap::{Args, Command};
-use opcstream::{Profile, ReadOptions, Reader};
+use opcstream::{Profile, ReadOptions};
 use opcstream_axum::Problem;
 
 /// `?to=flat&exact` is `--to=flat --exact`. A switch may also be given as `true` or `false`.
@@ -55,7 +55,7 @@ impl Strictness {
         if self.strict { Profile::Strict } else { Profile::Tolerant }
     }
 
-    pub(super) fn read_options(&self, reader: &Reader<'_>) -> ReadOptions {
-        ReadOptions::new().profile(self.profile()).limits(reader.limits().clone())
+    pub(super) fn read_options(&self) -> ReadOptions {
+        ReadOptions::new().profile(self.profile())
     }
 }
