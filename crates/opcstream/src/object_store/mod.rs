@@ -20,27 +20,23 @@
 //! # Ok(()) }
 //! ```
 
+mod upload;
+
 use std::io;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use ::object_store::path::Path;
 use ::object_store::{
-    Error as StoreError, GetOptions, GetRange, GetResult, MultipartUpload, ObjectMeta, ObjectStore,
-    ObjectStoreExt, PutPayloadMut, PutResult,
+    Error as StoreError, GetOptions, GetRange, GetResult, ObjectMeta, ObjectStore, ObjectStoreExt,
 };
-use bytes::Bytes;
 use futures::future::{BoxFuture, FutureExt};
-use futures::{Stream, StreamExt, TryStreamExt};
-use tokio::task::JoinSet;
+use futures::{StreamExt, TryStreamExt};
 
+pub use self::upload::{UploadOptions, upload, upload_with};
 use crate::direct::{RangeSource, RangeStream, Tail};
 use crate::model::Result;
 use crate::read::collect;
-
-/// S3 takes 10,000 parts, so this bounds an upload at 156 GiB. Some stores need equal parts.
-const UPLOAD_PART: usize = 16 << 20;
-const UPLOADS_IN_FLIGHT: usize = 2;
 
 /// One object as a source of ranges.
 ///
@@ -151,77 +147,4 @@ fn to_io(error: StoreError) -> io::Error {
         StoreError::NotSupported { .. } => io::Error::new(io::ErrorKind::Unsupported, error),
         other => other.into(),
     }
-}
-
-/// Aborts an upload that is dropped half-way, if there is a runtime left to do it.
-struct Unfinished(Option<Box<dyn MultipartUpload>>);
-
-impl Drop for Unfinished {
-    fn drop(&mut self) {
-        if let (Some(mut upload), Ok(runtime)) =
-            (self.0.take(), tokio::runtime::Handle::try_current())
-        {
-            runtime.spawn(async move { upload.abort().await });
-        }
-    }
-}
-
-/// Stores a package, such as a [`Writer::stream`](crate::Writer::stream), by multipart upload.
-///
-/// The object appears only if the stream ends cleanly. On any failure, and if this future is
-/// dropped, the upload is aborted. It holds up to three parts of 16 MiB, and needs a tokio runtime.
-pub async fn upload(
-    store: &dyn ObjectStore,
-    path: &Path,
-    package: impl Stream<Item = Result<Bytes>>,
-) -> Result<PutResult> {
-    let mut guard = Unfinished(None);
-    let upload = guard.0.insert(store.put_multipart(path).await.map_err(to_io)?);
-    let mut sending = JoinSet::new();
-    let outcome = send_parts(upload.as_mut(), package, &mut sending).await;
-    if outcome.is_err() {
-        // A part that is still on its way could outlive the abort, and be stored for good.
-        while sending.join_next().await.is_some() {}
-        // The first failure says more than a failure to clean up after it.
-        upload.abort().await.ok();
-    }
-    guard.0 = None;
-    outcome
-}
-
-async fn send_parts(
-    upload: &mut dyn MultipartUpload,
-    package: impl Stream<Item = Result<Bytes>>,
-    sending: &mut JoinSet<Result<(), StoreError>>,
-) -> Result<PutResult> {
-    let (mut package, mut part) =
-        (std::pin::pin!(package), PutPayloadMut::new().with_block_size(1 << 20));
-    while let Some(mut chunk) = package.try_next().await? {
-        while !chunk.is_empty() {
-            if part.content_length() == UPLOAD_PART {
-                wait_below(UPLOADS_IN_FLIGHT, sending).await?;
-                sending.spawn(
-                    upload.put_part(
-                        std::mem::replace(&mut part, PutPayloadMut::new().with_block_size(1 << 20))
-                            .freeze(),
-                    ),
-                );
-            }
-            part.extend_from_slice(
-                &chunk.split_to(chunk.len().min(UPLOAD_PART - part.content_length())),
-            );
-        }
-    }
-    sending.spawn(upload.put_part(part.freeze()));
-    wait_below(1, sending).await?;
-    Ok(upload.complete().await.map_err(to_io)?)
-}
-
-async fn wait_below(count: usize, sending: &mut JoinSet<Result<(), StoreError>>) -> io::Result<()> {
-    while sending.len() >= count
-        && let Some(sent) = sending.join_next().await
-    {
-        sent?.map_err(to_io)?;
-    }
-    Ok(())
 }
