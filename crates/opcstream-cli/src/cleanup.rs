@@ -3,12 +3,11 @@
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
 
 use tokio::sync::Notify;
 
-/// What the shell reports for a program that Ctrl-C has ended.
-pub(crate) const INTERRUPTED: i32 = 130;
+use crate::signals::{self, Signal};
 
 /// What must be undone before the program ends.
 pub(crate) enum Undo {
@@ -19,25 +18,33 @@ pub(crate) enum Undo {
 }
 
 static UNDO: Mutex<Option<Undo>> = Mutex::new(None);
+static FIRST_SIGNAL: OnceLock<Signal> = OnceLock::new();
 
 /// Holds off an interruption, and gives what it would undo.
 pub(crate) fn uninterrupted() -> MutexGuard<'static, Option<Undo>> {
     static HANDLER: Once = Once::new();
     // Without a handler the temporary file stays behind, but nothing has the final name.
-    HANDLER.call_once(|| drop(ctrlc::set_handler(interrupt)));
+    HANDLER.call_once(|| drop(signals::watch(interrupt)));
     UNDO.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn interrupt() {
+fn interrupt(signal: Signal) {
     let mut undo = uninterrupted();
+    FIRST_SIGNAL.get_or_init(|| signal);
     match undo.take() {
         Some(Undo::Notify(main_task)) => return main_task.notify_one(),
         // The main thread may still be adding files.
         Some(Undo::Remove(path)) => drop((0..8).find(|_| remove(&path).is_ok())),
         None => {}
     }
-    crate::progress::clear();
-    std::process::exit(INTERRUPTED);
+    end_if_interrupted();
+}
+
+pub(crate) fn end_if_interrupted() {
+    if let Some(&signal) = FIRST_SIGNAL.get() {
+        crate::progress::clear();
+        signals::end_by(signal);
+    }
 }
 
 fn remove(path: &Path) -> io::Result<()> {

@@ -13,6 +13,7 @@ mod output;
 mod progress;
 #[cfg(feature = "remote")]
 mod remote;
+mod signals;
 mod staging;
 mod stdio;
 mod text;

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::failure::Outcome;
 use crate::progress;
+use crate::stdio::Patient;
 
 /// Text with control and direction-changing characters escaped.
 pub(crate) struct Safe<'a>(pub(crate) &'a str);
@@ -31,7 +32,7 @@ impl Display for Safe<'_> {
 /// Prints a message on standard error. There is nowhere to report it if that fails.
 pub(crate) fn say(message: fmt::Arguments<'_>) {
     progress::clear();
-    writeln!(io::stderr(), "opc: {message}").ok();
+    writeln!(Patient(io::stderr()), "opc: {message}").ok();
 }
 
 /// Mentions the first few findings of a command whose job is not to list them.
@@ -54,12 +55,12 @@ fn mention_up_to(shown: usize, findings: &Findings) {
     }
 }
 
-pub(crate) type Out = BufWriter<StdoutLock<'static>>;
+pub(crate) type Out = BufWriter<Patient<StdoutLock<'static>>>;
 
 /// Prints a result on standard output.
 pub(crate) fn print(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Outcome {
     progress::clear();
-    let mut out = BufWriter::with_capacity(64 * 1024, io::stdout().lock());
+    let mut out = BufWriter::with_capacity(64 * 1024, Patient(io::stdout().lock()));
     write(&mut out)?;
     Ok(out.flush()?)
 }

@@ -37,6 +37,7 @@ const CHECKS: &[(&str, Check)] = &[
     ("the corpus survives Flat OPC", office::flat_round_trip),
     ("S3 is read by range and written in parts", storage::s3),
     ("HTTPS checks its certificate", storage::https),
+    ("a file system that cannot sync takes our files", storage::file_system_without_sync),
     ("gateway: curl", gateway::curl),
     ("gateway: the page in Chromium", gateway::page),
     ("print spool: MuPDF", gateway::print_spool),

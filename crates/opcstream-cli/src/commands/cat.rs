@@ -11,7 +11,7 @@ use crate::failure::{Failure, Outcome};
 use crate::folder::MEDIA_TYPES_FILE;
 use crate::input::Input;
 use crate::progress::Progress;
-use crate::stdio;
+use crate::stdio::{self, Patient};
 use crate::text::is_unsafe;
 
 #[derive(Args)]
@@ -26,7 +26,7 @@ pub(crate) struct Cat {
 impl Cat {
     pub(crate) async fn run(self) -> Outcome {
         let mut out = Sink {
-            file: stdio::as_file(io::stdout())?,
+            file: Patient(stdio::as_file(io::stdout())?),
             on_terminal: io::stdout().is_terminal().then(Vec::new),
         };
         match self.input.direct().await? {
@@ -103,7 +103,7 @@ async fn write_item(mut item: ItemStream, out: &mut Sink) -> Outcome {
 }
 
 struct Sink {
-    file: File,
+    file: Patient<File>,
     /// On a terminal: the start of a character that the last chunk cut.
     on_terminal: Option<Vec<u8>>,
 }

@@ -31,8 +31,10 @@ impl Convert {
     pub(crate) async fn run(self) -> Outcome {
         let options = self.write.options(&self.input.resources, Format::Zip)?;
         let reader = self.input.stream().await?;
-        write_package(&self.output, options, async |writer| copy(self.edit(), reader, writer).await)
-            .await
+        write_package(&self.output, Some(&self.input.location), options, async |writer| {
+            copy(self.edit(), reader, writer).await
+        })
+        .await
     }
 
     pub(crate) fn recompresses(&self) -> bool {

@@ -63,9 +63,12 @@ impl Edit {
         let edit = self.plan().await?;
         let Convert { input, output, write, .. } = &self.copy;
         let (reader, format) = input.stream_as(input.profile()).await?;
-        write_package(output, write.options(&input.resources, format)?, async |writer| {
-            copy(edit, reader, writer).await
-        })
+        write_package(
+            output,
+            Some(&input.location),
+            write.options(&input.resources, format)?,
+            async |writer| copy(edit, reader, writer).await,
+        )
         .await
     }
 

@@ -62,7 +62,7 @@ impl Pack {
         }
         spell(&mut items, &noted, &limits)?;
         items.sort_by_key(Item::rank);
-        write_package(&self.output, options, async |mut writer| {
+        write_package(&self.output, None, options, async |mut writer| {
             match &xml {
                 Some(xml) => {
                     writer.declare_media_types(xml, items.iter().map(|item| &item.name))?

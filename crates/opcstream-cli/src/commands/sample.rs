@@ -23,8 +23,10 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub(crate) async fn run(self) -> Outcome {
-        write_package(&self.output, WriteOptions::new(), async |writer| Ok(write(writer).await?))
-            .await
+        write_package(&self.output, None, WriteOptions::new(), async |writer| {
+            Ok(write(writer).await?)
+        })
+        .await
     }
 }
 

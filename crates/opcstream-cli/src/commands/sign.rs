@@ -48,7 +48,7 @@ impl Sign {
             options = options.exact(true);
         }
         let reader = copy.input.stream().await?;
-        write_package(&copy.output, options, async |writer| {
+        write_package(&copy.output, Some(&copy.input.location), options, async |writer| {
             let signed = signer.sign(reader, writer).await?;
             mention(signed.summary().findings());
             let mut named = self.only.iter().chain(&self.except);

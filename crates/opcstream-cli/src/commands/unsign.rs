@@ -40,8 +40,10 @@ impl Unsign {
             return Err(Failure::trouble(format!("the package has no signature {name}")));
         }
         let reader = read().await?;
-        write_package(&self.copy.output, options, async |writer| copy(edit, reader, writer).await)
-            .await
+        write_package(&self.copy.output, Some(&input.location), options, async |writer| {
+            copy(edit, reader, writer).await
+        })
+        .await
     }
 }
 

@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 use tracing::level_filters::LevelFilter;
 
+use crate::stdio::Patient;
+
 /// How many lines may wait. Later ones are dropped and counted.
 const BACKLOG: usize = 1024;
 /// How long the last lines may take when the gateway stops.
@@ -72,11 +74,12 @@ impl Write for Queue {
 
 /// There is nowhere to report a failure to write.
 fn write_out(lines: Receiver<Vec<u8>>, counts: &Counts) {
+    let mut stderr = Patient(io::stderr());
     for line in lines {
-        io::stderr().write_all(&line).ok();
+        stderr.write_all(&line).ok();
         let dropped = counts.dropped.swap(0, Ordering::Relaxed);
         if dropped > 0 {
-            writeln!(io::stderr(), "the log was not read in time; lines dropped: {dropped}").ok();
+            writeln!(stderr, "the log was not read in time; lines dropped: {dropped}").ok();
         }
         counts.waiting.fetch_sub(1, Ordering::AcqRel);
     }

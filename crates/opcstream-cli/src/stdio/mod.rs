@@ -1,5 +1,6 @@
 //! Files and pipes as async streams, for a program that does one thing at a time.
 
+mod patient;
 mod pipe;
 mod reads;
 
@@ -12,6 +13,7 @@ use bytes::Bytes;
 use futures::stream::{self, BoxStream, StreamExt};
 use tokio::io::AsyncWrite;
 
+pub(crate) use self::patient::Patient;
 use self::reads::Reads;
 
 pub(crate) type Chunks = BoxStream<'static, io::Result<Bytes>>;
@@ -40,7 +42,7 @@ pub(crate) fn chunks(file: File) -> io::Result<(Chunks, Option<u64>)> {
 }
 
 /// Writes in place of waiting: there is no other task to give way to.
-pub(crate) struct Blocking(pub(crate) File);
+pub(crate) struct Blocking(pub(crate) Patient<File>);
 
 impl AsyncWrite for Blocking {
     fn poll_write(

@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use bytes::{Bytes, BytesMut};
 
+use super::Patient;
+
 /// Small enough to stay in the cache until it has been hashed or inflated.
 const BUFFER: usize = 128 * 1024;
 /// The kernel's copy is several times slower on some AMD processors into a buffer that is not aligned to this.
@@ -15,13 +17,13 @@ const REMEMBERED: usize = 16;
 
 /// The chunks of a file. An empty one means only that a read was interrupted.
 pub(super) struct Reads {
-    file: File,
+    file: Patient<File>,
     lent: VecDeque<Bytes>,
 }
 
 impl Reads {
     pub(super) fn new(file: File) -> Self {
-        Self { file, lent: VecDeque::new() }
+        Self { file: Patient(file), lent: VecDeque::new() }
     }
 
     fn buffer(&mut self) -> BytesMut {

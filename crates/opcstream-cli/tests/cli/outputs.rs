@@ -113,19 +113,18 @@ mod unix {
             .iter()
             .flat_map(|arguments| ["INT", "TERM", "KILL"].map(|signal| (arguments, signal)))
         {
+            // A shell starts its background jobs with INT ignored, and opc then ignores it too.
+            let probe = format!("kill -{signal} $$");
+            if Command::new("sh").args(["-c", &probe]).status().unwrap().success() {
+                continue;
+            }
             let folder = tempfile::tempdir().unwrap();
             fs::write(folder.path().join("out"), "precious").unwrap();
             let mut child = command(folder.path(), arguments).spawn().unwrap();
             // This much cannot be taken in without the output having begun.
             let mut stdin = child.stdin.take().unwrap();
             stdin.write_all(&package[..7 << 20]).unwrap();
-            assert!(
-                Command::new("sh")
-                    .args(["-c", &format!("kill -{signal} {}", child.id())])
-                    .status()
-                    .unwrap()
-                    .success()
-            );
+            crate::run::send_signal(signal, &child);
             assert!(!child.wait().unwrap().success() && !folder.path().join("new").exists());
             assert_eq!(fs::read(folder.path().join("out")).unwrap(), b"precious");
             assert_eq!(

@@ -68,3 +68,21 @@ pub(crate) fn opc_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Ran {
 pub(crate) fn opc(arguments: &[&str], input: &[u8]) -> Ran {
     opc_in(&std::env::temp_dir(), arguments, input)
 }
+
+/// Runs a command that reads no standard input, with these variables set.
+#[cfg(feature = "remote")]
+pub(crate) fn opc_with(variables: &[(&str, &str)], arguments: &[&str]) -> Ran {
+    let mut command = command(&std::env::temp_dir(), arguments);
+    let output = command.envs(variables.iter().copied()).output().expect("opc runs");
+    Ran {
+        status: output.status.code().expect("opc is not killed"),
+        stdout: output.stdout.into(),
+        stderr: String::from_utf8_lossy(&output.stderr).into(),
+    }
+}
+
+#[cfg(unix)]
+pub(crate) fn send_signal(name: &str, child: &std::process::Child) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().expect("sh runs").success());
+}

@@ -1,0 +1,215 @@
+//! Reading from web servers, which differ in how well they serve ranges.
+
+use std::io;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use bytes::BytesMut;
+use futures::TryStreamExt;
+use futures::future::{BoxFuture, FutureExt};
+use opcstream::{RangeSource, RangeStream, Tail};
+use reqwest::header::{
+    CONTENT_RANGE, ETAG, HeaderMap, HeaderValue, IF_RANGE, LAST_MODIFIED, RANGE,
+};
+use reqwest::{Response, StatusCode};
+
+use super::client::Client;
+use super::resume::{RETRIES, back_off, resuming};
+use crate::stdio::Chunks;
+
+#[derive(Clone)]
+struct Resource {
+    client: Client,
+    url: String,
+}
+
+/// What a reply says of the version that it is from. Dates are compared as text, in any format.
+#[derive(Clone)]
+struct Version {
+    tag: Option<HeaderValue>,
+    date: Option<HeaderValue>,
+}
+
+impl Version {
+    fn of(reply: &Response) -> Self {
+        let header = |name| reply.headers().get(name).cloned();
+        Self { tag: header(ETAG), date: header(LAST_MODIFIED) }
+    }
+
+    /// The value for If-Range, which a weak tag never satisfies.
+    fn condition(&self) -> Option<&HeaderValue> {
+        let strong = self.tag.as_ref().filter(|tag| !tag.as_bytes().starts_with(b"W/"));
+        strong.or(self.date.as_ref())
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        let bare = |tag: &HeaderValue| {
+            Vec::from_iter(tag.as_bytes().iter().copied().filter(|&it| it != b'"'))
+        };
+        match (&self.tag, &other.tag) {
+            (Some(own), Some(others)) => bare(own) == bare(others),
+            _ => self.date == other.date,
+        }
+    }
+}
+
+/// What a partial reply says of its bytes.
+struct Served {
+    start: u64,
+    whole_length: Option<u64>,
+}
+
+impl Served {
+    fn of(reply: &Response) -> Option<Self> {
+        let text = reply.headers().get(CONTENT_RANGE)?.to_str().ok()?;
+        let (range, whole_length) = text.strip_prefix("bytes")?.split_once('/')?;
+        let start = range.split_once('-')?.0.trim().parse().ok()?;
+        let served = Self { start, whole_length: whole_length.trim().parse().ok() };
+        (reply.status() == StatusCode::PARTIAL_CONTENT).then_some(served)
+    }
+}
+
+impl Resource {
+    fn new(url: &str) -> io::Result<Self> {
+        Ok(Self { client: Client::new(|builder| builder, None)?, url: url.into() })
+    }
+
+    /// Repeats a request that fails in a way that may pass.
+    async fn get(&self, headers: HeaderMap) -> io::Result<Response> {
+        let mut retry = 0;
+        loop {
+            let mut request = self.client.get(&self.url)?;
+            request.headers_mut().extend(headers.clone());
+            let outcome = self.client.send(request, Vec::new()).await;
+            let may_pass = match &outcome {
+                Ok(reply) => matches!(reply.status().as_u16(), 408 | 429 | 500 | 502..=504),
+                Err(error) => {
+                    !matches!(error.kind(), io::ErrorKind::Other | io::ErrorKind::TimedOut)
+                }
+            };
+            if !may_pass || retry == RETRIES {
+                return outcome;
+            }
+            back_off(retry).await;
+            retry += 1;
+        }
+    }
+
+    /// The bytes of `version` from `start` on, up to `end` if that is given.
+    async fn get_range(
+        &self,
+        version: &Version,
+        start: u64,
+        end: Option<u64>,
+    ) -> io::Result<Response> {
+        let last = end.map(|end| (end - 1).to_string()).unwrap_or_default();
+        let mut headers = range_header(&format!("{start}-{last}"))?;
+        if let Some(condition) = version.condition() {
+            headers.insert(IF_RANGE, condition.clone());
+        }
+        let reply = successful(self.get(headers).await?)?;
+        if !version.is(&Version::of(&reply)) {
+            return Err(changed());
+        }
+        if Served::of(&reply).is_none_or(|served| served.start != start) {
+            return Err(io::Error::other("the server did not send the range that was asked for"));
+        }
+        Ok(reply)
+    }
+}
+
+fn range_header(range: &str) -> io::Result<HeaderMap> {
+    let value = format!("bytes={range}").parse().map_err(io::Error::other)?;
+    Ok(HeaderMap::from_iter([(RANGE, value)]))
+}
+
+fn successful(reply: Response) -> io::Result<Response> {
+    match reply.status() {
+        status if status.is_success() => Ok(reply),
+        status => Err(io::Error::other(format!("the server answered {status}"))),
+    }
+}
+
+fn changed() -> io::Error {
+    io::Error::other("the object changed while it was being read")
+}
+
+pub(super) async fn download(url: &str) -> io::Result<(Chunks, Option<u64>)> {
+    let resource = Resource::new(url)?;
+    let reply = successful(resource.get(HeaderMap::new()).await?)?;
+    let length = reply.content_length();
+    let version = Version::of(&reply);
+    let chunks = resource.client.body_of(reply);
+    if version.condition().is_none() {
+        // Nothing would show that the rest is of the same package.
+        return Ok((chunks, length));
+    }
+    let reopen = move |received| {
+        let resource = resource.clone();
+        let version = version.clone();
+        async move {
+            let reply = resource.get_range(&version, received, None).await?;
+            Ok(resource.client.body_of(reply))
+        }
+    };
+    Ok((resuming(chunks, reopen), length))
+}
+
+/// Direct access. If the server's answer to the first request is of no use, that fails with the kind
+/// `Unsupported`, and the package can be read as a stream.
+pub(super) struct Source {
+    resource: Resource,
+    first_seen: OnceLock<(Version, u64)>,
+}
+
+impl Source {
+    pub(super) fn new(url: &str) -> io::Result<Self> {
+        Ok(Self { resource: Resource::new(url)?, first_seen: OnceLock::new() })
+    }
+
+    async fn tail(&self, length: u64) -> io::Result<Tail> {
+        let unsupported =
+            || io::Error::new(io::ErrorKind::Unsupported, "the server serves no ranges");
+        // Some servers refuse a range with one status or another. The stream will meet any real refusal.
+        let reply = self.resource.get(range_header(&format!("-{length}"))?).await?;
+        let served = Served::of(&reply).ok_or_else(unsupported)?;
+        let whole = served.whole_length.ok_or_else(unsupported)?;
+        if served.start != whole.saturating_sub(length) {
+            return Err(unsupported());
+        }
+        let version = Version::of(&reply);
+        let (first, first_length) = self.first_seen.get_or_init(|| (version.clone(), whole));
+        if !first.is(&version) || *first_length != whole {
+            return Err(changed());
+        }
+        let mut chunks = self.resource.client.body_of(reply);
+        let mut bytes = BytesMut::new();
+        while bytes.len() as u64 <= length
+            && let Some(chunk) = chunks.try_next().await.map_err(|_| unsupported())?
+        {
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(Tail::new(bytes.freeze(), whole))
+    }
+
+    async fn range(&self, range: Range<u64>) -> io::Result<RangeStream> {
+        let (version, length) =
+            self.first_seen.get().ok_or_else(|| io::Error::other("the end must be read first"))?;
+        let reply = self.resource.get_range(version, range.start, Some(range.end)).await?;
+        if Served::of(&reply).and_then(|served| served.whole_length).is_some_and(|it| it != *length)
+        {
+            return Err(changed());
+        }
+        Ok(self.resource.client.body_of(reply))
+    }
+}
+
+impl RangeSource for Source {
+    fn read_tail(&self, length: u64) -> BoxFuture<'_, io::Result<Tail>> {
+        self.tail(length).boxed()
+    }
+
+    fn read_range(&self, range: Range<u64>) -> BoxFuture<'_, io::Result<RangeStream>> {
+        self.range(range).boxed()
+    }
+}

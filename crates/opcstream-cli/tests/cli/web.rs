@@ -1,0 +1,112 @@
+//! Web servers with odd habits, and links that break.
+
+use std::thread::sleep;
+use std::time::Duration;
+
+use bytes::Bytes;
+use opcstream_tests::*;
+
+use crate::run::{opc, opc_with};
+use crate::server::{Exchange, Server};
+
+const TAG: &str = "ETag: \"1\"";
+
+fn package() -> Bytes {
+    Archive::package([Item::stored("a.bin", noise(1, 500_000))]).build()
+}
+
+fn url(server: &Server) -> String {
+    format!("http://{}/a.docx", server.address)
+}
+
+#[test]
+fn ls_reads_whatever_check_reads() {
+    type Habit = fn(&mut Exchange, &[u8]) -> std::io::Result<()>;
+    let habits: [Habit; 6] = [
+        |it, object| it.serve(object, "Content-Disposition: attachment; filename=\"ü.docx\"", !0),
+        |it, object| it.serve(object, "Last-Modified: Sun Nov  6 08:49:37 1994", !0),
+        |it, object| {
+            let Some(range) = it.range(object.len()) else { return it.serve(object, TAG, !0) };
+            let served = format!("{}-{}/{}", range.start, range.end - 1, object.len());
+            let head =
+                format!("206 Partial\nContent-Range: bytes {served}\nTransfer-Encoding: chunked");
+            let size = format!("{:x}\r\n", range.len());
+            it.send(&head, &[size.as_bytes(), &object[range], b"\r\n0\r\n\r\n"].concat())
+        },
+        |it, object| {
+            let Some(range) = it.range(object.len()) else { return it.serve(object, TAG, !0) };
+            let head =
+                format!("206 Partial\nContent-Range: bytes {}-{}/*", range.start, range.end - 1);
+            it.reply(&head, &object[range])
+        },
+        |it, object| match it.header("range") {
+            Some(range) if range.starts_with("bytes=-") => it.reply("416 Not Satisfiable", b""),
+            _ => it.serve(object, TAG, !0),
+        },
+        |it, object| match (it.header("authorization"), it.header("user-agent")) {
+            (Some("Basic dXNlcjpwYXNz"), Some(_)) => it.serve(object, TAG, !0),
+            _ => it.reply("403 Forbidden", b""),
+        },
+    ];
+    for habit in habits {
+        let package = package();
+        let server = Server::start(move |it, _| habit(it, &package));
+        let url = format!("http://user:pass@{}/a.docx", server.address);
+        assert!(opc(&["ls", &url], b"").expect(0).text().contains("/a.bin"));
+        opc(&["check", &url], b"").expect(0);
+    }
+}
+
+#[test]
+fn a_download_is_resumed_as_often_as_it_gets_further() {
+    for validator in [TAG, "Last-Modified: Sun, 06 Nov 1994 08:49:37 GMT"] {
+        let package = package();
+        let server = Server::start(move |it, _| it.serve(&package, validator, 70_000));
+        opc(&["check", &url(&server)], b"").expect(0);
+        let requests = server.requests();
+        let condition = format!("if-range: {}", validator.split_once(' ').unwrap().1);
+        assert!(requests.len() >= 8 && requests[1].contains(&condition), "{requests:?}");
+        assert!(opc(&["cat", &url(&server), "a.bin"], b"").expect(0).stdout == noise(1, 500_000));
+    }
+}
+
+#[test]
+fn a_download_is_never_resumed_with_other_content() {
+    for (first, later, said) in [(TAG, "ETag: \"2\"", "changed"), ("A: b", "A: b", "body")] {
+        let package = package();
+        let server = Server::start(move |it, earlier| match earlier {
+            0 => it.serve(&package, first, 70_000),
+            _ => it.serve(&package, later, !0),
+        });
+        let message = opc(&["check", &url(&server)], b"").expect(2).stderr;
+        assert!(message.contains(said), "{message}");
+    }
+}
+
+#[test]
+fn a_stalled_download_times_out_and_is_resumed() {
+    let package = package();
+    let server = Server::start(move |it, earlier| {
+        it.serve(&package, TAG, if earlier == 0 { 1000 } else { !0 })?;
+        sleep(Duration::from_secs(30));
+        Ok(())
+    });
+    opc_with(&[("OPC_STALL_TIMEOUT", "2")], &["check", &url(&server)]).expect(0);
+    assert!(server.requests()[1].contains("range: bytes=1000-"));
+}
+
+#[test]
+fn plain_http_needs_no_certificates() {
+    let package = package();
+    let server = Server::start(move |it, _| it.serve(&package, TAG, !0));
+    let empty = tempfile::tempdir().unwrap();
+    let file = empty.path().join("none.pem");
+    std::fs::write(&file, "").unwrap();
+    let roots = [
+        ("SSL_CERT_FILE", file.to_str().unwrap()),
+        ("SSL_CERT_DIR", empty.path().to_str().unwrap()),
+    ];
+    for command in ["ls", "check"] {
+        opc_with(&roots, &[command, &url(&server)]).expect(0);
+    }
+}
