@@ -37,7 +37,11 @@ impl Destination {
                 return Self::replacing(target, existing);
             }
             Target::Entry(_) => File::options().write(true).open(path)?,
-            Target::Descriptor => File::options().write(true).truncate(true).open(path)?,
+            Target::Descriptor => match fs::canonicalize(path) {
+                Ok(target) if target.is_file() => return Self::replacing(target, existing),
+                // It may be the input too, so nothing that it holds is given up.
+                _ => File::options().append(true).open(path)?,
+            },
             Target::StandardOutput => stdio::as_file(io::stdout())?,
         };
         Ok(Self { file, pending: None })

@@ -13,7 +13,7 @@ pub(super) enum Target {
     /// A name in a folder, which need not exist yet.
     Entry(PathBuf),
     StandardOutput,
-    /// Another file that a program has open. Its link names no place where a new one could be put.
+    /// Another file that a program has open. It need not have a name.
     Descriptor,
 }
 

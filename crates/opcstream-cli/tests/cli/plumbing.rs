@@ -121,3 +121,19 @@ fn the_program_dies_of_the_signal_once_it_has_cleaned_up() {
     assert_eq!(child.wait().unwrap().signal(), Some(15));
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_behind_another_descriptor_is_replaced_only_when_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a"), document().build()).unwrap();
+    fs::write(folder.path().join("bad"), "no package").unwrap();
+    symlink("/dev/fd/3", folder.path().join("link")).unwrap();
+    for (arguments, status) in [("edit link link --set title=New", 0), ("convert bad link", 1)] {
+        let script = format!("exec \"$0\" {arguments} 3<a");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_opc")]).current_dir(&folder);
+        assert_eq!(shell.output().unwrap().status.code(), Some(status));
+        assert_eq!(opc_in(folder.path(), &["props", "a", "--json"], b"").json()["title"], "New");
+    }
+}
