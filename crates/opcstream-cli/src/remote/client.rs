@@ -22,6 +22,10 @@ const STALL_VARIABLE: &str = "OPC_STALL_TIMEOUT";
 const DEFAULT_STALL: Duration = Duration::from_secs(120);
 /// A body is handed over in slices of this size, and each one that is taken counts as movement.
 const SLICE: usize = 16 * 1024;
+/// About the most that the system's buffers take of a body. They drain out of our sight.
+const MOST_BUFFERED: usize = 5 << 20;
+/// For each this many bytes that may be in them, one more time-out is allowed.
+const DRAINED_IN_A_STALL: usize = 512 * 1024;
 
 #[derive(Debug, Clone)]
 pub(super) struct Client {
@@ -34,8 +38,15 @@ impl Client {
         configure: impl Fn(ClientBuilder) -> ClientBuilder,
         roots: Option<Vec<Certificate>>,
     ) -> io::Result<Self> {
-        let builder = || configure(ClientBuilder::new().user_agent(USER_AGENT));
-        Ok(Self { inner: tls::build(builder, roots).map_err(explain)?, stall: stall_timeout()? })
+        let stall = stall_timeout()?;
+        let builder = || {
+            let builder = ClientBuilder::new().user_agent(USER_AGENT);
+            // The system itself can tell when its buffers have stopped draining.
+            #[cfg(target_os = "linux")]
+            let builder = builder.tcp_user_timeout(stall);
+            configure(builder)
+        };
+        Ok(Self { inner: tls::build(builder, roots).map_err(explain)?, stall })
     }
 
     /// A request with the URL's user and password as its authorisation.
@@ -58,13 +69,14 @@ impl Client {
         } else if !request.method().is_safe() {
             *request.body_mut() = Some(Bytes::new().into());
         }
+        let patience = self.stall * (1 + length.min(MOST_BUFFERED) / DRAINED_IN_A_STALL) as u32;
         let mut reply = pin!(self.inner.execute(request));
         loop {
             tokio::select! {
                 biased;
                 reply = &mut reply => return reply.map_err(explain),
-                waited = timeout(self.stall, moved.notified()) => {
-                    waited.map_err(|_| stalled(self.stall))?;
+                waited = timeout(patience, moved.notified()) => {
+                    waited.map_err(|_| stalled(patience))?;
                 }
             }
         }

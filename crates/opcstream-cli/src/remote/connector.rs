@@ -91,7 +91,8 @@ fn is_yes(text: String) -> bool {
 }
 
 fn proxy(options: &ClientOptions) -> io::Result<Option<Proxy>> {
-    let Some(url) = options.get_config_value(&ClientConfigKey::ProxyUrl) else { return Ok(None) };
+    let url = options.get_config_value(&ClientConfigKey::ProxyUrl);
+    let Some(url) = url.filter(|url| !url.is_empty()) else { return Ok(None) };
     let proxy = Proxy::all(url).map_err(|_| io::Error::other("AWS_PROXY_URL is no URL"))?;
     let excluded = options.get_config_value(&ClientConfigKey::ProxyExcludes);
     Ok(Some(proxy.no_proxy(excluded.as_deref().and_then(NoProxy::from_string))))

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use bytes::BytesMut;
-use futures::TryStreamExt;
 use futures::future::{BoxFuture, FutureExt};
+use futures::{StreamExt, TryStreamExt, stream};
 use opcstream::{RangeSource, RangeStream, Tail};
 use reqwest::header::{
     CONTENT_RANGE, ETAG, HeaderMap, HeaderValue, IF_RANGE, LAST_MODIFIED, RANGE,
@@ -38,8 +38,10 @@ impl Version {
 
     /// The value for If-Range, which a weak tag never satisfies.
     fn condition(&self) -> Option<&HeaderValue> {
-        let strong = self.tag.as_ref().filter(|tag| !tag.as_bytes().starts_with(b"W/"));
-        strong.or(self.date.as_ref())
+        match &self.tag {
+            Some(tag) => (!tag.as_bytes().starts_with(b"W/")).then_some(tag),
+            None => self.date.as_ref(),
+        }
     }
 
     fn is(&self, other: &Self) -> bool {
@@ -103,11 +105,16 @@ impl Resource {
         end: Option<u64>,
     ) -> io::Result<Response> {
         let last = end.map(|end| (end - 1).to_string()).unwrap_or_default();
-        let mut headers = range_header(&format!("{start}-{last}"))?;
+        let unconditional = range_header(&format!("{start}-{last}"))?;
+        let mut headers = unconditional.clone();
         if let Some(condition) = version.condition() {
             headers.insert(IF_RANGE, condition.clone());
         }
-        let reply = successful(self.get(headers).await?)?;
+        let mut reply = successful(self.get(headers).await?)?;
+        // Some servers do not take their own validator. The reply's is compared here in any case.
+        if Served::of(&reply).is_none() && version.is(&Version::of(&reply)) {
+            reply = successful(self.get(unconditional).await?)?;
+        }
         if !version.is(&Version::of(&reply)) {
             return Err(changed());
         }
@@ -149,10 +156,31 @@ pub(super) async fn download(url: &str) -> io::Result<(Chunks, Option<u64>)> {
         let version = version.clone();
         async move {
             let reply = resource.get_range(&version, received, None).await?;
-            Ok(resource.client.body_of(reply))
+            let stated = Served::of(&reply).and_then(|served| served.whole_length);
+            let whole = match (length, stated) {
+                (Some(first), Some(now)) if first != now => return Err(changed()),
+                (Some(whole), _) | (_, Some(whole)) => whole,
+                (None, None) => return Err(io::Error::other("the server gives no length")),
+            };
+            Ok(at_least(whole.saturating_sub(received), resource.client.body_of(reply)))
         }
     };
     Ok((resuming(chunks, reopen), length))
+}
+
+/// A server may send less of a range than was asked for, which is then one more cut.
+fn at_least(length: u64, chunks: Chunks) -> Chunks {
+    let counted = stream::try_unfold((chunks, length), |(mut chunks, missing)| async move {
+        match chunks.try_next().await? {
+            Some(chunk) => {
+                let missing = missing.saturating_sub(chunk.len() as u64);
+                Ok(Some((chunk, (chunks, missing))))
+            }
+            None if missing == 0 => Ok(None),
+            None => Err(io::Error::other(format!("the reply is {missing} bytes short"))),
+        }
+    });
+    counted.boxed()
 }
 
 /// Direct access. If the server's answer to the first request is of no use, that fails with the kind

@@ -67,7 +67,7 @@ impl Object {
             .with_retry(retry)
             .with_http_connector(Connector)
             .with_crypto_provider(Arc::new(Sha256Provider));
-        if env::var_os("AWS_ALLOW_HTTP").is_none() {
+        if env::var_os("AWS_ALLOW_HTTP").is_none_or(|value| value.is_empty()) {
             builder = builder.with_allow_http(true);
         }
         let path = Path::parse(key).map_err(io::Error::other)?;

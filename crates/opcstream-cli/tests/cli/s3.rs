@@ -46,13 +46,19 @@ fn requests_with(server: &Server, text: &str) -> Vec<String> {
 
 #[cfg(unix)]
 #[test]
-fn a_signal_during_the_last_part_aborts_the_upload() {
+fn a_signal_ends_an_upload_that_the_store_is_slow_over() {
+    assert_eq!(methods_if_signalled_during("POST"), ["POST"]);
+    assert_eq!(methods_if_signalled_during("PUT"), ["POST", "PUT", "DELETE"]);
+}
+
+#[cfg(unix)]
+fn methods_if_signalled_during(method: &'static str) -> Vec<String> {
     use std::os::unix::process::ExitStatusExt;
     use std::sync::mpsc;
 
     let (arrived, arrival) = mpsc::channel();
     let server = Server::start(move |it, _| {
-        if it.line.starts_with("PUT") {
+        if it.line.starts_with(method) {
             arrived.send(()).ok();
             sleep(Duration::from_secs(30));
         }
@@ -64,23 +70,22 @@ fn a_signal_during_the_last_part_aborts_the_upload() {
     arrival.recv_timeout(Duration::from_secs(60)).unwrap();
     crate::run::send_signal("TERM", &child);
     assert_eq!(child.wait().unwrap().signal(), Some(15));
-    let methods = server.requests().into_iter().map(|head| head[..3].to_owned());
-    assert_eq!(Vec::from_iter(methods), ["POS", "PUT", "DEL"]);
+    server.requests().iter().filter_map(|head| Some(head.split_once(' ')?.0.to_owned())).collect()
 }
 
 #[test]
 fn an_upload_may_take_longer_than_a_stall() {
     let package = NamedTempFile::new().unwrap();
-    let large = Archive::package([Item::stored("a.bin", noise(1, 1 << 20).repeat(15))]);
+    let large = Archive::package([Item::stored("a.bin", noise(1, 1 << 20).repeat(3))]);
     std::fs::write(&package, large.build()).unwrap();
     let server = Server::start(|it, _| {
         if !it.line.starts_with("PUT") {
             return store(it);
         }
-        // Five seconds for the first half. The rest is in buffers by the end, out of the sender's sight.
+        // It takes five seconds, though the system's buffers take most of it at once.
         let mut left = it.body_length();
         for _ in 0..100 {
-            left -= it.skip_body(80_000)?;
+            left -= it.skip_body(30_000)?;
             sleep(Duration::from_millis(50));
         }
         it.skip_body(left)?;
@@ -134,6 +139,13 @@ fn what_cannot_be_meant_or_is_forbidden_sends_nothing() {
         assert!(message.contains(said), "{message}");
     }
     assert_eq!(server.requests(), [""; 0]);
+}
+
+#[test]
+fn an_empty_variable_counts_as_unset() {
+    let server = Server::start(|it, _| store(it));
+    let empty = ["AWS_PROXY_URL", "AWS_ALLOW_HTTP", "AWS_CA_BUNDLE"].map(|name| (name, ""));
+    run(&server, &empty, &["check", OBJECT]).expect(0);
 }
 
 #[test]

@@ -110,3 +110,30 @@ fn plain_http_needs_no_certificates() {
         opc_with(&roots, &[command, &url(&server)]).expect(0);
     }
 }
+
+#[test]
+fn a_resumed_download_must_reach_the_first_length() {
+    for (other_length, status) in [(0, 0), (1, 2)] {
+        let package = package();
+        let server = Server::start(move |it, _| {
+            let Some(range) = it.range(package.len()) else {
+                return it.serve(&package, TAG, 1000);
+            };
+            let end = range.end.min(range.start + 100_000);
+            let served = format!("{}-{}/{}", range.start, end - 1, package.len() + other_length);
+            let head = format!("206 Partial\n{TAG}\nContent-Range: bytes {served}");
+            it.reply(&head, &package[range.start..end])
+        });
+        opc(&["check", &url(&server)], b"").expect(status);
+    }
+}
+
+#[test]
+fn a_server_need_not_take_its_own_validator() {
+    let package = package();
+    let server = Server::start(move |it, _| match it.header("if-range") {
+        Some(_) => it.reply("200 OK\nETag: 1", &package),
+        None => it.serve(&package, "ETag: 1", !0),
+    });
+    assert!(opc(&["cat", &url(&server), "a.bin"], b"").expect(0).stdout == noise(1, 500_000));
+}

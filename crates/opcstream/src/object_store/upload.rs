@@ -92,26 +92,19 @@ pub async fn upload_with(
     package: impl Stream<Item = Result<Bytes>>,
     options: UploadOptions,
 ) -> Result<PutResult> {
-    let cancel = options.cancel.unwrap_or_else(|| future::pending().boxed());
+    let mut cancel = options.cancel.unwrap_or_else(|| future::pending().boxed());
     let begin = PutMultipartOptions { attributes: options.attributes, ..Default::default() };
+    let begun = unless(&mut cancel, store.put_multipart_opts(path, begin)).await;
     let mut guard = Unfinished(None);
-    let upload = guard.0.insert(store.put_multipart_opts(path, begin).await.map_err(to_io)?);
+    let upload = guard.0.insert(begun.ok_or_else(cancelled)?.map_err(to_io)?);
     let mut sending = Sending::new();
-    let sent = match future::select(
-        cancel,
-        pin!(send_parts(upload.as_mut(), package, &mut sending)),
-    )
-    .await
-    {
-        Either::Left(_) => None,
-        Either::Right((sent, _)) => Some(sent),
-    };
+    let sent = unless(&mut cancel, send_parts(upload.as_mut(), package, &mut sending)).await;
     let outcome = match sent {
         Some(Ok(())) => upload.complete().await.map_err(|error| to_io(error).into()),
         Some(Err(error)) => Err(error),
         None => {
             sending.abort_all();
-            Err(io::Error::new(io::ErrorKind::Interrupted, "the upload was cancelled").into())
+            Err(cancelled().into())
         }
     };
     if outcome.is_err() {
@@ -122,6 +115,18 @@ pub async fn upload_with(
     }
     guard.0 = None;
     outcome
+}
+
+/// `None` if `cancel` is ready first.
+async fn unless<T>(cancel: &mut BoxFuture<'_, ()>, work: impl Future<Output = T>) -> Option<T> {
+    match future::select(cancel, pin!(work)).await {
+        Either::Left(_) => None,
+        Either::Right((outcome, _)) => Some(outcome),
+    }
+}
+
+fn cancelled() -> io::Error {
+    io::Error::new(io::ErrorKind::Interrupted, "the upload was cancelled")
 }
 
 async fn send_parts(
