@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 use std::sync::Mutex;
+use std::time::Duration;
 
 use bytes::Bytes;
 use fastrand::Rng;
 use opcstream::{
     Code, Edit, ErrorKind, Event, Limit, Package, ReadAt, ReadOptions, Reader, Report, Validator,
-    WriteOptions, Writer,
+    Workers, WriteOptions, Writer,
 };
 use opcstream_sign::Verifier;
 use opcstream_tests::*;
@@ -75,13 +76,32 @@ fn contents_and_findings_are_those_of_a_stream() {
     }
 }
 
+/// A file whose first long item comes slowly.
+struct SlowStart(Bytes);
+
+impl ReadAt for SlowStart {
+    fn length(&self) -> io::Result<u64> {
+        self.0.length()
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        if offset < LONG as u64 {
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        self.0.read_at(buffer, offset)
+    }
+}
+
 #[test]
 fn later_parts_start_while_a_long_one_is_open() {
     let archive = Archive::package((0..4).map(|n| Item::stored(format!("{n}.bin"), long(n))));
     let mut open = HashSet::new();
     let mut most_open = 0;
     let mut names = Vec::new();
-    for event in futures::executor::block_on_stream(from_file(&archive.build())) {
+    // With a thread for every item, the consumer's never has to do the slow reads.
+    let options = ReadOptions::new().workers(Workers::new(8));
+    let reader = Reader::from_file(SlowStart(archive.build())).with_options(options);
+    for event in futures::executor::block_on_stream(reader) {
         match event.unwrap() {
             Event::PartStart(info) => {
                 open.insert(info.id());
