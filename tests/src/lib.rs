@@ -5,6 +5,7 @@ mod content;
 mod reading;
 pub mod signing;
 mod sloppy;
+pub mod time_stamps;
 
 pub use archive::{Archive, Descriptor, Item};
 pub use content::*;

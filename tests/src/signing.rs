@@ -1,4 +1,4 @@
-//! Test keys, and packages signed with them. `tests/keys/make.sh` made the keys.
+//! Test keys, and packages signed with them. Each folder of `tests/keys` has the script that made it.
 
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -16,6 +16,11 @@ pub const SIGNATURE: &str = "_xmlsignatures/sig1.xml";
 /// A file of [`KEYS`].
 pub fn key_file(name: &str) -> String {
     std::fs::read_to_string(format!("{KEYS}/{name}")).expect("the file is in tests/keys")
+}
+
+/// The bytes of a file of [`KEYS`].
+pub fn key_bytes(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{KEYS}/{name}")).expect("the file is in tests/keys")
 }
 
 /// The key `rsa`, `p256`, `p384` or `p521`.

@@ -14,12 +14,27 @@ use sha2::{Digest, Sha256};
 
 const RULES_PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
 
+const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
+const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/package/2006/relationships";
+const PROPERTIES_REFERENCE: &str = r#"<Reference Type="http://uri.etsi"#;
 const ORIGIN_RELS: &str = "_xmlsignatures/_rels/origin.sigs.rels";
 const C14N: &str =
     r#"<Transform Algorithm="http://www.w3.org/TR/2001/REC-xml-c14n-20010315"></Transform>"#;
 const SELECT: &str = r#"<Transform Algorithm="http://schemas.openxmlformats.org/package/2006/RelationshipTransform">"#;
 
-static SIGNED: LazyLock<Bytes> = LazyLock::new(|| sign(&document().build()));
+/// Signed, with an end tag for every element: so each signed one is in its canonical form.
+static SIGNED: LazyLock<Bytes> = LazyLock::new(|| with_end_tags(&sign(&document().build())));
+
+fn with_end_tags(package: &Bytes) -> Bytes {
+    let mut text = String::new();
+    for tag in item_text(package, SIGNATURE).split_inclusive('>') {
+        match tag.strip_suffix("/>") {
+            Some(open) => text += &format!("{open}></{}>", open[1..].split(' ').next().unwrap()),
+            None => text += tag,
+        }
+    }
+    with_item(package, SIGNATURE, text)
+}
 
 fn markup(old: &str, new: &str) -> Bytes {
     tampered(&SIGNED, SIGNATURE, old, new)
@@ -36,17 +51,22 @@ fn digest_value(text: &str) -> String {
     format!("<DigestValue>{}</DigestValue>", BASE64_STANDARD.encode(Sha256::digest(text)))
 }
 
+fn replace(package: &Bytes, start: &str, end: &str, new: &str) -> Bytes {
+    tampered(package, SIGNATURE, &stretch(package, start, end), new)
+}
+
 /// Signs a changed package object afresh. It must still be in canonical form.
 fn resigned(package: &Bytes) -> Bytes {
-    let replace = |package: &Bytes, start, end, new: &str| {
-        tampered(package, SIGNATURE, &stretch(package, start, end), new)
-    };
     let digest = digest_value(&stretch(package, "<Object", "</Object>"));
-    let package = replace(package, "<DigestValue>", "</DigestValue>", &digest);
-    let digest = Sha256::digest(stretch(&package, "<SignedInfo", "</SignedInfo>"));
+    with_new_value(&replace(package, "<DigestValue>", "</DigestValue>", &digest))
+}
+
+/// Signs a changed SignedInfo afresh.
+fn with_new_value(package: &Bytes) -> Bytes {
+    let digest = Sha256::digest(stretch(package, "<SignedInfo", "</SignedInfo>"));
     let value = block_on(key("p256").sign(DigestAlgorithm::Sha256, &digest)).unwrap();
     let value = format!("<SignatureValue>{}</SignatureValue>", BASE64_STANDARD.encode(value));
-    replace(&package, "<SignatureValue>", "</SignatureValue>", &value)
+    replace(package, "<SignatureValue>", "</SignatureValue>", &value)
 }
 
 fn with_relationship(package: &Bytes, item: &str, type_uri: &str, target: &str) -> Bytes {
@@ -89,6 +109,7 @@ fn breaches() -> Vec<(Code, Bytes)> {
     let compatibility = r#"xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006""#;
     let repeat = |count, each: fn(usize) -> String| (0..count).map(each).collect::<String>();
     let uri = r#"URI="/word/document.xml?"#;
+    let time = stretch(&SIGNED, "<mdssi:SignatureTime", "</mdssi:SignatureTime>");
     vec![
         (
             OriginSeveral,
@@ -126,7 +147,10 @@ fn breaches() -> Vec<(Code, Bytes)> {
             PackageObjectCount,
             markup("</Signature>", r#"<Object Id="idPackageObject"/></Signature>"#),
         ),
-        (PackageObjectCount, markup(r#"Id="idPackageObject""#, r#"Id="other""#)),
+        (PackageObjectCount, with_rival(&SIGNED, "idPackageObject_2")),
+        (PackageObjectCount, with_rival(&as_libreoffice_names_it(), "other")),
+        (PackageObjectCount, with_rival(&as_libreoffice_names_it(), "idPackageObject")),
+        (ReferenceOutsideSignature, markup(r#"Id="idPackageObject""#, r#"Id="other""#)),
         (PackageObjectContent, markup("</Manifest>", "</Manifest><Other/>")),
         (PackageObjectUnsigned, markup(&first_reference, "")),
         (PackageObjectUnsigned, markup(&first_reference, &first_reference.repeat(2))),
@@ -150,23 +174,124 @@ fn breaches() -> Vec<(Code, Bytes)> {
         (Algorithm, markup("ecdsa-sha256", "hmac-sha256")),
         (Algorithm, markup("xmlenc#sha256", "xmldsig-more#md5")),
         (Algorithm, alone("short")),
-        (TimeProperty, markup(r##"Target="#idPackageSignature""##, r##"Target="#other""##)),
-        (TimeProperty, markup("idSignatureTime", "other")),
-        (TimeFormat, markup("YYYY-MM-DD", "DD.MM.YYYY")),
-        (TimeValue, markup("00:00:00Z", "00:00Z")),
-        (TimeValue, markup("00:00:00Z", "00:00:00")),
+        (TimeProperty, resigned(&markup(&time, &time.repeat(2)))),
+        (DigestMismatch, markup("idSignatureTime", "other")),
         (PartMissing, without_item(&SIGNED, "word/media/a.png")),
         (MediaTypeMismatch, tampered(&SIGNED, TYPES_NAME, "main+xml", "other+xml")),
         (DigestMismatch, with_item(&SIGNED, "word/media/a.png", "other")),
         (DigestMismatch, resigned(&markup(r#"SourceId="main""#, r#"SourceId="MAIN""#))),
         (SignatureValue, markup("xmldsig#Object", "xmldsig#Other")),
         (SignatureValue, with_certificate_part(&alone("p384"), certificate("p256").as_der())),
-        (
-            XadesUnsigned,
-            markup(&stretch(&SIGNED, r#"<Reference Type="http://uri.etsi"#, "</Reference>"), ""),
-        ),
+        (XadesUnsigned, replace(&SIGNED, PROPERTIES_REFERENCE, "</Reference>", "")),
         (XadesCertificate, alone("for-servers")),
     ]
+}
+
+fn as_libreoffice_names_it() -> Bytes {
+    let text = item_text(&SIGNED, SIGNATURE).replace("idPackageObject", "idPackageObject_ID_00");
+    resigned(&with_item(&SIGNED, SIGNATURE, text))
+}
+
+/// With a second, unsigned object that lists a part.
+fn with_rival(package: &Bytes, id: &str) -> Bytes {
+    let manifest = r#"<Manifest><Reference URI="/a?ContentType=a/b"/></Manifest>"#;
+    let rival = format!(r#"<Object Id="{id}">{manifest}</Object></Signature>"#);
+    tampered(package, SIGNATURE, "</Signature>", &rival)
+}
+
+/// With white space in the package's relationships, which the digest takes in as LibreOffice's does.
+fn with_digested_white_space() -> Bytes {
+    let mut canonical = format!(r#"<Relationships xmlns="{RELATIONSHIPS}">"#);
+    let mut list =
+        Vec::from_iter(item_text(&SIGNED, "_rels/.rels").split("<Relationship ").map(String::from));
+    list.retain(|element| element.starts_with("Id") && !element.contains(known::SIGNATURE_ORIGIN));
+    list.sort();
+    for element in list {
+        let value = |name| element.split(name).nth(1).unwrap().split('"').next().unwrap();
+        let [id, target, type_uri] = [r#"Id=""#, r#"Target=""#, r#"Type=""#].map(value);
+        canonical += &format!(
+            r#"<Relationship Id="{id}" Target="{target}" TargetMode="Internal" Type="{type_uri}"></Relationship>"#
+        );
+    }
+    canonical += "</Relationships>";
+    let quirky = canonical.replacen("<Relationship ", "<text></text><Relationship ", 1);
+    let package = resigned(&markup(&digest_value(&canonical), &digest_value(&quirky)));
+    tampered(&package, "_rels/.rels", "</Relationships>", "\n</Relationships>")
+}
+
+fn without_signing_certificate() -> Bytes {
+    let properties =
+        |it: &Bytes| digest_value(&stretch(it, "<xd:SignedProp", "</xd:SignedProperties>"));
+    let package = replace(&SIGNED, "<xd:SigningCertificate>", "</xd:SigningCertificate>", "");
+    with_new_value(&tampered(&package, SIGNATURE, &properties(&SIGNED), &properties(&package)))
+}
+
+/// Breaches of form that cannot change what is signed.
+fn findings() -> Vec<(Code, Bytes)> {
+    use Code::*;
+    let target = r##"Target="#idPackageSignature""##;
+    let end = "</xd:QualifyingProperties>";
+    let stamp = "<xd:SignatureTimeStamp><xd:EncapsulatedTimeStamp/></xd:SignatureTimeStamp>";
+    let properties_reference = stretch(&SIGNED, PROPERTIES_REFERENCE, "</Reference>");
+    let in_package_manifest = tampered(
+        &markup(&properties_reference, ""),
+        SIGNATURE,
+        "</Manifest>",
+        &format!("{properties_reference}</Manifest>"),
+    );
+    vec![
+        (PackageObjectId, as_libreoffice_names_it()),
+        (TimeProperty, resigned(&markup(target, r##"Target="#other""##))),
+        (TimeProperty, resigned(&markup("idSignatureTime", "other"))),
+        (
+            TimeProperty,
+            resigned(&replace(&SIGNED, "<mdssi:SignatureT", "</mdssi:SignatureTime>", "")),
+        ),
+        (TimeFormat, resigned(&markup("YYYY-MM-DD", "DD.MM.YYYY"))),
+        (TimeValue, resigned(&markup("00:00:00Z", "00:00Z"))),
+        (TimeValue, resigned(&markup("00:00:00Z", "00:00:00"))),
+        (XadesTarget, markup(&format!("{target}><xd:"), "Target='#other'><xd:")),
+        (XadesNoCertificate, without_signing_certificate()),
+        (ReferenceNotPartName, resigned(&in_package_manifest)),
+        (TransformWhiteSpace, with_digested_white_space()),
+        (TimeStamp, markup(end, &format!("{stamp}{end}"))),
+    ]
+}
+
+#[test]
+fn signed_properties_may_be_reached_through_a_signed_manifest() {
+    let reference = stretch(&SIGNED, PROPERTIES_REFERENCE, "</Reference>");
+    let object = format!(
+        r#"<Object xmlns="{DSIG}" Id="idXAdESReferenceObject"><Manifest>{reference}</Manifest></Object>"#
+    );
+    let to_object = format!(
+        r##"<Reference URI="#idXAdESReferenceObject">{}{}</Reference>"##,
+        stretch(&SIGNED, "<DigestMethod", "</DigestMethod>"),
+        digest_value(&object),
+    );
+    let with = |in_signed_info: &str| {
+        let package = markup(&reference, in_signed_info);
+        with_new_value(&tampered(
+            &package,
+            SIGNATURE,
+            "</Signature>",
+            &format!("{object}</Signature>"),
+        ))
+    };
+    let verification = verify(&with(&to_object));
+    assert!(verification.is_conforming() && verification.signatures()[0].is_xades());
+    let changed =
+        tampered(&with(&to_object), SIGNATURE, "<xd:SigningTime>20", "<xd:SigningTime>19");
+    assert_eq!(codes(&verify(&changed)), [Code::DigestMismatch]);
+    assert_eq!(codes(&verify(&with(""))), [Code::XadesUnsigned]);
+}
+
+#[test]
+fn a_later_signature_for_office_keeps_the_white_space_that_was_digested() {
+    let signer = signer("rsa").for_detected_application();
+    let package = sign_with(&signer, &with_digested_white_space(), WriteOptions::new()).unwrap();
+    let verification = verify(&package);
+    assert!(verification.is_intact() && verification.signatures().len() == 2);
 }
 
 #[test]
@@ -179,6 +304,17 @@ fn each_code_has_a_package_that_earns_it() {
         assert_eq!(verification.is_intact(), code.is_warning(), "case {index}");
         seen.insert(code);
     }
+    for (index, (code, package)) in findings().into_iter().enumerate() {
+        let verification = verify(&package);
+        let found = verification.signatures()[0].findings().iter().map(|finding| finding.code());
+        assert_eq!(Vec::from_iter(found), [code], "finding {index}: {verification:#?}");
+        assert!(verification.is_intact() && verification.is_complete(), "finding {index}");
+        assert!(!verification.is_conforming(), "finding {index}");
+        let changed = with_item(&package, "word/media/a.png", "other");
+        assert_eq!(codes(&verify(&changed)), [Code::DigestMismatch], "finding {index}");
+        seen.insert(code);
+    }
+    assert!(verify(&SIGNED).is_conforming());
     assert_eq!(seen, Code::ALL.iter().copied().collect());
 }
 
@@ -235,7 +371,7 @@ fn relationships_are_selected_by_type_and_under_either_name() {
 }
 
 #[test]
-fn time_stamps_and_revocation_data_are_only_noted() {
+fn other_unsigned_properties_are_only_noted() {
     let unsigned = "<xd:UnsignedProperties><xd:EncapsulatedTimeStamp/><xd:RevocationValues/></xd:UnsignedProperties>";
     let end = "</xd:QualifyingProperties>";
     for (package, present) in

@@ -24,6 +24,10 @@ pub enum Error {
     Signing(Box<dyn StdError + Send + Sync>),
     /// The call cannot be honoured as made.
     Usage(String),
+    /// A [`KeyFile`](crate::KeyFile) needs a password, or another one.
+    Password(String),
+    /// A [`TimeStampAuthority`](crate::TimeStampAuthority) failed, refused, or gave a faulty token.
+    TimeStamp(Box<dyn StdError + Send + Sync>),
 }
 
 impl Error {
@@ -41,7 +45,10 @@ impl fmt::Display for Error {
         match self {
             Self::Package(error) => error.fmt(f),
             Self::Refused(problem) => problem.fmt(f),
-            Self::Key(message) | Self::Usage(message) => f.write_str(message),
+            Self::Key(message) | Self::Usage(message) | Self::Password(message) => {
+                f.write_str(message)
+            }
+            Self::TimeStamp(error) => write!(f, "no time-stamp was obtained: {error}"),
             Self::Signing(error) => write!(f, "the key did not sign: {error}"),
         }
     }
@@ -51,7 +58,7 @@ impl StdError for Error {
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
         match self {
             Self::Package(error) => error.source(),
-            Self::Signing(error) => error.source(),
+            Self::Signing(error) | Self::TimeStamp(error) => error.source(),
             _ => None,
         }
     }

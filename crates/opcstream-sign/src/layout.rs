@@ -8,7 +8,7 @@ use opcstream::{
 
 use crate::gather::{Gather, pause};
 use crate::problem::quoted;
-use crate::relationships::{Shape, shape};
+use crate::relationships::{Shape, Spelling, shape};
 use crate::{Code, Problem, Result};
 
 pub(crate) const MOST_SIGNATURES: usize = 64;
@@ -18,6 +18,7 @@ const MOST_STRAYS_LISTED: usize = 100;
 pub(crate) struct List {
     pub(crate) relationships: Relationships,
     pub(crate) shape: Shape,
+    pub(crate) spelling: Spelling,
     /// About how much memory it takes.
     pub(crate) bytes: u64,
 }
@@ -61,7 +62,8 @@ impl Layout {
                     held += bytes;
                     gather.limits.check(Limit::MetadataBytes, held)?;
                     let shape = shape(&content, &relationships, &gather.limits)?;
-                    lists.insert(name, List { relationships, shape, bytes });
+                    let spelling = Spelling::of(&content);
+                    lists.insert(name, List { relationships, shape, spelling, bytes });
                 }
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error.into()),
                 Err(error) => drop(damaged.insert(name, error)),

@@ -4,7 +4,8 @@ use std::fmt;
 
 macro_rules! codes {
     ($($variant:ident $name:literal [$($rule:literal)*] $doc:literal)*) => {
-        /// What kind of [`Problem`] it is.
+        /// What kind of [`Problem`] it is. Those marked as findings cannot change what is signed:
+        /// see [`Signature::findings`](crate::Signature::findings).
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Code {
@@ -56,16 +57,21 @@ codes! {
     TransformInput "transform-input" ["M6.25"] "The relationships transform is applied to something other than plain relationships."
     Canonicalization "unknown-canonicalization" ["M6.34"] "SignedInfo names a canonicalization that packages do not allow."
     Algorithm "unsupported-algorithm" ["M6.17"] "An algorithm is unknown or broken, or a key is too short."
-    TimeProperty "time-property" ["M6.14"] "The signature time is missing, repeated or aimed at another signature."
-    TimeFormat "time-format" ["M6.23"] "The signature time's format is no W3C date format."
-    TimeValue "time-value" ["M6.24"] "The signature time does not fit its format."
-    PartMissing "part-missing" ["M6.9"] "A signed part is gone."
+    TimeProperty "time-property" ["M6.14"] "The signature time is repeated. If it is missing, or has a wrong id or target, this is a finding."
+    TimeFormat "time-format" ["M6.23"] "The signature time's format is no W3C date format. A finding."
+    TimeValue "time-value" ["M6.24"] "The signature time does not fit its format. A finding."
+    PartMissing "part-missing" ["M6.9"] "A signed part is gone. For a relationships part of which nothing was signed, this is a finding."
     MediaTypeMismatch "media-type-mismatch" ["M6.11" "M6.29"] "A signed part has another media type."
     DigestMismatch "digest-mismatch" ["M6.30" "M6.27" "M6.29"] "Signed content has changed."
     NotKept "content-not-kept" ["M6.31"] "A stream went by before it was known how to digest a part, and the part was not set aside."
     SignatureValue "signature-value" ["M6.29" "M6.21"] "The signature value does not fit SignedInfo and the certificate."
-    XadesUnsigned "xades-unsigned" [] "XAdES SignedProperties are not signed, or are for another signature."
+    XadesUnsigned "xades-unsigned" [] "XAdES SignedProperties are not signed."
     XadesCertificate "xades-certificate" [] "XAdES SignedProperties name another certificate than the one that signed."
+    PackageObjectId "package-object-id" ["M6.7"] "The package object has another id than `idPackageObject`. A finding."
+    XadesTarget "xades-target" [] "The XAdES properties are signed, but aim at another id than the signature's. A finding."
+    XadesNoCertificate "xades-no-certificate" [] "XAdES SignedProperties have no SigningCertificate. A finding."
+    TransformWhiteSpace "transform-white-space" ["M6.27"] "The signer digested the white space between relationships too, as LibreOffice does. A finding."
+    TimeStamp "time-stamp" [] "A time-stamp is damaged, unsupported or for something else, so it is not used. A finding."
 }
 
 impl Code {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use opcstream::{Limits, Relationship, Relationships, TargetMode};
+use quick_xml::events::Event;
 
 use crate::crypto::Digest;
 use crate::xml::{Element, Text, XML_NAMESPACE, escape_attribute};
@@ -24,10 +25,24 @@ impl Selection {
 
     /// The digest of the transform's output, which is the same with and without comments.
     pub(crate) fn digest(&self, list: &Relationships, algorithm: DigestAlgorithm) -> Digest {
+        self.digest_with_gaps(list, 0, algorithm)
+    }
+
+    /// The digest as LibreOffice takes it of a part with so many runs of white space between its
+    /// elements. Its transform turns each into an element, and sorts those first.
+    pub(crate) fn digest_with_gaps(
+        &self,
+        list: &Relationships,
+        gaps: usize,
+        algorithm: DigestAlgorithm,
+    ) -> Digest {
         let mut picked: Vec<_> = list.iter().filter(|it| self.picks(it)).collect();
         picked.sort_by_key(|relationship| relationship.id());
         let mut hasher = algorithm.hasher();
         hasher.update(format!(r#"<Relationships xmlns="{NAMESPACE}">"#).as_bytes());
+        for _ in 0..gaps {
+            hasher.update(b"<text></text>");
+        }
         for it in picked {
             let [id, target, type_uri] =
                 [it.id(), it.target(), it.type_uri()].map(escape_attribute);
@@ -98,4 +113,43 @@ fn is_plain_element(element: Element<'_>, root: Element<'_>) -> bool {
         && element.name().1 == "Relationship"
         && element.parent().is_none_or(|parent| parent.name().1 != "Relationship")
         && ["Id", "Type", "Target"].iter().all(|name| element.attribute(name).is_some())
+}
+
+/// How a relationships part is spelt. That means nothing, but LibreOffice digests it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spelling {
+    /// Whether it has nothing but its elements, with no prefix and no further namespace.
+    pub(crate) is_compact: bool,
+    /// The runs of text right inside the root.
+    pub(crate) gaps: usize,
+}
+
+impl Spelling {
+    pub(crate) fn of(bytes: &[u8]) -> Self {
+        let mut spelling = Self { is_compact: true, gaps: 0 };
+        let Ok(text) = Text::decode(bytes) else { return spelling };
+        let mut reader = quick_xml::Reader::from_str(text.as_str());
+        let mut depth = 0;
+        while let Ok(event) = reader.read_event() {
+            match &event {
+                Event::Eof => break,
+                Event::Start(tag) | Event::Empty(tag) => {
+                    let mut names = tag.attributes().flatten().map(|attribute| attribute.key.0);
+                    let is_bare = match depth {
+                        0 => names.eq(["xmlns"]),
+                        _ => names.all(|name| !name.starts_with("xmlns") && !name.contains(':')),
+                    };
+                    spelling.is_compact &= is_bare;
+                    depth += usize::from(matches!(event, Event::Start(_)));
+                }
+                Event::End(_) => depth -= 1,
+                _ if depth == 0 => {}
+                _ => {
+                    spelling.is_compact = false;
+                    spelling.gaps += usize::from(depth == 1 && matches!(event, Event::Text(_)));
+                }
+            }
+        }
+        spelling
+    }
 }

@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 
 use opcstream::{Edit, PartName, Reader, Source, known};
 
-use crate::Result;
 use crate::gather::{Gather, Plan};
 use crate::layout::{Layout, typed};
+use crate::{ArchiveSignature, Result};
 
 /// Reads a package, and returns the edit that removes the signatures whose parts `select` chooses.
 ///
 /// Certificate parts that no other signature uses go with them, and the origin goes with the last
 /// one. It takes a pass of its own because a stream may hold those parts before the relationships
-/// that say what they are.
+/// that say what they are. `select` is also offered each [`ArchiveSignature`].
 ///
 /// ```
 /// use opcstream::{Bytes, Reader, Writer};
@@ -46,6 +46,11 @@ pub async fn removal(
     }
 
     let mut edit = Edit::new();
+    for signature in ArchiveSignature::find(&summary) {
+        if signature.item().part_name().is_some_and(|name| select(&name)) {
+            edit = edit.remove_item(signature.item().clone());
+        }
+    }
     let origins = layout.origins.iter().filter(|origin| !parts.contains(origin));
     for source in origins.map(Source::from).chain([Source::Package]) {
         for link in layout.of(&source).into_iter().flatten() {

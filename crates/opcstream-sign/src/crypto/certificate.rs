@@ -4,13 +4,12 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
+use der::Decode;
 use dsa::BoxedUint;
 use x509_cert::certificate::{CertificateInner, Raw, TbsCertificateInner};
-use x509_cert::der::asn1::AnyRef;
-use x509_cert::der::{Decode, Reader, SliceReader};
 
 use super::public_key::PublicKey;
-use super::{Encoding, Method, decode_base64, pem};
+use super::{Method, SEQUENCE, decode_base64, pem, signed};
 use crate::{Error, Result};
 
 /// An X.509 certificate. It is cheap to clone.
@@ -45,6 +44,15 @@ impl Certificate {
             .map(|(_, body)| Self::from_base64(body))
             .collect::<Result<_>>()?;
         if all.is_empty() { Err(Error::Key("there is no PEM certificate".into())) } else { Ok(all) }
+    }
+
+    /// Reads the certificates of a file in PEM or DER. There must be at least one.
+    pub fn from_pem_or_der(file: &[u8]) -> Result<Vec<Self>> {
+        match pem::text_of(file) {
+            Some(text) => Self::from_pem(&text),
+            None if file.starts_with(&[SEQUENCE]) => Ok(vec![Self::from_der(file)?]),
+            None => Err(Error::Key("there is no PEM certificate, and no DER one".into())),
+        }
     }
 
     pub(crate) fn from_base64(text: &str) -> Result<Self> {
@@ -105,16 +113,7 @@ impl Certificate {
     }
 
     pub(super) fn is_signed_by(&self, issuer: &Self) -> bool {
-        let check = || {
-            let method = self.method()?;
-            let key = issuer.key().filter(|key| key.scheme() == method.scheme)?;
-            // The very bytes that were signed, which encoding the fields again might not give.
-            let content = AnyRef::from_der(self.as_der()).ok()?.value();
-            let signed = SliceReader::new(content).ok()?.tlv_bytes().ok()?;
-            let value = self.0.parsed.signature().as_bytes()?;
-            key.check(&method.digest.of(signed), value, Encoding::Der)
-        };
-        check().is_some()
+        self.method().is_some_and(|method| signed::is_signed_by(self.as_der(), method, issuer))
     }
 }
 

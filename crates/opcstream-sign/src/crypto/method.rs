@@ -44,7 +44,7 @@ impl Method {
         METHODS.iter().copied().find(|method| method.uri == uri)
     }
 
-    pub(super) fn from_oid(oid: &str) -> Option<Self> {
+    pub(crate) fn from_oid(oid: &str) -> Option<Self> {
         METHODS.iter().copied().find(|method| method.oid == oid)
     }
 

@@ -1,22 +1,33 @@
 //! Digests, keys, certificates and chains. All arithmetic is RustCrypto's.
 
+pub(crate) mod ber;
 mod certificate;
 mod digest;
+mod key_file;
 mod method;
 mod pem;
 mod private_key;
 mod public_key;
+mod purpose;
+mod revocation;
+mod signed;
 mod trust;
 
 pub use certificate::Certificate;
 pub use digest::DigestAlgorithm;
 pub(crate) use digest::{Digest, Hasher};
+pub use key_file::KeyFile;
 pub use method::Weakness;
 pub(crate) use method::{Method, Scheme};
 pub use private_key::{PrivateKey, SigningKey};
 pub(crate) use public_key::Encoding;
+pub(crate) use purpose::Purpose;
+pub use revocation::RevocationList;
+pub(crate) use trust::Judge;
 pub use trust::Trust;
-pub(crate) use trust::judge;
+
+/// The first byte of every key, certificate and revocation list in DER.
+const SEQUENCE: u8 = 0x30;
 
 /// Decodes base64 that may be broken into lines.
 pub(crate) fn decode_base64(text: &str) -> Option<Vec<u8>> {

@@ -6,10 +6,9 @@ use std::fmt;
 use p256::ecdsa::signature::hazmat::PrehashSigner;
 use rsa::pkcs1::DecodeRsaPrivateKey;
 use rsa::pkcs8::DecodePrivateKey;
-use zeroize::Zeroizing;
 
 use super::public_key::{PublicKey, pkcs1v15};
-use super::{Certificate, DigestAlgorithm, decode_base64, pem};
+use super::{Certificate, DigestAlgorithm, key_file};
 use crate::{Error, Result};
 
 /// A key that signs digests. Implement it for a key in a token, a vault or another process.
@@ -61,16 +60,17 @@ enum Secret {
 }
 
 impl PrivateKey {
-    /// Reads the first key of a PEM file: PKCS #8, PKCS #1 or SEC 1, not encrypted.
+    /// Reads the first key of a PEM file: PKCS #8, PKCS #1 or SEC 1. For one that is encrypted, use
+    /// [`KeyFile`](crate::KeyFile).
     pub fn from_pem(text: &str) -> Result<Self> {
-        let (label, body) = pem::blocks(text)
-            .find(|(label, _)| label.ends_with("PRIVATE KEY"))
-            .ok_or_else(|| Error::Key("there is no PEM private key".into()))?;
-        if label.starts_with("ENCRYPTED") || body.contains("Proc-Type:") {
-            return Err(Error::Key("the private key is encrypted; decrypt it first".into()));
+        match key_file::key_in_pem(text, None) {
+            Err(Error::Password(message)) => Err(Error::Key(message)),
+            outcome => outcome,
         }
-        let secret = decode_base64(body).and_then(|der| Secret::decode(&Zeroizing::new(der)));
-        secret.map(Self).ok_or_else(|| {
+    }
+
+    pub(super) fn from_der(der: &[u8]) -> Result<Self> {
+        Secret::decode(der).map(Self).ok_or_else(|| {
             let kinds = "RSA of 1024 to 8192 bits nor ECDSA on P-256, P-384 or P-521";
             Error::Key(format!("the private key is damaged, or neither {kinds}"))
         })

@@ -1,6 +1,5 @@
 //! Finding a chain from a signer to a root.
 
-use std::collections::BTreeSet;
 use std::time::SystemTime;
 
 use x509_cert::der::oid::AssociatedOid;
@@ -9,23 +8,14 @@ use x509_cert::ext::pkix::{
     SubjectAltName,
 };
 
-use super::{Certificate, DigestAlgorithm, Weakness};
+use super::revocation::{Inquiry, Standing};
+use super::{Certificate, DigestAlgorithm, Purpose, RevocationList, Weakness};
 
 const LONGEST_CHAIN: usize = 8;
 /// Certificates that all name each other would otherwise make the search exponential.
 const MOST_ATTEMPTS: usize = 64;
 
-/// The extended key usages that allow signing a package.
-const PURPOSES: [&str; 6] = [
-    "2.5.29.37.0",             // any
-    "1.3.6.1.5.5.7.3.3",       // code signing
-    "1.3.6.1.5.5.7.3.4",       // mail protection
-    "1.3.6.1.5.5.7.3.36",      // document signing
-    "1.3.6.1.4.1.311.10.3.12", // Microsoft's document signing
-    "1.2.840.113583.1.1.5",    // Adobe's document signing
-];
-
-/// Whether a signer's certificate leads to one of the caller's roots. Revocation is not checked.
+/// Whether a signer's certificate leads to one of the caller's roots.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Trust {
@@ -36,6 +26,8 @@ pub enum Trust {
     Trusted {
         /// The certificates from the signer to the root.
         chain: Vec<Certificate>,
+        /// Those below the root that no [`RevocationList`] covers. They may have been revoked.
+        unchecked: Vec<Certificate>,
     },
     /// It does not.
     #[non_exhaustive]
@@ -50,46 +42,61 @@ impl Trust {
     pub fn is_trusted(&self) -> bool {
         matches!(self, Self::Trusted { .. })
     }
+
+    /// The weak algorithms that the chain rests on.
+    pub(crate) fn weaknesses(&self) -> Vec<Weakness> {
+        let Self::Trusted { chain, .. } = self else { return Vec::new() };
+        let mut weaknesses = Vec::new();
+        for (subject, issuer) in chain.iter().zip(&chain[1..]) {
+            if subject.method().is_some_and(|method| method.digest == DigestAlgorithm::Sha1) {
+                weaknesses.push(Weakness::Sha1);
+            }
+            weaknesses.extend(issuer.key().and_then(|key| key.weakness()));
+        }
+        weaknesses
+    }
 }
 
-/// Judges a signer at a time, and notes the weak algorithms of its chain.
-pub(crate) fn judge(
-    signer: &Certificate,
-    others: &[Certificate],
-    roots: &[Certificate],
-    time: SystemTime,
-    weaknesses: &mut BTreeSet<Weakness>,
-) -> Trust {
-    let mut search = Search { others, roots, time, attempts: 0, chain: vec![signer.clone()] };
-    if let Err(reason) = may_sign(signer).and_then(|()| search.extend(signer)) {
-        return Trust::Untrusted { reason };
+/// What a certificate is judged by.
+pub(crate) struct Judge<'a> {
+    pub(crate) roots: &'a [Certificate],
+    /// Certificates that may serve as links.
+    pub(crate) others: &'a [Certificate],
+    pub(crate) lists: &'a [RevocationList],
+    pub(crate) time: SystemTime,
+    pub(crate) purpose: Purpose,
+}
+
+impl Judge<'_> {
+    pub(crate) fn trust_in(&self, holder: &Certificate) -> Trust {
+        let mut search =
+            Search { judge: self, attempts: 0, chain: vec![holder.clone()], unchecked: Vec::new() };
+        match self.purpose.check_holder(holder).and_then(|()| search.extend(holder)) {
+            Ok(()) => Trust::Trusted { chain: search.chain, unchecked: search.unchecked },
+            Err(reason) => Trust::Untrusted { reason },
+        }
     }
-    for (subject, issuer) in search.chain.iter().zip(&search.chain[1..]) {
-        let sha1 = subject.method().is_some_and(|method| method.digest == DigestAlgorithm::Sha1);
-        weaknesses.extend(sha1.then_some(Weakness::Sha1));
-        weaknesses.extend(issuer.key().and_then(|key| key.weakness()));
-    }
-    Trust::Trusted { chain: search.chain }
 }
 
 struct Search<'a> {
-    others: &'a [Certificate],
-    roots: &'a [Certificate],
-    time: SystemTime,
+    judge: &'a Judge<'a>,
     attempts: usize,
     chain: Vec<Certificate>,
+    unchecked: Vec<Certificate>,
 }
 
 impl Search<'_> {
     /// Completes the chain, which ends with `last`, or leaves it as it was.
     fn extend(&mut self, last: &Certificate) -> Result<(), String> {
-        usable(last, self.time)?;
-        if self.roots.contains(last) {
+        let Judge { roots, others, time, purpose, .. } = *self.judge;
+        usable(last, time)?;
+        purpose.check_link(last)?;
+        if roots.contains(last) {
             return Ok(());
         }
         let mut reason =
             format!("{} is issued by {}, which is no trusted root", last.subject(), last.issuer());
-        for issuer in self.roots.iter().chain(self.others) {
+        for issuer in roots.iter().chain(others) {
             if issuer.fields().subject() != last.fields().issuer() || self.chain.contains(issuer) {
                 continue;
             }
@@ -97,15 +104,28 @@ impl Search<'_> {
             if self.attempts > MOST_ATTEMPTS || self.chain.len() == LONGEST_CHAIN {
                 return Err("the chain of certificates is too long or too tangled".into());
             }
-            let linked = self.may_issue(issuer).and_then(|()| issued(last, issuer));
-            self.chain.push(issuer.clone());
-            match linked.and_then(|()| self.extend(issuer)) {
+            match self.extend_through(last, issuer) {
                 Ok(()) => return Ok(()),
                 Err(why) => reason = why,
             }
-            self.chain.pop();
         }
         Err(reason)
+    }
+
+    fn extend_through(&mut self, last: &Certificate, issuer: &Certificate) -> Result<(), String> {
+        self.may_issue(issuer)?;
+        issued(last, issuer)?;
+        let Judge { lists, time, purpose, .. } = *self.judge;
+        let standing = Inquiry { subject: last, issuer, time, purpose }.answer(lists)?;
+        self.chain.push(issuer.clone());
+        if let Err(reason) = self.extend(issuer) {
+            self.chain.pop();
+            return Err(reason);
+        }
+        if let Standing::Unchecked = standing {
+            self.unchecked.insert(0, last.clone());
+        }
+        Ok(())
     }
 
     fn may_issue(&self, issuer: &Certificate) -> Result<(), String> {
@@ -114,7 +134,7 @@ impl Search<'_> {
         let allowed = match issuer.fields().get_extension::<BasicConstraints>() {
             Ok(Some((_, it))) => it.ca && it.path_len_constraint.is_none_or(|n| below <= n.into()),
             // Old roots predate extensions.
-            Ok(None) => issuer.fields().extensions().is_none() && self.roots.contains(issuer),
+            Ok(None) => issuer.fields().extensions().is_none() && self.judge.roots.contains(issuer),
             Err(_) => false,
         };
         let usage = issuer.fields().get_extension::<KeyUsage>();
@@ -135,15 +155,6 @@ fn issued(subject: &Certificate, issuer: &Certificate) -> Result<(), String> {
     }
 }
 
-fn may_sign(signer: &Certificate) -> Result<(), String> {
-    let usage = signer.fields().get_extension::<KeyUsage>();
-    let signs = |usage: KeyUsage| usage.digital_signature() || usage.non_repudiation();
-    if usage.is_ok_and(|it| it.is_none_or(|(_, usage)| signs(usage))) {
-        return Ok(());
-    }
-    Err(format!("{} is not meant for signing", signer.subject()))
-}
-
 /// The checks that hold for every certificate of a chain.
 fn usable(certificate: &Certificate, time: SystemTime) -> Result<(), String> {
     let (fields, subject) = (certificate.fields(), certificate.subject());
@@ -152,11 +163,6 @@ fn usable(certificate: &Certificate, time: SystemTime) -> Result<(), String> {
     }
     if time > certificate.not_after() {
         return Err(format!("{subject} expired at {}", fields.validity().not_after));
-    }
-    let fits = |ExtendedKeyUsage(all)| all.iter().any(|it| PURPOSES.contains(&&*it.to_string()));
-    let purposes = fields.get_extension::<ExtendedKeyUsage>();
-    if !purposes.is_ok_and(|it| it.is_none_or(|(_, purposes)| fits(purposes))) {
-        return Err(format!("{subject} is not meant for signing documents, code or mail"));
     }
     let understood = [
         BasicConstraints::OID,

@@ -3,11 +3,14 @@
 mod package_object;
 mod reference;
 mod signature;
+mod time;
+mod time_stamps;
 pub(crate) mod write;
 mod xades;
 
 pub(crate) use reference::{PartReference, Transform};
 pub(crate) use signature::{MOST_CERTIFICATES, MOST_OBJECTS, Parsed, index_ids};
+pub(crate) use time_stamps::Stamped;
 
 use crate::xml::Element;
 use crate::{Code, Problem};

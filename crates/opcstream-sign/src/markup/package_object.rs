@@ -2,29 +2,35 @@
 
 use std::collections::HashSet;
 
-use opcstream::{Date, Precision};
+use opcstream::Date;
 
-use super::reference::repeated_transform;
-use super::{
-    DSIG, PACKAGE, PACKAGE_OBJECT_ID, PartReference, TIME_ID, Transform, aims_at, allow_only,
-};
+use super::reference::{is_inward, repeated_transform};
+use super::{DSIG, PACKAGE_OBJECT_ID, PartReference, Transform, XADES, allow_only, time};
 use crate::problem::quoted;
 use crate::xml::Element;
 use crate::{Code, Problem};
 
 const COMPATIBILITY: &str = "http://schemas.openxmlformats.org/markup-compatibility/2006";
 
-pub(super) const SECONDS_FORMAT: &str = "YYYY-MM-DDThh:mm:ssTZD";
-
 pub(crate) struct PackageObject {
     pub(crate) manifest: Vec<PartReference>,
-    pub(crate) time: Date,
+    pub(crate) time: Option<Date>,
+    /// Breaches of form that cannot change what is signed.
+    pub(crate) findings: Vec<Problem>,
 }
 
 impl PackageObject {
+    /// The one object that a verifier could take for the package object.
     pub(super) fn find(signature: Element<'_>) -> Result<Element<'_>, Problem> {
-        let objects = signature.all(DSIG, "Object");
-        match *Vec::from_iter(objects.filter(|it| it.attribute("Id") == Some(PACKAGE_OBJECT_ID))) {
+        let objects = Vec::from_iter(signature.all(DSIG, "Object"));
+        let has_proper_one = objects.iter().any(|&object| id_of(object) == PACKAGE_OBJECT_ID);
+        let is_candidate = |&object: &Element<'_>| {
+            let id = id_of(object);
+            // Beside a proper one, an application's object may have a manifest of its own.
+            let may_pass_for_it = !has_proper_one || id.starts_with(PACKAGE_OBJECT_ID);
+            id == PACKAGE_OBJECT_ID || (may_pass_for_it && lists_parts(object))
+        };
+        match *Vec::from_iter(objects.into_iter().filter(is_candidate)) {
             [object] => Ok(object),
             ref all => Err(Code::PackageObjectCount
                 .because(format!("the signature has {} package objects, not one", all.len()))),
@@ -47,13 +53,46 @@ impl PackageObject {
                 let parts = "one Manifest, one SignatureProperties and nothing else";
                 Code::PackageObjectContent.because(format!("the package object must hold {parts}"))
             })?;
-        Ok(Self { manifest: references(manifest)?, time: time(properties, signature)? })
+        let mut findings = Vec::new();
+        if id_of(object) != PACKAGE_OBJECT_ID {
+            let id = quoted(id_of(object));
+            let message = format!("the package object's id is {id}, not {PACKAGE_OBJECT_ID}");
+            findings.push(Code::PackageObjectId.because(message));
+        }
+        let manifest = references(manifest, signature, &mut findings)?;
+        let time = time::read(properties, signature, &mut findings)?;
+        Ok(Self { manifest, time, findings })
     }
 }
 
-fn references(manifest: Element<'_>) -> Result<Vec<PartReference>, Problem> {
+fn id_of(element: Element<'_>) -> &str {
+    element.attribute("Id").unwrap_or_default()
+}
+
+fn lists_parts(object: Element<'_>) -> bool {
+    let mut references = object.all(DSIG, "Manifest").flat_map(Element::children);
+    references.any(|reference| !is_inward(reference))
+}
+
+fn references(
+    manifest: Element<'_>,
+    signature: Element<'_>,
+    findings: &mut Vec<Problem>,
+) -> Result<Vec<PartReference>, Problem> {
     allow_only(manifest, &["Reference"])?;
-    let all: Vec<_> = manifest.children().map(PartReference::parse).collect::<Result<_, _>>()?;
+    let properties = signature.subtree().find(|it| it.name() == (XADES, "SignedProperties"));
+    let mut properties_uri = properties.map(|properties| format!("#{}", id_of(properties)));
+    let mut all = Vec::new();
+    for reference in manifest.children() {
+        // That reference is checked with the others that point into the signature.
+        match properties_uri.take_if(|uri| reference.attribute("URI") == Some(uri)) {
+            Some(uri) => {
+                let message = "the package object's manifest refers to the XAdES properties";
+                findings.push(Code::ReferenceNotPartName.because(message).at(&uri));
+            }
+            None => all.push(PartReference::parse(reference)?),
+        }
+    }
     if all.is_empty() {
         return Err(Code::Markup.because("the manifest is empty"));
     }
@@ -66,42 +105,4 @@ fn references(manifest: Element<'_>) -> Result<Vec<PartReference>, Problem> {
         }
     }
     Ok(all)
-}
-
-fn time(properties: Element<'_>, signature: Element<'_>) -> Result<Date, Problem> {
-    // Ids are known to be unique by now.
-    let time = (properties.all(DSIG, "SignatureProperty"))
-        .find(|property| property.attribute("Id") == Some(TIME_ID))
-        .filter(|it| {
-            it.attribute("Target").is_some_and(|to| to.is_empty() || aims_at(to, signature))
-        })
-        .and_then(|property| property.only(PACKAGE, "SignatureTime"))
-        .ok_or_else(|| {
-            let what = "aimed at this signature and holding one SignatureTime";
-            Code::TimeProperty.because(format!("there is no property {TIME_ID} {what}"))
-        })?;
-    let text = |local| time.only(PACKAGE, local).map(Element::text).unwrap_or_default();
-    let (format, value) = (text("Format"), text("Value"));
-    let precision = match format.trim() {
-        "YYYY" => Precision::Year,
-        "YYYY-MM" => Precision::Month,
-        "YYYY-MM-DD" => Precision::Day,
-        "YYYY-MM-DDThh:mmTZD" => Precision::Minute,
-        SECONDS_FORMAT => Precision::Second,
-        "YYYY-MM-DDThh:mm:ss.sTZD" => Precision::Fraction,
-        other => {
-            return Err(Code::TimeFormat.because(format!("{} is no date format", quoted(other))));
-        }
-    };
-    let fits = |date: &Date| {
-        date.precision() == precision
-            && (precision < Precision::Minute || date.offset_minutes().is_some())
-    };
-    Date::new(&value).ok().filter(fits).ok_or_else(|| {
-        Code::TimeValue.because(format!(
-            "{} is no time of the form {}",
-            quoted(&value),
-            format.trim()
-        ))
-    })
 }

@@ -14,21 +14,8 @@ use crate::{Code, DigestAlgorithm, Problem};
 const RELATIONSHIPS_TRANSFORM_2005: &str =
     "http://schemas.openxmlformats.org/package/2005/06/RelationshipTransform";
 const QUERY: &str = "ContentType=";
-const NOT_IN_QUERY: &AsciiSet = &CONTROLS
-    .add(b' ')
-    .add(b'"')
-    .add(b'#')
-    .add(b'%')
-    .add(b'<')
-    .add(b'>')
-    .add(b'[')
-    .add(b'\\')
-    .add(b']')
-    .add(b'^')
-    .add(b'`')
-    .add(b'{')
-    .add(b'|')
-    .add(b'}');
+/// .NET compares the query with the media type as it stands, so spaces and quotes stay as they are.
+const NOT_IN_QUERY: &AsciiSet = &CONTROLS.add(b'#').add(b'%');
 
 /// What a list of transforms comes to.
 #[derive(Debug)]
@@ -74,7 +61,12 @@ impl PartReference {
     }
 }
 
-/// A reference of SignedInfo.
+/// Whether a reference points into the signature itself.
+pub(super) fn is_inward(reference: Element<'_>) -> bool {
+    reference.attribute("URI").is_some_and(|uri| uri.starts_with('#'))
+}
+
+/// A reference to an element of the signature.
 pub(super) struct ElementReference<'a> {
     pub(super) uri: &'a str,
     pub(super) id: &'a str,

@@ -7,7 +7,7 @@ use opcstream::Limit;
 use super::package_object::PackageObject;
 use super::reference::{ElementReference, binary};
 use super::xades::Xades;
-use super::{DSIG, PACKAGE_OBJECT_ID, algorithm, allow_only, required};
+use super::{DSIG, Stamped, XADES, algorithm, allow_only, required, time_stamps};
 use crate::crypto::{Digest, Method};
 use crate::problem::quoted;
 use crate::xml::{Budget, Comments, Element, Text, XML_NAMESPACE};
@@ -17,7 +17,7 @@ pub(crate) const MOST_CERTIFICATES: usize = 32;
 /// References in SignedInfo. Each costs a pass over the signature.
 pub(crate) const MOST_OBJECTS: usize = 64;
 
-/// A signature that keeps the rules of the markup. Nothing in it is verified yet.
+/// A signature whose markup leaves no doubt of what it signs. Nothing in it is verified yet.
 pub(crate) struct Parsed {
     pub(crate) method: Method,
     pub(crate) signed_info: Digest,
@@ -26,9 +26,10 @@ pub(crate) struct Parsed {
     pub(crate) elements: Vec<Referenced>,
     pub(crate) package: PackageObject,
     pub(crate) xades: Xades,
+    pub(crate) time_stamps: Vec<Result<Stamped, Problem>>,
 }
 
-/// An element that SignedInfo refers to.
+/// An element that SignedInfo refers to, itself or through a manifest.
 pub(crate) struct Referenced {
     pub(crate) uri: String,
     pub(crate) algorithm: DigestAlgorithm,
@@ -36,6 +37,14 @@ pub(crate) struct Referenced {
     pub(crate) is_package_object: bool,
     pub(crate) application_object: Option<SignedObject>,
 }
+
+/// A reference, and the element that it leads to.
+struct Link<'a> {
+    reference: ElementReference<'a>,
+    target: Element<'a>,
+}
+
+type Ids<'a> = HashMap<&'a str, Element<'a>>;
 
 impl Parsed {
     pub(crate) fn new(bytes: &[u8], budget: &mut Budget) -> Result<Self> {
@@ -50,53 +59,60 @@ impl Parsed {
         let ids = index_ids(root)?;
         let info = required(root, "SignedInfo")?;
         let (comments, method) = methods(info)?;
-        let references = references(info)?;
-        let targets: Vec<_> = (references.iter())
-            .map(|it| {
-                let missing = Code::ReferenceOutsideSignature.because("no element has this id");
-                ids.get(it.id).copied().ok_or_else(|| missing.at(it.uri))
-            })
-            .collect::<Result<_, _>>()?;
+        let mut links = links(info, package_object, &ids)?;
         let package = PackageObject::parse(package_object, root)?;
+        links.extend(links_in_manifests(&links, &ids)?);
 
-        let (mut elements, mut held) = (Vec::new(), 0);
-        for (reference, &target) in references.iter().zip(&targets) {
-            let (algorithm, is_package_object) =
-                (reference.digest.algorithm, target == package_object);
-            let mut application_object = None;
-            let digest = if target.name() == (DSIG, "Object") && !is_package_object {
-                let xml = target.canonical(reference.comments, budget)?;
-                held += xml.len() as u64;
-                budget.limits.check(Limit::MetadataBytes, held)?;
-                algorithm.of(&application_object
-                    .insert(SignedObject { id: reference.id.into(), xml })
-                    .xml)
-            } else {
-                target.digest(reference.comments, algorithm, budget)?
-            };
-            let (uri, matches) = (reference.uri.into(), digest == reference.digest);
-            elements.push(Referenced {
-                uri,
-                algorithm,
-                matches,
-                is_package_object,
-                application_object,
-            });
-        }
+        let signed = Vec::from_iter(links.iter().map(|link| link.target));
+        let value = required(root, "SignatureValue")?;
         Ok(Self {
             method,
+            elements: compare(&links, package_object, budget)?,
             signed_info: info.digest(comments, method.digest, budget)?,
-            value: binary(required(root, "SignatureValue")?)?,
+            value: binary(value)?,
             certificates: certificates(root)?,
-            elements,
             package,
-            xades: Xades::parse(root, &targets)?,
+            xades: Xades::parse(root, &signed)?,
+            time_stamps: time_stamps::find(root, value, budget)?,
         })
     }
 }
 
+/// Holds each element against the digest in its reference.
+fn compare(
+    links: &[Link<'_>],
+    package_object: Element<'_>,
+    budget: &mut Budget,
+) -> Result<Vec<Referenced>> {
+    let mut elements = Vec::new();
+    let mut held = 0;
+    for Link { reference, target } in links {
+        let algorithm = reference.digest.algorithm;
+        let is_package_object = *target == package_object;
+        let mut application_object = None;
+        let digest = if target.name() == (DSIG, "Object") && !is_package_object {
+            let xml = target.canonical(reference.comments, budget)?;
+            held += xml.len() as u64;
+            budget.limits.check(Limit::MetadataBytes, held)?;
+            let digest = algorithm.of(&xml);
+            application_object = Some(SignedObject { id: reference.id.into(), xml });
+            digest
+        } else {
+            target.digest(reference.comments, algorithm, budget)?
+        };
+        elements.push(Referenced {
+            uri: reference.uri.into(),
+            algorithm,
+            matches: digest == reference.digest,
+            is_package_object,
+            application_object,
+        });
+    }
+    Ok(elements)
+}
+
 /// The elements by id. If one were repeated, two programs could check one and show the other.
-pub(crate) fn index_ids(root: Element<'_>) -> Result<HashMap<&str, Element<'_>>, Problem> {
+pub(crate) fn index_ids(root: Element<'_>) -> Result<Ids<'_>, Problem> {
     let mut ids = HashMap::new();
     for element in root.subtree() {
         for (name, id) in element.attributes() {
@@ -126,18 +142,51 @@ fn methods(info: Element<'_>) -> Result<(Comments, Method), Problem> {
     Ok((comments, method))
 }
 
-fn references(info: Element<'_>) -> Result<Vec<ElementReference<'_>>, Problem> {
+/// The references of SignedInfo.
+fn links<'a>(
+    info: Element<'a>,
+    package_object: Element<'a>,
+    ids: &Ids<'a>,
+) -> Result<Vec<Link<'a>>, Problem> {
     if info.all(DSIG, "Reference").count() > MOST_OBJECTS {
         let message = format!("SignedInfo has more than {MOST_OBJECTS} references");
         return Err(Code::TooComplex.because(message));
     }
-    let all: Vec<_> =
-        info.all(DSIG, "Reference").map(ElementReference::parse).collect::<Result<_, _>>()?;
-    match all.iter().filter(|reference| reference.id == PACKAGE_OBJECT_ID).count() {
-        1 => Ok(all),
+    let mut links = Vec::new();
+    for element in info.all(DSIG, "Reference") {
+        let reference = ElementReference::parse(element)?;
+        let Some(&target) = ids.get(reference.id) else {
+            let problem = Code::ReferenceOutsideSignature.because("no element has this id");
+            return Err(problem.at(reference.uri));
+        };
+        links.push(Link { reference, target });
+    }
+    match links.iter().filter(|link| link.target == package_object).count() {
+        1 => Ok(links),
         count => Err(Code::PackageObjectUnsigned
             .because(format!("SignedInfo refers to the package object {count} times, not once"))),
     }
+}
+
+/// The references to XAdES properties in signed manifests, where Office may put them to suit its
+/// version of 2007 (MS-OFFCRYPTO 2.5.2.6).
+fn links_in_manifests<'a>(signed: &[Link<'a>], ids: &Ids<'a>) -> Result<Vec<Link<'a>>, Problem> {
+    let elements = signed.iter().flat_map(|link| link.target.children().chain([link.target]));
+    let manifests = elements.filter(|element| element.name() == (DSIG, "Manifest"));
+    let mut links = Vec::new();
+    for element in manifests.flat_map(|manifest| manifest.all(DSIG, "Reference")) {
+        let id = element.attribute("URI").and_then(|uri| uri.strip_prefix('#'));
+        let Some(&target) = id.and_then(|id| ids.get(id)) else { continue };
+        if target.name() != (XADES, "SignedProperties") {
+            continue;
+        }
+        if links.len() == MOST_OBJECTS {
+            let message = format!("manifests refer to XAdES properties over {MOST_OBJECTS} times");
+            return Err(Code::TooComplex.because(message));
+        }
+        links.push(Link { reference: ElementReference::parse(element)?, target });
+    }
+    Ok(links)
 }
 
 fn certificates(root: Element<'_>) -> Result<Vec<Certificate>, Problem> {

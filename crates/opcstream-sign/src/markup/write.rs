@@ -1,21 +1,26 @@
 //! Writing a signature.
 //!
-//! Each signed element is written in its canonical form, with every namespace that is in scope
+//! Each signed element is made in its canonical form, with every namespace that is in scope
 //! declared on it, so its text is digested as it stands and no tree is built.
+
+use std::collections::{BTreeSet, HashSet};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use opcstream::Date;
 
-use super::package_object::SECONDS_FORMAT;
+use super::time::SECONDS_FORMAT;
 use super::{
     DSIG, PACKAGE, PACKAGE_OBJECT_ID, PartReference, RELATIONSHIPS_TRANSFORM, TIME_ID, Transform,
     XADES,
 };
 use crate::crypto::{Digest, Method};
-use crate::xml::{Comments, escape_attribute, escape_text};
+use crate::xml::{Comments, escape_attribute, escape_text, with_empty_tags};
 use crate::{Certificate, DigestAlgorithm, SignedObject};
 
+const OFFICE: &str = "http://schemas.microsoft.com/office/2006/digsig";
+
+pub(crate) const VSIX_TIME_STAMP_ID: &str = "idSignatureTimestamp";
 const SIGNATURE_ID: &str = "idPackageSignature";
 const PROPERTIES_ID: &str = "idSignedProperties";
 const OFFICE_DETAILS_ID: &str = "idOfficeV1Details";
@@ -25,27 +30,43 @@ pub(crate) const OWN_IDS: [&str; 4] = [SIGNATURE_ID, PROPERTIES_ID, PACKAGE_OBJE
 /// The ids that only an application's own version of Office's object may use.
 pub(crate) const OFFICE_IDS: [&str; 2] = [OFFICE_OBJECT_ID, OFFICE_DETAILS_ID];
 
-/// A signature that lacks only its value.
+/// What a signature is to say.
+pub(crate) struct Contents<'a> {
+    pub(crate) method: Method,
+    pub(crate) signer: &'a Certificate,
+    pub(crate) issuers: &'a [Certificate],
+    pub(crate) time: &'a Date,
+    pub(crate) manifest: &'a [PartReference],
+    pub(crate) objects: &'a [SignedObject],
+    pub(crate) dialect: Dialect,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// With XAdES signed properties, beside which a time-stamp goes.
+    Xades,
+    /// Without them, and with a time-stamp in an object of its own.
+    Vsix,
+}
+
+/// A signature that lacks only its value, and perhaps a time-stamp.
 pub(crate) struct Draft {
     pub(crate) signed_info: String,
-    rest: String,
+    /// The key and the objects.
+    body: String,
+    /// The XAdES signed properties, in that dialect.
+    properties: Option<String>,
 }
 
 impl Draft {
-    pub(crate) fn new(
-        method: Method,
-        signer: &Certificate,
-        issuers: &[Certificate],
-        time: &Date,
-        manifest: &[PartReference],
-        objects: &[SignedObject],
-    ) -> Self {
-        let mut rest = String::from("<KeyInfo><X509Data>");
-        for certificate in [signer].into_iter().chain(issuers) {
+    pub(crate) fn new(contents: &Contents<'_>) -> Self {
+        let Contents { method, signer, time, .. } = *contents;
+        let mut body = String::from("<KeyInfo><X509Data>");
+        for certificate in [signer].into_iter().chain(contents.issuers) {
             let der = BASE64_STANDARD.encode(certificate.as_der());
-            rest += &format!("<X509Certificate>{der}</X509Certificate>");
+            body += &format!("<X509Certificate>{der}</X509Certificate>");
         }
-        rest += "</X509Data></KeyInfo>";
+        body += "</X509Data></KeyInfo>";
 
         let mut signed_info = format!(
             r#"<SignedInfo xmlns="{DSIG}">{}{}"#,
@@ -59,25 +80,61 @@ impl Draft {
                 digest(&method.digest.of(xml)),
             );
         };
-        let package = package_object(manifest, time);
-        for object in [&package].into_iter().chain(objects) {
+        let package = package_object(contents.manifest, time);
+        for object in [&package].into_iter().chain(contents.objects) {
             refer(&format!("{DSIG}Object"), &object.id, &object.xml);
-            rest += &object.xml;
+            body += &object.xml;
         }
-        let properties = signed_properties(signer, time, method.digest);
-        refer("http://uri.etsi.org/01903#SignedProperties", PROPERTIES_ID, &properties);
-        rest += &format!(
-            r##"<Object><xd:QualifyingProperties xmlns:xd="{XADES}" Target="#{SIGNATURE_ID}">{properties}</xd:QualifyingProperties></Object>"##
-        );
-        Self { signed_info: signed_info + "</SignedInfo>", rest }
+        let mut properties = None;
+        if contents.dialect == Dialect::Xades {
+            let xml = signed_properties(signer, time, method.digest);
+            refer("http://uri.etsi.org/01903#SignedProperties", PROPERTIES_ID, &xml);
+            properties = Some(xml);
+        }
+        Self { signed_info: signed_info + "</SignedInfo>", body, properties }
     }
 
-    pub(crate) fn finish(self, value: &[u8]) -> String {
-        let (Self { signed_info, rest }, value) = (self, BASE64_STANDARD.encode(value));
-        format!(
-            r#"<?xml version="1.0" encoding="UTF-8"?><Signature xmlns="{DSIG}" Id="{SIGNATURE_ID}">{signed_info}<SignatureValue>{value}</SignatureValue>{rest}</Signature>"#
-        )
+    /// What a time-stamp on this signature value must be for.
+    pub(crate) fn to_be_stamped(&self, value: &[u8]) -> Vec<u8> {
+        if self.properties.is_none() {
+            return value.into();
+        }
+        let value = BASE64_STANDARD.encode(value);
+        format!(r#"<SignatureValue xmlns="{DSIG}">{value}</SignatureValue>"#).into()
     }
+
+    pub(crate) fn finish(self, value: &[u8], token: Option<&[u8]>) -> String {
+        let Self { signed_info, body, properties } = self;
+        let value = BASE64_STANDARD.encode(value);
+        let token = token.map(|token| BASE64_STANDARD.encode(token));
+        let last_object = match properties {
+            Some(properties) => xades_object(&properties, token.as_deref()),
+            None => token.as_deref().map(vsix_time_stamp).unwrap_or_default(),
+        };
+        with_empty_tags(&format!(
+            r#"<?xml version="1.0" encoding="UTF-8"?><Signature xmlns="{DSIG}" Id="{SIGNATURE_ID}">{signed_info}<SignatureValue>{value}</SignatureValue>{body}{last_object}</Signature>"#
+        ))
+    }
+}
+
+fn xades_object(signed: &str, token: Option<&str>) -> String {
+    let method = with_algorithm("CanonicalizationMethod", Comments::Dropped.uri(), "");
+    let unsigned = token.map_or_else(String::new, |token| {
+        format!(
+            "<xd:UnsignedProperties><xd:UnsignedSignatureProperties><xd:SignatureTimeStamp>{method}\
+             <xd:EncapsulatedTimeStamp>{token}</xd:EncapsulatedTimeStamp></xd:SignatureTimeStamp>\
+             </xd:UnsignedSignatureProperties></xd:UnsignedProperties>"
+        )
+    });
+    format!(
+        r##"<Object><xd:QualifyingProperties xmlns:xd="{XADES}" Target="#{SIGNATURE_ID}">{signed}{unsigned}</xd:QualifyingProperties></Object>"##
+    )
+}
+
+fn vsix_time_stamp(token: &str) -> String {
+    format!(
+        r#"<Object><TimeStamp xmlns="{PACKAGE}" Id="{VSIX_TIME_STAMP_ID}"><Comment/><EncodedTime>{token}</EncodedTime></TimeStamp></Object>"#
+    )
 }
 
 /// An Object around this content. It is canonical if the content is.
@@ -87,11 +144,30 @@ pub(crate) fn object(id: &str, content: &str) -> SignedObject {
 }
 
 /// The object that Office's own signatures have, for a signature with no line in the document.
-pub(crate) fn office_object(algorithm: DigestAlgorithm) -> SignedObject {
-    let details = format!(
-        r#"<SignatureInfoV1 xmlns="http://schemas.microsoft.com/office/2006/digsig"><ManifestHashAlgorithm>{}</ManifestHashAlgorithm><SignatureType>1</SignatureType></SignatureInfoV1>"#,
-        algorithm.uri()
-    );
+pub(crate) fn office_object() -> SignedObject {
+    // Its schema demands them all. Those about the signer's computer are placeholders.
+    let fields = [
+        ("SetupID", ""),
+        ("SignatureText", ""),
+        ("SignatureImage", ""),
+        ("SignatureComments", ""),
+        ("WindowsVersion", "10.0"),
+        ("OfficeVersion", "16.0"),
+        ("ApplicationVersion", "16.0"),
+        ("Monitors", "1"),
+        ("HorizontalResolution", "1920"),
+        ("VerticalResolution", "1080"),
+        ("ColorDepth", "32"),
+        ("SignatureProviderId", "{00000000-0000-0000-0000-000000000000}"),
+        ("SignatureProviderUrl", ""),
+        ("SignatureProviderDetails", "9"),
+        ("SignatureType", "1"),
+    ];
+    let mut details = format!(r#"<SignatureInfoV1 xmlns="{OFFICE}">"#);
+    for (name, value) in fields {
+        details += &format!("<{name}>{value}</{name}>");
+    }
+    details += "</SignatureInfoV1>";
     object(OFFICE_OBJECT_ID, &property(OFFICE_DETAILS_ID, &details))
 }
 
@@ -140,21 +216,25 @@ fn transforms(transform: &Transform) -> String {
     let list = match transform {
         Transform::None => return String::new(),
         Transform::Canonical(comments) => canonical(*comments),
-        // By id alone, since several verifiers pass over selectors by type.
         Transform::Relationships(selection) => {
-            let mut ids = Vec::from_iter(&selection.ids);
-            ids.sort();
-            let selectors = ids.into_iter().map(|id| {
-                format!(
-                    r#"<mdssi:RelationshipReference xmlns:mdssi="{PACKAGE}" SourceId="{}"></mdssi:RelationshipReference>"#,
-                    escape_attribute(id)
-                )
-            });
-            with_algorithm("Transform", RELATIONSHIPS_TRANSFORM, &selectors.collect::<String>())
+            let selectors = selectors("RelationshipReference", "SourceId", &selection.ids)
+                + &selectors("RelationshipsGroupReference", "SourceType", &selection.types);
+            with_algorithm("Transform", RELATIONSHIPS_TRANSFORM, &selectors)
                 + &canonical(Comments::Dropped)
         }
     };
     format!("<Transforms>{list}</Transforms>")
+}
+
+fn selectors(element: &str, attribute: &str, values: &HashSet<String>) -> String {
+    let mut list = String::new();
+    for value in BTreeSet::from_iter(values) {
+        let value = escape_attribute(value);
+        list += &format!(
+            r#"<mdssi:{element} xmlns:mdssi="{PACKAGE}" {attribute}="{value}"></mdssi:{element}>"#
+        );
+    }
+    list
 }
 
 fn digest(digest: &Digest) -> String {

@@ -8,17 +8,18 @@ use crate::{Certificate, Code, Problem};
 
 #[derive(Default)]
 pub(crate) struct Xades {
-    pub(crate) is_present: bool,
     /// For each signed list of certificates, their digests.
     pub(crate) certificates: Vec<Vec<Digest>>,
     /// Certificates that may help to build a chain. They vouch for nothing, so need no signing.
     pub(crate) spare_certificates: Vec<Certificate>,
     pub(crate) has_time_stamp: bool,
     pub(crate) has_revocation_data: bool,
+    /// Breaches of form that cannot change what is signed.
+    pub(crate) findings: Vec<Problem>,
 }
 
 impl Xades {
-    /// Reads the properties. `signed` are the elements that SignedInfo refers to.
+    /// Reads the properties. `signed` are the elements that a signed reference leads to.
     pub(super) fn parse(signature: Element<'_>, signed: &[Element<'_>]) -> Result<Self, Problem> {
         let mut xades = Self::default();
         let objects = signature.all(DSIG, "Object");
@@ -27,27 +28,34 @@ impl Xades {
         // Signed properties that were moved elsewhere still bind the certificate.
         let mut properties: Vec<_> =
             signed.iter().copied().filter(|it| it.name() == (XADES, "SignedProperties")).collect();
+        let mut is_astray = false;
         for &all in &qualifying {
             let is_wholly_signed =
                 [Some(all), all.parent()].iter().flatten().any(|it| signed.contains(it));
             let is_aimed = all.attribute("Target").is_some_and(|it| aims_at(it, signature));
             for own in all.all(XADES, "SignedProperties") {
-                if !is_aimed || !(is_wholly_signed || signed.contains(&own)) {
-                    let message =
-                        "the XAdES properties are not signed, or are for another signature";
-                    return Err(Code::XadesUnsigned.because(message));
+                if !is_wholly_signed && !signed.contains(&own) {
+                    return Err(Code::XadesUnsigned.because("the XAdES properties are not signed"));
                 }
+                is_astray |= !is_aimed;
                 properties.extend(is_wholly_signed.then_some(own));
             }
             all.subtree().for_each(|element| xades.note(element));
         }
-        xades.is_present = !properties.is_empty();
+        if is_astray {
+            let message = "the XAdES properties aim at another id than this signature's";
+            xades.findings.push(Code::XadesTarget.because(message));
+        }
         let groups = properties.iter().flat_map(|it| it.all(XADES, "SignedSignatureProperties"));
         for list in groups.flat_map(Element::children) {
             if matches!(list.name(), (XADES, "SigningCertificate" | "SigningCertificateV2")) {
                 let digests = list.all(XADES, "Cert").flat_map(|it| it.all(XADES, "CertDigest"));
                 xades.certificates.push(digests.map(digest).collect::<Result<_, _>>()?);
             }
+        }
+        if !properties.is_empty() && xades.certificates.is_empty() {
+            let message = "the XAdES properties have no SigningCertificate to bind the signer";
+            xades.findings.push(Code::XadesNoCertificate.because(message));
         }
         Ok(xades)
     }

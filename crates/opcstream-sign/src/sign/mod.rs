@@ -1,29 +1,37 @@
 //! Signing a package while it is copied.
 
+mod choices;
+mod earlier;
 mod links;
 mod manifest;
+mod objects;
+mod signed;
 
-use std::collections::HashSet;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use opcstream::{
-    Date, Edit, Limits, PartName, Reader, Relationship, Source, Summary, Writer, Written, known,
-};
+use opcstream::{Date, Edit, PartName, Reader, Relationship, Relationships, Source, Writer, known};
 
-use self::links::Links;
-use self::manifest::{Choices, broken_by};
-use crate::crypto::{Encoding, Method};
+pub use self::signed::Signed;
+
+use self::choices::{Audience, Choices};
+use self::links::{Linked, Links};
+use self::manifest::{Pick, Scope};
+use crate::crypto::{Encoding, Method, Scheme};
 use crate::gather::{Gather, Plan};
-use crate::layout::{Layout, MOST_SIGNATURES};
-use crate::markup::write::{self, Draft};
-use crate::markup::{MOST_CERTIFICATES, MOST_OBJECTS, index_ids};
-use crate::xml::{Budget, Comments, Text};
-use crate::{Certificate, Code, DigestAlgorithm, Error, Result, SignedObject, SigningKey};
+use crate::layout::{Layout, MOST_SIGNATURES, typed};
+use crate::markup::MOST_CERTIFICATES;
+use crate::markup::write::{self, Contents, Dialect, Draft};
+use crate::time_stamp::Authority;
+use crate::{
+    Application, Certificate, Code, DigestAlgorithm, Error, Result, SignedObject, SigningKey,
+    TimeStampAuthority,
+};
 
 /// Adds a signature to packages, each in one pass.
 ///
 /// By default it signs every part and relationship with SHA-256, embeds the certificates, and
-/// writes the XAdES baseline properties. Parts keep their compressed bytes.
+/// writes the XAdES baseline properties. Parts keep their compressed bytes. If another program is
+/// to verify the signature, start with [`for_detected_application`](Self::for_detected_application).
 ///
 /// To sign a package as it is written, read the writer's stream:
 ///
@@ -48,6 +56,7 @@ pub struct Signer<K> {
     certificate: Certificate,
     issuers: Vec<Certificate>,
     choices: Choices,
+    authority: Option<Authority>,
     time: Option<SystemTime>,
     objects: Vec<SignedObject>,
     recompress: bool,
@@ -73,17 +82,35 @@ impl<K: SigningKey> Signer<K> {
             key,
             certificate,
             issuers,
-            choices: Choices {
-                algorithm: DigestAlgorithm::Sha256,
-                canonical_xml: false,
-                parts: None,
-                relationships: None,
-            },
+            choices: Choices::everything(),
+            authority: None,
             time: None,
             objects: Vec::new(),
             recompress: false,
             drop_other_items: false,
         })
+    }
+
+    /// Signs what an application expects, in the form that it expects.
+    ///
+    /// Signing then fails with a key that it would refuse, and with [canonical
+    /// XML](Self::canonical_xml). [`parts`](Self::parts) can still leave parts out.
+    pub fn for_application(mut self, application: Application) -> Self {
+        self.choices.audience = Audience::Named(application);
+        self
+    }
+
+    /// Like [`for_application`](Self::for_application), with each package's own. Of a package that
+    /// belongs to no [`Application`], everything is signed.
+    pub fn for_detected_application(mut self) -> Self {
+        self.choices.audience = Audience::Detected;
+        self
+    }
+
+    /// Has each signature time-stamped, so that it can outlive its certificate.
+    pub fn time_stamp(mut self, authority: impl TimeStampAuthority + 'static) -> Self {
+        self.authority = Some(Authority::new(authority));
+        self
     }
 
     /// Sets the hash function. With SHA-1, signing fails.
@@ -93,7 +120,7 @@ impl<K: SigningKey> Signer<K> {
     }
 
     /// Sets the time to claim, to the second. The default is the time of signing. With it and a
-    /// [`PrivateKey`](crate::PrivateKey), the output is deterministic.
+    /// [`PrivateKey`](crate::PrivateKey), the output is deterministic, but for a time-stamp.
     pub fn time(mut self, time: SystemTime) -> Self {
         self.time = Some(time);
         self
@@ -151,50 +178,114 @@ impl<K: SigningKey> Signer<K> {
     /// A Flat OPC writer must be [exact](opcstream::WriteOptions::exact), unless the signature is
     /// over [canonical XML](Self::canonical_xml).
     pub async fn sign(&self, mut reader: Reader<'_>, mut writer: Writer<'_>) -> Result<Signed> {
-        let (method, mut objects) = (self.method()?, self.canonical_objects(reader.limits())?);
-        let edit = Edit::new().recompress(self.recompress).drop_other_items(self.drop_other_items);
-        let mut copier = edit.begin(&mut reader)?;
-        let plan = Plan::Algorithms {
-            all: [method.digest].into(),
-            transforms: self.choices.canonical_xml,
-        };
-        let (mut gather, mut links) = (Gather::new(plan, &reader), Links::default());
-        while let Some(event) = copier.next_event(&mut reader, &mut writer).await? {
-            gather.absorb(&event).await?;
-            links.forward(&event, &gather, &mut copier, &mut writer).await?;
-        }
+        let method = self.method()?;
+        self.check_fit(self.choices.audience.resolve(None), method)?;
         let limits = reader.limits().clone();
+        let mut objects = objects::canonical(&self.objects, &limits)?;
+
+        let mut links = Links::new(&self.choices);
+        let mut gather = self.copy(&mut reader, &mut writer, &mut links).await?;
         let summary = reader.finish().await?;
+        let detected = links.detected();
+        let application = links.application();
+        self.check_fit(application, method)?;
 
         let mut layout = Layout::find(&gather, &summary).await?;
         if layout.signatures.len() >= MOST_SIGNATURES {
             let message = format!("the package has {MOST_SIGNATURES} signatures already");
             return Err(Code::TooComplex.because(message).into());
         }
-        let (link, part) = links.finish(&gather, &summary, &layout, &mut writer).await?;
-        let broken = broken_by(&link, &gather, &summary, &layout)?;
+        let Linked { link, signature: part, fresh } =
+            links.finish(&gather, &summary, &layout, &mut writer).await?;
+        let broken = earlier::broken_by(&link, &gather, &summary, &layout)?;
         layout.adopt_origin(link.source(), &summary);
-        let mut rewritten = vec![link.source().relationships_part()];
-        rewritten.extend(links.rewrote_package.then(|| Source::Package.relationships_part()));
-        let manifest = self.choices.manifest(&mut gather, &summary, &layout, &rewritten).await?;
-        if manifest.is_empty() {
+
+        let choices = &self.choices;
+        let scope =
+            Scope { choices, application, summary: &summary, layout: &layout, fresh: &fresh };
+        let picks = scope.picks()?;
+        if picks.is_empty() {
             return Err(Error::Usage("there is nothing to sign".into()));
         }
-        if is_office(&layout) && objects.iter().all(|it| it.id != write::OFFICE_OBJECT_ID) {
-            objects.insert(0, write::office_object(method.digest));
-        }
+        let preferred = detected.filter(|&own| !suits(own, &scope, &picks));
+        add_missing_lists(&scope, &picks, &mut writer).await?;
+        let manifest = scope.references(picks, &mut gather).await?;
         drop((gather, layout));
 
-        let time = self.claimed_time()?;
-        let draft =
-            Draft::new(method, &self.certificate, &self.issuers, &time, &manifest, &objects);
+        let is_for_office = application.or(detected) == Some(Application::Office);
+        if is_for_office && objects.iter().all(|it| it.id != write::OFFICE_OBJECT_ID) {
+            objects.insert(0, write::office_object());
+        }
+        let is_for_vsix = application == Some(Application::Vsix);
+        let draft = Draft::new(&Contents {
+            method,
+            signer: &self.certificate,
+            issuers: &self.issuers,
+            time: &self.claimed_time()?,
+            manifest: &manifest,
+            objects: &objects,
+            dialect: if is_for_vsix { Dialect::Vsix } else { Dialect::Xades },
+        });
         let covered = manifest.into_iter().map(|reference| reference.name).collect();
-        let value = self.signature_value(method, &draft.signed_info).await?;
-        let signature = draft.finish(&value);
+        let signature = self.complete(draft, method).await?;
         // A signature that these same limits would refuse to verify is of no use.
         crate::xml::weigh(&signature, &limits)?;
         writer.add_part(&part, known::SIGNATURE_MEDIA_TYPE, signature).await?;
-        Ok(Signed { written: writer.finish().await?, summary, part, covered, broken })
+        let written = writer.finish().await?;
+        Ok(Signed { written, summary, part, covered, broken, application, preferred })
+    }
+
+    /// Copies the package, and digests its parts on the way.
+    async fn copy(
+        &self,
+        reader: &mut Reader<'_>,
+        writer: &mut Writer<'_>,
+        links: &mut Links<'_>,
+    ) -> Result<Gather> {
+        let edit = Edit::new().recompress(self.recompress).drop_other_items(self.drop_other_items);
+        let mut copier = edit.begin(reader)?;
+        let plan = Plan::Algorithms {
+            all: [self.choices.algorithm].into(),
+            transforms: self.choices.canonical_xml,
+        };
+        let mut gather = Gather::new(plan, reader);
+        while let Some(event) = copier.next_event(reader, writer).await? {
+            gather.absorb(&event).await?;
+            links.forward(&event, &gather, &mut copier, writer).await?;
+        }
+        Ok(gather)
+    }
+
+    /// Fails if the application would refuse a signature that is made as asked.
+    fn check_fit(&self, application: Option<Application>, method: Method) -> Result<()> {
+        let Some(application) = application else { return Ok(()) };
+        if application == Application::Vsix && method.scheme != Scheme::Rsa {
+            return Err(Error::Key("the VSIX installer takes only RSA keys".into()));
+        }
+        let unfit = if self.choices.canonical_xml {
+            "be over canonical XML"
+        } else if application != Application::Office && self.choices.relationships.is_some() {
+            "choose among relationships"
+        } else if application == Application::Vsix && self.uses_id(write::VSIX_TIME_STAMP_ID) {
+            "have an object with the id of its time-stamp"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(format!("a signature for {application} cannot {unfit}")))
+    }
+
+    fn uses_id(&self, id: &str) -> bool {
+        self.objects.iter().any(|object| object.xml.contains(id))
+    }
+
+    /// The text of the signature, with its value and any time-stamp.
+    async fn complete(&self, draft: Draft, method: Method) -> Result<String> {
+        let value = self.signature_value(method, &draft.signed_info).await?;
+        let mut token = None;
+        if let Some(authority) = &self.authority {
+            token = Some(authority.stamp(&draft.to_be_stamped(&value), method.digest).await?);
+        }
+        Ok(draft.finish(&value, token.as_deref()))
     }
 
     fn method(&self) -> Result<Method> {
@@ -203,36 +294,6 @@ impl<K: SigningKey> Signer<K> {
         method.ok_or_else(|| {
             Error::Usage("signing takes an RSA or ECDSA key and SHA-256, SHA-384 or SHA-512".into())
         })
-    }
-
-    fn canonical_objects(&self, limits: &Limits) -> Result<Vec<SignedObject>> {
-        // The package object, Office's object and the XAdES properties have references too.
-        if self.objects.len() > MOST_OBJECTS - 3 {
-            return Err(Error::Usage(format!("there are more than {} objects", MOST_OBJECTS - 3)));
-        }
-        let mut taken = HashSet::from(write::OWN_IDS.map(String::from));
-        let mut canonical = |SignedObject { id, xml }: &SignedObject| {
-            let is_name = id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-                && id.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
-            if !is_name {
-                return Err(Error::Usage("its id is no XML name in ASCII".into()));
-            }
-            let text = Text::decode(xml.as_bytes())?;
-            let tree = text.parse(limits)?;
-            for inner in index_ids(tree.root())?.into_keys() {
-                let is_office = id != write::OFFICE_OBJECT_ID && write::OFFICE_IDS.contains(&inner);
-                if is_office || !taken.insert(inner.into()) {
-                    return Err(Error::Usage(format!("the id {inner:?} is taken")));
-                }
-            }
-            let xml = tree.root().canonical(Comments::Dropped, &mut Budget::new(limits))?;
-            Ok(SignedObject { id: id.clone(), xml })
-        };
-        let explain = |id: &str, error| Error::Usage(format!("the object {id:?}: {error}"));
-        self.objects
-            .iter()
-            .map(|it| canonical(it).map_err(|error| explain(&it.id, error)))
-            .collect()
     }
 
     fn claimed_time(&self) -> Result<Date> {
@@ -257,44 +318,35 @@ fn wrong_key(certificate: &Certificate) -> Error {
     Error::Key(format!("the key is not that of the certificate {}", certificate.subject()))
 }
 
-fn is_office(layout: &Layout) -> bool {
-    let package = layout.of(&Source::Package);
-    package.is_some_and(|list| list.of_type(known::OFFICE_DOCUMENT).next().is_some())
+/// Whether signing these parts gives what the package's own application expects.
+fn suits(own: Application, scope: &Scope<'_>, picks: &[Pick]) -> bool {
+    let suits_office = |Pick { name, .. }: &Pick| {
+        let is_compact = scope.layout.list(name).is_none_or(|list| list.spelling.is_compact);
+        (is_compact || scope.fresh.contains_key(name))
+            && typed(scope.summary, name, known::CORE_PROPERTIES_MEDIA_TYPE).is_none()
+    };
+    match scope.application {
+        Some(application) => application == own,
+        None => {
+            own == Application::Office
+                && !scope.choices.canonical_xml
+                && picks.iter().all(suits_office)
+        }
+    }
 }
 
-/// The account of a signed package.
-#[derive(Debug, Clone)]
-pub struct Signed {
-    written: Written,
-    summary: Summary,
-    part: PartName,
-    covered: Vec<PartName>,
-    broken: Vec<PartName>,
-}
-
-impl Signed {
-    /// The writer's account of the output.
-    pub fn written(&self) -> &Written {
-        &self.written
+/// Adds an empty relationships part wherever one that the package lacks is to be signed.
+async fn add_missing_lists(
+    scope: &Scope<'_>,
+    picks: &[Pick],
+    writer: &mut Writer<'_>,
+) -> Result<()> {
+    for Pick { name, .. } in picks {
+        let is_missing = scope.summary.part(name).is_none() && !scope.fresh.contains_key(name);
+        if is_missing && let Some(source) = Source::of_relationships_part(name) {
+            let xml = Relationships::new(source).to_xml();
+            writer.add_part(name, known::RELATIONSHIPS_MEDIA_TYPE, xml).await?;
+        }
     }
-
-    /// The reader's account of the input.
-    pub fn summary(&self) -> &Summary {
-        &self.summary
-    }
-
-    /// The part that holds the new signature.
-    pub fn part(&self) -> &PartName {
-        &self.part
-    }
-
-    /// The parts that it refers to, relationships parts among them, in order of name.
-    pub fn covered(&self) -> &[PartName] {
-        &self.covered
-    }
-
-    /// The earlier signatures that adding one has broken, because they sign the list of signatures.
-    pub fn broken(&self) -> &[PartName] {
-        &self.broken
-    }
+    Ok(())
 }

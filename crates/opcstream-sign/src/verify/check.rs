@@ -1,18 +1,18 @@
 //! Checking one signature against a package that has been read.
 
 use std::collections::BTreeSet;
-use std::time::SystemTime;
 
-use opcstream::{Limit, PartName, Summary, known};
+use opcstream::{Limit, PartName, Relationships, Source, Summary, known};
 
 use super::coverage::Covered;
+use super::trust::Hearing;
 use super::{Signature, Verifier};
-use crate::crypto::{self, Digest, Encoding};
+use crate::crypto::Encoding;
 use crate::gather::{Gather, pause};
 use crate::layout::{Layout, typed};
 use crate::markup::{MOST_CERTIFICATES, Parsed, PartReference, Transform};
 use crate::problem::quoted;
-use crate::relationships::Shape;
+use crate::relationships::{Selection, Shape};
 use crate::xml::{Budget, Text};
 use crate::{Certificate, Code, DigestAlgorithm, Problem, Result, Trust, Weakness};
 
@@ -93,7 +93,7 @@ impl<'a> Checker<'a> {
             return Err(Code::XadesCertificate.because(message).into());
         }
         report.weaknesses = weaknesses.into_iter().collect();
-        report.has_time_stamp = parsed.xades.has_time_stamp;
+        report.has_time_stamp = parsed.xades.has_time_stamp || !parsed.time_stamps.is_empty();
         report.has_revocation_data = parsed.xades.has_revocation_data;
 
         let mut manifest_holds = false;
@@ -101,14 +101,21 @@ impl<'a> Checker<'a> {
             manifest_holds |= element.is_package_object;
             report.objects.extend(element.application_object);
         }
-        report.is_xades = parsed.xades.is_present && report.problems.is_empty();
+        report.is_xades = !parsed.xades.certificates.is_empty() && report.problems.is_empty();
         if !manifest_holds {
             return Ok(());
         }
-        report.time = Some(parsed.package.time);
+        report.time = parsed.package.time;
+        report.findings.extend(parsed.package.findings);
+        report.findings.extend(parsed.xades.findings);
         for reference in parsed.package.manifest {
             match self.reference(&reference).await {
-                Ok(()) => covered.add(reference),
+                Ok(finding) => {
+                    if report.findings.len() < MOST_PROBLEMS_LISTED {
+                        report.findings.extend(finding.map(|it| it.at(reference.name.as_str())));
+                    }
+                    covered.add(reference);
+                }
                 Err(error) => {
                     let problem = error.into_problem()?.at(reference.name.as_str());
                     if report.problems.len() < MOST_PROBLEMS_LISTED {
@@ -156,17 +163,14 @@ impl<'a> Checker<'a> {
             });
         };
         weaknesses.extend(signer.key().and_then(|key| key.weakness()));
-        if let Some(roots) = &self.verifier.roots {
-            let pool = [
-                &parsed.certificates,
-                in_parts,
-                &self.verifier.certificates,
-                &parsed.xades.spare_certificates,
-            ]
-            .concat();
-            let time = self.verifier.time.unwrap_or_else(SystemTime::now);
-            report.trust = crypto::judge(signer, &pool, roots, time, weaknesses);
-        }
+        let pool = [
+            &parsed.certificates,
+            in_parts,
+            &self.verifier.certificates,
+            &parsed.xades.spare_certificates,
+        ];
+        let hearing = Hearing { verifier: self.verifier, pool: pool.concat(), weaknesses };
+        hearing.judge(signer, &parsed.time_stamps, report);
         Ok(report.signer.insert(signer.clone()).clone())
     }
 
@@ -191,46 +195,74 @@ impl<'a> Checker<'a> {
         parts.iter().map(read).collect()
     }
 
-    async fn reference(&mut self, reference: &PartReference) -> Result<()> {
+    /// Checks a reference of the manifest. One that holds may still earn a finding.
+    async fn reference(&mut self, reference: &PartReference) -> Result<Option<Problem>> {
+        let algorithm = reference.digest.algorithm;
         if let (Some(id), Transform::None) =
             (self.gather.twin(&reference.name), &reference.transform)
         {
-            let digest = self.gather.digest(id, reference.digest.algorithm).await?;
-            return if digest == reference.digest { Ok(()) } else { Err(changed("item").into()) };
+            let digest = self.gather.digest(id, algorithm).await?;
+            return if digest == reference.digest { Ok(None) } else { Err(changed("item").into()) };
         }
-        let part = (self.summary.part(&reference.name))
-            .ok_or_else(|| Code::PartMissing.because("the signed part is missing"))?;
+        let Some(part) = self.summary.part(&reference.name) else {
+            return Ok(Some(missing_part(reference)?));
+        };
         if part.media_type().as_str() != reference.media_type {
             let (now, signed) = (quoted(part.media_type().as_str()), quoted(&reference.media_type));
             let message = format!("the media type is {now}, but {signed} was signed");
             return Err(Code::MediaTypeMismatch.because(message).into());
         }
-        let algorithm = reference.digest.algorithm;
-        let (digest, what): (Digest, _) = match &reference.transform {
-            Transform::None => (self.gather.digest(part.id(), algorithm).await?, "part"),
+        let digest = match &reference.transform {
+            Transform::None => self.gather.digest(part.id(), algorithm).await?,
             Transform::Canonical(comments) => {
                 pause().await;
                 self.budget.spend(part.size() / 8)?;
                 let content = self.gather.content(part.id())?;
                 let text = Text::decode(&content)?;
                 let tree = text.parse(&self.gather.limits)?;
-                (tree.digest(*comments, algorithm, &mut self.budget)?, "part")
+                tree.digest(*comments, algorithm, &mut self.budget)?
             }
-            Transform::Relationships(selection) => {
-                let list = self
-                    .layout
-                    .list(&reference.name)
-                    .filter(|it| it.shape != Shape::Unfit)
-                    .ok_or_else(|| {
-                        Code::TransformInput
-                            .because("the part holds more or less than plain relationships")
-                    })?;
-                self.budget.spend(list.bytes / 32)?;
-                (selection.digest(&list.relationships, algorithm), "selection of relationships")
-            }
+            Transform::Relationships(selection) => return self.selection(reference, selection),
         };
-        if digest == reference.digest { Ok(()) } else { Err(changed(what).into()) }
+        if digest == reference.digest { Ok(None) } else { Err(changed("part").into()) }
     }
+
+    fn selection(
+        &mut self,
+        reference: &PartReference,
+        selection: &Selection,
+    ) -> Result<Option<Problem>> {
+        let list = self.layout.list(&reference.name);
+        let Some(list) = list.filter(|list| list.shape != Shape::Unfit) else {
+            let message = "the part holds more or less than plain relationships";
+            return Err(Code::TransformInput.because(message).into());
+        };
+        let algorithm = reference.digest.algorithm;
+        self.budget.spend(list.bytes / 32)?;
+        if selection.digest(&list.relationships, algorithm) == reference.digest {
+            return Ok(None);
+        }
+        let gaps = list.spelling.gaps;
+        self.budget.spend(list.bytes / 32 + gaps as u64)?;
+        if selection.digest_with_gaps(&list.relationships, gaps, algorithm) == reference.digest {
+            let message = "the digest takes in the white space between the relationships";
+            return Ok(Some(Code::TransformWhiteSpace.because(message)));
+        }
+        Err(changed("selection of relationships").into())
+    }
+}
+
+/// A missing part is a failure, unless the reference says just that: .NET signs the absence of
+/// relationships, for a source that has no relationships part.
+fn missing_part(reference: &PartReference) -> Result<Problem, Problem> {
+    if let Transform::Relationships(selection) = &reference.transform
+        && let Some(source) = Source::of_relationships_part(&reference.name)
+        && selection.digest(&Relationships::new(source), reference.digest.algorithm)
+            == reference.digest
+    {
+        return Ok(Code::PartMissing.because("the part is missing, and was signed as empty"));
+    }
+    Err(Code::PartMissing.because("the signed part is missing"))
 }
 
 fn changed(what: &str) -> Problem {

@@ -3,6 +3,7 @@
 mod check;
 mod coverage;
 mod report;
+mod trust;
 
 use std::collections::{BTreeSet, HashMap};
 use std::time::SystemTime;
@@ -16,7 +17,7 @@ use crate::gather::{Gather, Need, Plan};
 use crate::layout::{Layout, typed};
 use crate::markup::{Parsed, Transform};
 use crate::xml::Budget;
-use crate::{Certificate, DigestAlgorithm, Result};
+use crate::{ArchiveSignature, Certificate, DigestAlgorithm, Result, RevocationList};
 
 /// Verifies the signatures of packages.
 ///
@@ -40,7 +41,9 @@ use crate::{Certificate, DigestAlgorithm, Result};
 #[must_use]
 pub struct Verifier {
     roots: Option<Vec<Certificate>>,
+    time_stamp_roots: Option<Vec<Certificate>>,
     certificates: Vec<Certificate>,
+    revocation_lists: Vec<RevocationList>,
     time: Option<SystemTime>,
     digests: BTreeSet<DigestAlgorithm>,
 }
@@ -57,6 +60,21 @@ impl Verifier {
         self
     }
 
+    /// Adds roots for time-stamp authorities. Without any, those of [`trust`](Self::trust) serve.
+    pub fn trust_time_stamps(mut self, roots: impl IntoIterator<Item = Certificate>) -> Self {
+        self.time_stamp_roots.get_or_insert_default().extend(roots);
+        self
+    }
+
+    /// Adds lists to hold the certificates of a chain against.
+    ///
+    /// A certificate is untrusted if it is revoked, or if all lists for it are stale or not signed by
+    /// its issuer. One that no list covers is trusted, and [`Trust`](crate::Trust) names it.
+    pub fn revocation_lists(mut self, lists: impl IntoIterator<Item = RevocationList>) -> Self {
+        self.revocation_lists.extend(lists);
+        self
+    }
+
     /// Adds certificates that a package may lack, of signers or of issuers. They are not trusted.
     pub fn certificates(mut self, certificates: impl IntoIterator<Item = Certificate>) -> Self {
         self.certificates.extend(certificates);
@@ -64,7 +82,7 @@ impl Verifier {
     }
 
     /// Sets when certificates must be valid. The default is now, since a signature's own time is
-    /// only the signer's word.
+    /// only the signer's word. An earlier [`TimeStamp`](crate::TimeStamp) that is trusted takes its place.
     pub fn valid_at(mut self, time: SystemTime) -> Self {
         self.time = Some(time);
         self
@@ -119,7 +137,8 @@ impl Verifier {
         for (name, certificates) in &layout.signatures {
             signatures.push(checker.check(name, certificates).await?);
         }
-        Ok(Verification { signatures, problems: layout.problems, summary })
+        let archive_signatures = ArchiveSignature::find(&summary);
+        Ok(Verification { signatures, archive_signatures, problems: layout.problems, summary })
     }
 }
 

@@ -3,7 +3,7 @@
 use opcstream::{Date, PartName, Summary};
 
 use super::Coverage;
-use crate::{Certificate, Problem, Trust, Weakness};
+use crate::{ArchiveSignature, Certificate, Problem, TimeStamp, Trust, Weakness};
 
 /// The signatures of one package.
 ///
@@ -13,6 +13,7 @@ use crate::{Certificate, Problem, Trust, Weakness};
 #[derive(Debug, Clone)]
 pub struct Verification {
     pub(super) signatures: Vec<Signature>,
+    pub(super) archive_signatures: Vec<ArchiveSignature>,
     pub(super) problems: Vec<Problem>,
     pub(super) summary: Summary,
 }
@@ -21,6 +22,11 @@ impl Verification {
     /// The signatures, in order of part name.
     pub fn signatures(&self) -> &[Signature] {
         &self.signatures
+    }
+
+    /// The PKCS #7 signatures. They are not checked, and no other answer takes them into account.
+    pub fn archive_signatures(&self) -> &[ArchiveSignature] {
+        &self.archive_signatures
     }
 
     /// What is wrong with how the package holds its signatures.
@@ -36,6 +42,11 @@ impl Verification {
     /// Whether every signature is intact, and the package's own problems are only warnings.
     pub fn is_intact(&self) -> bool {
         self.all(Signature::is_intact) && self.problems.iter().all(|it| it.code().is_warning())
+    }
+
+    /// Whether every signature is intact and has no [findings](Signature::findings).
+    pub fn is_conforming(&self) -> bool {
+        self.is_intact() && self.all(|signature| signature.findings.is_empty())
     }
 
     /// Whether every signature covers everything.
@@ -58,10 +69,12 @@ impl Verification {
 pub struct Signature {
     pub(super) part: PartName,
     pub(super) problems: Vec<Problem>,
+    pub(super) findings: Vec<Problem>,
     pub(super) coverage: Coverage,
     pub(super) trust: Trust,
     pub(super) signer: Option<Certificate>,
     pub(super) time: Option<Date>,
+    pub(super) time_stamps: Vec<TimeStamp>,
     pub(super) weaknesses: Vec<Weakness>,
     pub(super) objects: Vec<SignedObject>,
     pub(super) is_xades: bool,
@@ -74,10 +87,12 @@ impl Signature {
         Self {
             part,
             problems: Vec::new(),
+            findings: Vec::new(),
             coverage: Coverage::default(),
             trust,
             signer: None,
             time: None,
+            time_stamps: Vec::new(),
             weaknesses: Vec::new(),
             objects: Vec::new(),
             is_xades: false,
@@ -91,7 +106,7 @@ impl Signature {
         &self.part
     }
 
-    /// Whether it keeps the rules, and nothing that it signs has changed.
+    /// Whether it is beyond doubt what it signs, and none of that has changed.
     pub fn is_intact(&self) -> bool {
         self.problems.is_empty()
     }
@@ -99,6 +114,12 @@ impl Signature {
     /// Why it is not intact: the first hundred reasons at most.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
+    }
+
+    /// Breaches of form that cannot change what is signed, such as a wrong id or a faulty
+    /// time-stamp. They leave it intact. About the first hundred are listed.
+    pub fn findings(&self) -> &[Problem] {
+        &self.findings
     }
 
     /// What it leaves unsigned.
@@ -121,6 +142,11 @@ impl Signature {
         self.time.as_ref()
     }
 
+    /// Its sound time-stamps. The signer is judged at the earliest one that is trusted.
+    pub fn time_stamps(&self) -> &[TimeStamp] {
+        &self.time_stamps
+    }
+
     /// The weak algorithms that it rests on.
     pub fn weaknesses(&self) -> &[Weakness] {
         &self.weaknesses
@@ -131,12 +157,12 @@ impl Signature {
         &self.objects
     }
 
-    /// Whether it has XAdES signed properties, and they hold.
+    /// Whether it has XAdES signed properties, and they hold and name its certificate.
     pub fn is_xades(&self) -> bool {
         self.is_xades
     }
 
-    /// Whether a XAdES time-stamp is present. It is not validated.
+    /// Whether a time-stamp is present, [sound](Self::time_stamps) or not.
     pub fn has_time_stamp(&self) -> bool {
         self.has_time_stamp
     }

@@ -1,14 +1,16 @@
 //! XML as a tree, and its canonical form. What is read and what is digested come from one parse.
 
 mod bounds;
+mod empty_tags;
 mod whitespace;
 
 pub(crate) use bounds::weigh;
+pub(crate) use empty_tags::with_empty_tags;
 
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use bergshamra_c14n::{C14nSink, inclusive};
+use bergshamra_c14n::{C14nSink, exclusive, inclusive};
 use bergshamra_xml::nodeset::NodeSet;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use opcstream::Limits;
@@ -59,6 +61,10 @@ impl<'a> Text<'a> {
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
         let text = text.ok_or_else(|| Code::Xml.because("the XML is neither UTF-8 nor UTF-16"))?;
         Ok(Self(whitespace::normalize(text), if encoding == UTF_8 { "UTF-8" } else { "UTF-16" }))
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
     }
 
     pub(crate) fn parse(&self, limits: &Limits) -> Result<Tree<'_>> {
@@ -191,6 +197,15 @@ impl<'a> Element<'a> {
         let mut bytes = Vec::new();
         self.tree.write(Some(self.id), comments, &mut bytes, budget)?;
         Ok(String::from_utf8(bytes).map_err(malformed)?)
+    }
+
+    /// The form of Exclusive Canonical XML, without comments.
+    pub(crate) fn exclusive_canonical(self, budget: &mut Budget) -> Result<String> {
+        budget.spend(self.tree.steps)?;
+        let document = &self.tree.document;
+        let nodes = NodeSet::tree_with_comments(self.id, document);
+        let bytes = exclusive::canonicalize::<&str>(document, false, Some(&nodes), &[]);
+        Ok(String::from_utf8(bytes.map_err(malformed)?).map_err(malformed)?)
     }
 
     pub(crate) fn digest(

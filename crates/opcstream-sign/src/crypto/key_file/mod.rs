@@ -1,0 +1,118 @@
+//! The files that people keep their keys in.
+
+mod legacy_pem;
+mod pfx;
+
+use der::Decode;
+use der::asn1::AnyRef;
+use pkcs8::EncryptedPrivateKeyInfoRef;
+use zeroize::Zeroizing;
+
+use super::{Certificate, PrivateKey, SigningKey, ber, decode_base64, pem};
+use crate::{Error, Result};
+
+/// A private key, and the certificates that came with it.
+///
+/// ```
+/// use opcstream_sign::{KeyFile, Signer};
+///
+/// # fn example(pfx: &[u8]) -> opcstream_sign::Result<()> {
+/// let file = KeyFile::open(pfx, Some("password"))?;
+/// let signer = Signer::new(file.key().clone(), file.chain().to_vec())?;
+/// # Ok(()) }
+/// ```
+#[derive(Debug, Clone)]
+pub struct KeyFile {
+    key: PrivateKey,
+    chain: Vec<Certificate>,
+}
+
+impl KeyFile {
+    /// Reads PKCS #12 (`.p12`, `.pfx`), or a key in PEM or DER, encrypted or not.
+    ///
+    /// It fails with [`Error::Password`] if the file needs a password that it did not get. So you
+    /// can try `None` first, and ask the user only then.
+    pub fn open(file: &[u8], password: Option<&str>) -> Result<Self> {
+        let mut opened = match pem::text_of(file) {
+            Some(text) => Self::from_pem(&text, password)?,
+            None => Self::from_binary(file, password)?,
+        };
+        opened.chain.sort_by_key(|certificate| !opened.key.fits(certificate));
+        Ok(opened)
+    }
+
+    /// The private key.
+    pub fn key(&self) -> &PrivateKey {
+        &self.key
+    }
+
+    /// The file's certificates, with the key's own first. There may be none.
+    pub fn chain(&self) -> &[Certificate] {
+        &self.chain
+    }
+
+    fn from_pem(text: &str, password: Option<&str>) -> Result<Self> {
+        let key = key_in_pem(text, password)?;
+        let has_certificates = pem::blocks(text).any(|(label, _)| label == "CERTIFICATE");
+        let chain = if has_certificates { Certificate::from_pem(text)? } else { Vec::new() };
+        Ok(Self { key, chain })
+    }
+
+    fn from_binary(file: &[u8], password: Option<&str>) -> Result<Self> {
+        let der = &ber::to_der(file).unwrap_or_default();
+        let Ok(fields) = Vec::<AnyRef<'_>>::from_der(der) else {
+            return Err(Error::Key("there is no private key in PEM, DER or PKCS #12".into()));
+        };
+        let version = fields.first().and_then(|field| field.decode_as::<u8>().ok());
+        let key = match version {
+            Some(3) => return pfx::open(der, password),
+            None if fields.len() == 2 => decrypt_pkcs8(der, password)?,
+            _ => PrivateKey::from_der(der)?,
+        };
+        Ok(Self { key, chain: Vec::new() })
+    }
+}
+
+/// The first key of a PEM file.
+pub(super) fn key_in_pem(text: &str, password: Option<&str>) -> Result<PrivateKey> {
+    let Some((label, body)) = pem::blocks(text).find(|(label, _)| label.ends_with("PRIVATE KEY"))
+    else {
+        return Err(Error::Key("there is no PEM private key".into()));
+    };
+    if body.contains("Proc-Type:") {
+        let encrypted = legacy_pem::Encrypted::parse(body)?;
+        return from_plain_text(password.and_then(|it| encrypted.decrypt(it)).as_deref(), password);
+    }
+    let der = Zeroizing::new(decode_base64(body).unwrap_or_default());
+    if label.starts_with("ENCRYPTED") {
+        decrypt_pkcs8(&der, password)
+    } else {
+        PrivateKey::from_der(&der)
+    }
+}
+
+fn decrypt_pkcs8(der: &[u8], password: Option<&str>) -> Result<PrivateKey> {
+    let encrypted = EncryptedPrivateKeyInfoRef::from_der(der).ok();
+    let Some(encrypted) = encrypted.filter(|it| it.encryption_algorithm.pbes2().is_some()) else {
+        let message = "the private key is damaged, or is encrypted by another scheme than PBES2";
+        return Err(Error::Key(message.into()));
+    };
+    let plain = password.and_then(|password| encrypted.decrypt(password).ok());
+    from_plain_text(plain.map(|document| document.to_bytes()).as_deref(), password)
+}
+
+/// A wrong password may give sound padding by chance, but hardly DER as well.
+fn from_plain_text(plain: Option<&Vec<u8>>, password: Option<&str>) -> Result<PrivateKey> {
+    match plain {
+        Some(der) if Vec::<AnyRef<'_>>::from_der(der).is_ok() => PrivateKey::from_der(der),
+        _ => Err(locked(password)),
+    }
+}
+
+fn locked(password: Option<&str>) -> Error {
+    let message = match password {
+        Some(_) => "the password is wrong, or the file is damaged",
+        None => "the private key is encrypted, and needs a password",
+    };
+    Error::Password(message.into())
+}

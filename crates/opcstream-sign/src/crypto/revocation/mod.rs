@@ -1,0 +1,120 @@
+//! What revocation lists say of a certificate.
+
+mod list;
+
+use std::time::SystemTime;
+
+use der::DateTime;
+use x509_cert::ext::pkix::name::DistributionPointName;
+use x509_cert::ext::pkix::{BasicConstraints, CrlDistributionPoints, CrlReason, KeyUsage};
+
+pub use list::RevocationList;
+
+use self::list::Entry;
+use super::{Certificate, Purpose, signed};
+
+pub(super) enum Standing {
+    /// A current list would name the certificate if it were revoked.
+    Good,
+    /// No list covers it.
+    Unchecked,
+}
+
+/// The question whether `subject` could be used at `time`.
+pub(super) struct Inquiry<'a> {
+    pub(super) subject: &'a Certificate,
+    pub(super) issuer: &'a Certificate,
+    pub(super) time: SystemTime,
+    pub(super) purpose: Purpose,
+}
+
+impl Inquiry<'_> {
+    /// It fails if the certificate is revoked, or if the only lists for it are false or stale.
+    pub(super) fn answer(&self, lists: &[RevocationList]) -> Result<Standing, String> {
+        let mut standing = Ok(Standing::Unchecked);
+        for list in lists.iter().filter(|list| list.0.issuer == *self.issuer.fields().subject()) {
+            let verdict = if self.is_genuine(list) {
+                self.check_entry(list)?;
+                self.standing_by(list)
+            } else {
+                let issuer = self.issuer.subject();
+                Err(format!("the revocation list of {issuer} is not signed by a key fit for it"))
+            };
+            standing = match (standing, verdict) {
+                (Ok(Standing::Good), _) | (_, Ok(Standing::Good)) => Ok(Standing::Good),
+                (Err(reason), _) | (_, Err(reason)) => Err(reason),
+                _ => Ok(Standing::Unchecked),
+            };
+        }
+        standing
+    }
+
+    fn is_genuine(&self, list: &RevocationList) -> bool {
+        let usage = self.issuer.fields().get_extension::<KeyUsage>();
+        let may_sign_lists = usage.is_ok_and(|it| it.is_none_or(|(_, usage)| usage.crl_sign()));
+        may_sign_lists && signed::is_signed_by(&list.0.der, list.0.method, self.issuer)
+    }
+
+    fn check_entry(&self, list: &RevocationList) -> Result<(), String> {
+        let serial_number = self.subject.fields().serial_number().as_bytes();
+        let Some(entry) = list.0.entries.get(serial_number) else { return Ok(()) };
+        if self.time < entry.since && !self.could_backdate(entry) {
+            return Ok(());
+        }
+        let since = DateTime::from_system_time(entry.since).map(|it| it.to_string());
+        Err(format!("{} is revoked since {}", self.subject.subject(), since.unwrap_or_default()))
+    }
+
+    /// Whoever has an authority's key can stamp any time. So its tokens outlive its revocation only
+    /// if the list gives a harmless reason (RFC 3161, section 4).
+    fn could_backdate(&self, entry: &Entry) -> bool {
+        use CrlReason::{AffiliationChanged, CessationOfOperation, Superseded, Unspecified};
+        let harmless = [Unspecified, AffiliationChanged, Superseded, CessationOfOperation];
+        let is_harmless = entry.reason.is_some_and(|reason| harmless.contains(&reason));
+        self.purpose == Purpose::TimeStamping && !is_harmless
+    }
+
+    /// What follows from a genuine list that does not rule the certificate out.
+    fn standing_by(&self, list: &RevocationList) -> Result<Standing, String> {
+        if !self.is_covered_by(list) {
+            return Ok(Standing::Unchecked);
+        }
+        match list.0.next_update {
+            Some(due) if due.to_system_time() < self.time => {
+                let issuer = self.issuer.subject();
+                Err(format!("the revocation list of {issuer} is out of date since {due}"))
+            }
+            _ => Ok(Standing::Good),
+        }
+    }
+
+    fn is_covered_by(&self, list: &RevocationList) -> bool {
+        // Issuers drop certificates from their lists once they have expired.
+        let came_too_late = list.0.this_update.to_system_time() > self.subject.not_after();
+        if came_too_late || list.0.is_delta {
+            return false;
+        }
+        let Some(scope) = &list.0.scope else { return true };
+        let constraints = self.subject.fields().get_extension::<BasicConstraints>();
+        let is_issuer = matches!(constraints, Ok(Some((_, it))) if it.ca);
+        let is_for_others =
+            if is_issuer { scope.only_contains_user_certs } else { scope.only_contains_ca_certs };
+        !is_for_others
+            && !scope.only_contains_attribute_certs
+            && scope.only_some_reasons.is_none()
+            && scope.distribution_point.as_ref().is_none_or(|point| self.points_to(point))
+    }
+
+    /// Whether the certificate names this part of a list that its issuer has split.
+    fn points_to(&self, point: &DistributionPointName) -> bool {
+        let own = self.subject.fields().get_extension::<CrlDistributionPoints>();
+        let Ok(Some((_, CrlDistributionPoints(own)))) = own else { return false };
+        let mut own = own.iter().filter_map(|it| it.distribution_point.as_ref());
+        own.any(|own| match (own, point) {
+            (DistributionPointName::FullName(own), DistributionPointName::FullName(names)) => {
+                own.iter().any(|name| names.contains(name))
+            }
+            _ => own == point,
+        })
+    }
+}

@@ -1,0 +1,75 @@
+//! Finding a signature's time-stamps. They are unsigned, so a faulty one is only a finding.
+
+use super::reference::binary;
+use super::{DSIG, PACKAGE, XADES, algorithm};
+use crate::problem::quoted;
+use crate::xml::{Budget, Comments, Element};
+use crate::{Code, Problem, Result};
+
+/// Each costs a search for a chain.
+const MOST_TIME_STAMPS: usize = 4;
+
+const CANONICAL_1_1: &str = "http://www.w3.org/2006/12/xml-c14n11";
+const EXCLUSIVE: &str = "http://www.w3.org/2001/10/xml-exc-c14n#";
+
+/// A token, and the bytes that it must be for.
+pub(crate) struct Stamped {
+    pub(crate) token: Vec<u8>,
+    pub(crate) bytes: Vec<u8>,
+}
+
+/// The time-stamps on `value`, the SignatureValue of `signature`.
+pub(super) fn find(
+    signature: Element<'_>,
+    value: Element<'_>,
+    budget: &mut Budget,
+) -> Result<Vec<Result<Stamped, Problem>>> {
+    let mut found = Vec::new();
+    for element in signature.all(DSIG, "Object").flat_map(Element::subtree) {
+        let Some(parent) = element.parent() else { continue };
+        let is_xades = element.name() == (XADES, "EncapsulatedTimeStamp")
+            && parent.name() == (XADES, "SignatureTimeStamp")
+            && is_own(parent, signature);
+        let is_vsix =
+            element.name() == (PACKAGE, "EncodedTime") && parent.name() == (PACKAGE, "TimeStamp");
+        if !is_xades && !is_vsix {
+            continue;
+        }
+        if found.len() == MOST_TIME_STAMPS {
+            let message = format!("only the first {MOST_TIME_STAMPS} time-stamps are checked");
+            found.push(Err(Code::TimeStamp.because(message)));
+            break;
+        }
+        let bytes = if is_xades { canonical(value, parent, budget)? } else { Ok(binary(value)?) };
+        let token = binary(element).map_err(|_| Code::TimeStamp.because("the token is not base64"));
+        found.push(bytes.and_then(|bytes| Ok(Stamped { token: token?, bytes })));
+    }
+    Ok(found)
+}
+
+/// Whether a time-stamp is not that of a counter-signature, which lies inside the signature.
+fn is_own(stamp: Element<'_>, signature: Element<'_>) -> bool {
+    let mut ancestors = std::iter::successors(stamp.parent(), |element| element.parent());
+    ancestors.find(|element| element.name() == (DSIG, "Signature")) == Some(signature)
+}
+
+/// The SignatureValue element in the form that a XAdES time-stamp names.
+fn canonical(
+    value: Element<'_>,
+    stamp: Element<'_>,
+    budget: &mut Budget,
+) -> Result<Result<Vec<u8>, Problem>> {
+    let method = stamp.only(DSIG, "CanonicalizationMethod");
+    let uri = method.map_or(Comments::Dropped.uri(), algorithm);
+    let text = match (Comments::from_uri(uri), uri) {
+        (Some(comments), _) => value.canonical(comments, budget)?,
+        // It differs from version 1.0 only for an inherited `xml:id` or `xml:base`.
+        (None, CANONICAL_1_1) => value.canonical(Comments::Dropped, budget)?,
+        (None, EXCLUSIVE) => value.exclusive_canonical(budget)?,
+        (None, _) => {
+            let message = format!("the canonicalization {} is not supported", quoted(uri));
+            return Ok(Err(Code::TimeStamp.because(message)));
+        }
+    };
+    Ok(Ok(text.into_bytes()))
+}
