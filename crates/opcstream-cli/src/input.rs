@@ -28,7 +28,7 @@ pub(crate) struct Input {
     pub(crate) location: Location,
     /// Refuse violations too, not only errors. Only `check` looks inside relationships and properties for them
     #[arg(long)]
-    strict: bool,
+    pub(crate) strict: bool,
     #[command(flatten)]
     pub(crate) resources: Resources,
 }

@@ -1,28 +1,41 @@
 //! `opc sign`
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use opcstream::{Date, Format, PartName};
-use opcstream_sign::{PrivateKey, Signer};
+use opcstream_sign::{Application, Signed, Signer};
 
 use super::convert::Convert;
 use crate::failure::{Failure, Outcome};
-use crate::keys::{DigestFlag, certificates, read_pem};
+use crate::keys::{DigestFlag, Key, KeySource};
 use crate::output::write_package;
 use crate::text::{mention, say};
+
+#[derive(ValueEnum, Clone, Copy)]
+enum Audience {
+    /// The package's own application, if it is one of these
+    Auto,
+    /// Microsoft Office, LibreOffice and Apache POI
+    Office,
+    /// XPS viewers
+    Xps,
+    /// The installer of Visual Studio extensions
+    Vsix,
+}
 
 #[derive(Args)]
 pub(crate) struct Sign {
     #[command(flatten)]
     copy: Convert,
-    /// The private key: RSA or ECDSA, not encrypted
-    #[arg(long, value_name = "PEM")]
-    key: PathBuf,
-    /// The key's certificate, then any issuers' certificates to embed
-    #[arg(long, value_name = "PEM", required = true)]
-    cert: Vec<PathBuf>,
+    /// Sign what this application expects, in the form that it expects [default: sign everything]
+    #[arg(long = "for", value_name = "APPLICATION")]
+    audience: Option<Audience>,
+    #[command(flatten)]
+    key: KeySource,
+    /// Get a time-stamp from the RFC 3161 authority at this address
+    #[arg(long, value_name = "URL")]
+    timestamp: Option<String>,
     /// The hash function; sha1 is only for verifying
     #[arg(long, value_name = "ALGORITHM", default_value = "sha256")]
     digest: DigestFlag,
@@ -55,17 +68,13 @@ impl Sign {
             if let Some(name) = named.find(|name| signed.summary().part(name).is_none()) {
                 return Err(Failure::trouble(format!("the package has no part {name}")));
             }
-            for name in signed.broken() {
-                say(format_args!(
-                    "warning: {name} signs the list of signatures, so it is now broken"
-                ));
-            }
+            advise(&signed);
             Ok(signed.written().clone())
         })
         .await
     }
 
-    fn signer(&self) -> Outcome<Signer<PrivateKey>> {
+    fn signer(&self) -> Outcome<Signer<Key>> {
         let only: HashSet<_> = self.only.iter().cloned().collect();
         let except: HashSet<_> = self.except.iter().cloned().collect();
         if let Some(name) =
@@ -75,16 +84,46 @@ impl Sign {
                 format!("{name} holds relationships, which follow the parts that they link");
             return Err(Failure::trouble(message));
         }
-        let key = read_pem(&self.key, PrivateKey::from_pem)?;
-        let signer = Signer::new(key, certificates(&self.cert)?)?
+        let (key, chain) = self.key.load()?;
+        let mut signer = Signer::new(key, chain)?
             .digest(self.digest.into())
             .parts(move |name| (only.is_empty() || only.contains(name)) && !except.contains(name))
             .canonical_xml(self.canonical_xml)
             .recompress(self.copy.recompresses())
             .drop_other_items(self.copy.drop_other_items);
-        Ok(match &self.time {
-            Some(time) => signer.time(time.to_system_time()),
+        if let Some(time) = &self.time {
+            signer = signer.time(time.to_system_time());
+        }
+        if let Some(url) = &self.timestamp {
+            signer = with_time_stamp(signer, url)?;
+        }
+        Ok(match self.audience {
             None => signer,
+            Some(Audience::Auto) => signer.for_detected_application(),
+            Some(Audience::Office) => signer.for_application(Application::Office),
+            Some(Audience::Xps) => signer.for_application(Application::Xps),
+            Some(Audience::Vsix) => signer.for_application(Application::Vsix),
         })
+    }
+}
+
+#[cfg(feature = "remote")]
+fn with_time_stamp(signer: Signer<Key>, url: &str) -> Outcome<Signer<Key>> {
+    Ok(signer.time_stamp(crate::remote::WebAuthority::new(url)?))
+}
+
+#[cfg(not(feature = "remote"))]
+fn with_time_stamp(_: Signer<Key>, _: &str) -> Outcome<Signer<Key>> {
+    Err(crate::location::no_remote())
+}
+
+fn advise(signed: &Signed) {
+    for name in signed.broken() {
+        say(format_args!("warning: {name} signs the list of signatures, so it is now broken"));
+    }
+    if let Some(own) = signed.preferred_application() {
+        say(format_args!(
+            "hint: verifiers of {own} packages expect another form of signature; use --for auto"
+        ));
     }
 }

@@ -6,6 +6,7 @@ mod http;
 mod resume;
 mod s3;
 mod signing;
+mod time_stamp;
 mod tls;
 
 use std::io;
@@ -14,6 +15,8 @@ use std::sync::Arc;
 use bytes::Bytes;
 use futures::Stream;
 use opcstream::RangeSource;
+
+pub(crate) use self::time_stamp::WebAuthority;
 
 use self::resume::Resuming;
 use crate::failure::{Failure, Outcome};

@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
-use opcstream_tests::document;
-use opcstream_tests::signing::{KEYS, tampered, with_item};
+use opcstream_sign::{DigestAlgorithm, SigningKey};
+use opcstream_tests::signing::{KEYS, SIGNATURE, key, tampered, with_item};
+use opcstream_tests::{block_on, document};
 use serde_json::json;
 
-use crate::run::{Ran, opc, opc_in};
+use crate::run::{Ran, command, opc, opc_in};
 
 /// Runs a command beside the keys, so that they need no path.
 fn run(command: &str, input: &[u8]) -> Ran {
@@ -104,4 +107,142 @@ fn unsign_removes_one_signature_or_all() {
     assert_eq!(bare.stderr, "");
     assert!(run("verify -", &bare.stdout).expect(1).text().contains("not signed"));
     run("unsign - - --signature word/document.xml", &twice).expect(2);
+}
+
+#[test]
+fn a_hint_leads_to_the_form_that_the_application_expects() {
+    let hinted = sign("", &document().build()).expect(0);
+    assert!(hinted.stderr.contains("--for auto") && hinted.stderr.lines().count() == 1);
+    for flags in ["--for auto", "--for office"] {
+        let ran = sign(flags, &document().build()).expect(0);
+        assert_eq!(ran.stderr, "");
+        let report = run("verify - --json --strict", &ran.stdout).expect(0).json();
+        assert_eq!(
+            report["signatures"][0]["coverage"]["unsigned_parts"],
+            json!(["/docProps/a.core"])
+        );
+    }
+    let refused = run("sign - - --for vsix --key p256.key --cert p256.crt", &document().build());
+    assert!(refused.expect(2).stderr.contains("only RSA"));
+}
+
+#[test]
+fn a_breach_of_form_fails_only_under_strict() {
+    let package = tampered(&signed(""), SIGNATURE, r#" Id="idPackageSignature""#, r#" Id="other""#);
+    assert!(run("verify - --complete", &package).expect(0).text().contains("[time-property]"));
+    let report = run("verify - --strict --json", &package).expect(1).json();
+    assert_eq!(report["signatures"][0]["intact"], true);
+    assert_eq!(report["signatures"][0]["findings"][0]["code"], "time-property");
+}
+
+#[test]
+fn a_pkcs7_signature_is_named_and_removed() {
+    let package = with_item(&document().build(), ".signature.p7s", "0");
+    let ran = run("verify -", &package).expect(1);
+    assert!(ran.text().contains("/.signature.p7s") && ran.text().contains("PKCS #7"));
+    assert!(!ran.text().contains("not signed"));
+    let report = run("verify - --json", &package).expect(1).json();
+    assert_eq!(report["unchecked_signatures"][0]["item"], "/.signature.p7s");
+    for command in ["unsign - -", "unsign - - --signature .signature.p7s"] {
+        let bare = run(command, &package).expect(0);
+        assert!(!bare.stderr.contains("breaks"), "{}", bare.stderr);
+        assert!(run("verify -", &bare.stdout).expect(1).text().contains("not signed"));
+    }
+}
+
+#[test]
+fn a_password_comes_from_a_file_or_a_variable() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("in.docx"), document().build()).unwrap();
+    let utf16 = Vec::from_iter("\u{FEFF}süd wind\r\n".encode_utf16().flat_map(u16::to_le_bytes));
+    std::fs::write(folder.path().join("utf16.txt"), utf16).unwrap();
+    std::fs::write(folder.path().join("plain.txt"), "süd wind\n").unwrap();
+    let sign = |key: &str, flags: &[&str]| {
+        let key = format!("{KEYS}/locked/{key}");
+        let arguments = [&["sign", "in.docx", "-", "--key", &key], flags].concat();
+        let mut command = command(folder.path(), &arguments);
+        command.env("RIGHT", "süd wind").env("WRONG", "north").output().unwrap()
+    };
+    let certificate = format!("{KEYS}/p256.crt");
+    for output in [
+        sign("modern.p12", &["--password-file", "plain.txt"]),
+        sign("legacy.p12", &["--password-file", "utf16.txt"]),
+        sign("open.p12", &[]),
+        sign("pkcs8.pem", &["--password-env", "RIGHT", "--cert", &certificate]),
+    ] {
+        run("verify - --trust root.crt --cert issuer.crt --at 2100-01-01", &output.stdout)
+            .expect(0);
+    }
+    for (output, words) in [
+        (sign("modern.p12", &["--password-env", "WRONG"]), "the password is wrong"),
+        (sign("modern.p12", &["--password-env", "UNSET_FOR_OPC"]), "is not set"),
+        (sign("pkcs8.pem", &["--password-env", "RIGHT"]), "give one with --cert"),
+        (sign("modern.p12", &["--password", "süd wind"]), "unexpected argument"),
+    ] {
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(words), "{output:?}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn another_program_may_hold_the_key() {
+    let folder = tempfile::tempdir().unwrap();
+    let certificate = format!("{KEYS}/p256.crt");
+    let sign = |line: &str| {
+        let flags = ["--time", "2030", "--digest", "sha384", "--cert", &certificate];
+        let arguments = [&["sign", "-", "-", "--sign-with", line][..], &flags].concat();
+        opc_in(folder.path(), &arguments, &document().build())
+    };
+    let failed = sign("cat > $OPC_DIGEST_ALGORITHM; echo no token >&2; exit 3").expect(2);
+    assert!(failed.stderr.contains("no token") && failed.stderr.contains("status: 3"));
+
+    // The time is fixed, so each run asks for the digest that the first one saved.
+    let digest = std::fs::read(folder.path().join("sha384")).unwrap();
+    let value = block_on(key("p256").sign(DigestAlgorithm::Sha384, &digest)).unwrap();
+    std::fs::write(folder.path().join("value"), &value).unwrap();
+    for line in ["cat value", &format!("echo {}", BASE64_STANDARD.encode(&value))] {
+        run("verify -", &sign(line).expect(0).stdout).expect(0);
+    }
+    for (line, words) in [("true", "nothing"), ("yes", "far more"), ("cat", "not that of the")] {
+        assert!(sign(line).expect(2).stderr.contains(words), "{line}");
+    }
+}
+
+#[cfg(feature = "remote")]
+#[test]
+fn a_time_stamp_comes_over_http_and_outlasts_expiry_and_revocation() {
+    use std::io::Read;
+
+    use opcstream_tests::time_stamps::Authority;
+
+    let server = crate::server::Server::start(|exchange, _| {
+        let mut query = vec![0; exchange.body_length() as usize];
+        exchange.socket.read_exact(&mut query)?;
+        match exchange.line.split(' ').nth(1) {
+            Some("/down") => exchange.reply("503 Service Unavailable", b""),
+            Some("/page") => exchange.reply("200 OK", b"<html>"),
+            _ => exchange
+                .reply("200 OK", &block_on(Authority::at("20210301120000Z").respond(&query))),
+        }
+    });
+    let sign = |path: &str| {
+        let keys = "--key rsa.key --cert dated/signer.crt --cert dated/issuer.crt";
+        let url = format!("http://{}{path}", server.address);
+        run(&format!("sign - - {keys} --timestamp {url}"), &document().build())
+    };
+    let package = sign("/").expect(0).stdout;
+    assert!(server.requests()[0].starts_with("POST / "));
+    assert!(server.requests()[0].contains("content-type: application/timestamp-query"));
+    assert!(sign("/down").expect(2).stderr.contains("503"));
+    assert!(sign("/page").expect(2).stderr.contains("no RFC 3161 response"));
+
+    let verify = |flags: &str| run(&format!("verify - --trust dated/root.crt {flags}"), &package);
+    let report = verify("--json --strict --crl dated/signer-revoked.der").expect(0).json();
+    assert_eq!(report["signatures"][0]["time_stamp"], "validated");
+    assert_eq!(report["signatures"][0]["time_stamps"][0]["time"], "2021-03-01T12:00:00Z");
+    assert!(verify("--crl dated/signer-stolen-in-2020.crl").expect(1).text().contains("revoked"));
+    assert!(verify("--trust-timestamps root.crt").expect(1).text().contains("expired"));
+    assert!(verify("--crl root.crt").expect(2).stderr.contains("root.crt"));
+    assert_eq!(server.requests().len(), 3, "verifying fetches nothing");
 }
