@@ -37,7 +37,7 @@ pub(crate) fn run() -> Result<()> {
     let (opc, conformance) = (project::opc()?, project::shared()?.join("conformance.py"));
     cmd!(sh, "python3 {conformance} {opc}").run()?;
     let trials = project::shared()?.join("trials.py");
-    cmd!(sh, "python3 {trials} {opc} copies").run()?;
+    cmd!(sh, "python3 {trials} {opc} copies signatures").run()?;
     let (xtask, bench) = (std::env::current_exe()?, project::release_program("bench"));
     cmd!(sh, "{xtask} interop").run()?;
     Ok(cmd!(sh, "{bench} --scale 0.01 --rounds 1").run()?)

@@ -5,8 +5,10 @@ mod chromium;
 mod gateway;
 mod inflate;
 mod office;
+mod openssl;
 mod signatures;
 mod storage;
+mod verifiers;
 
 use std::path::Path;
 
@@ -44,6 +46,12 @@ const CHECKS: &[(&str, Check)] = &[
     ("signatures: xmlsec1 accepts ours", signatures::xmlsec_accepts_ours),
     ("signatures: we accept xmlsec1's", signatures::we_accept_xmlsecs),
     ("signatures: canonical XML agrees with xmllint", signatures::canonical_xml_agrees),
+    ("signatures: LibreOffice, both ways", verifiers::libreoffice),
+    ("signatures: Apache POI, both ways", verifiers::poi),
+    ("signatures: time-stamps of openssl ts, both ways", openssl::time_stamps),
+    ("signatures: time-stamps in the corpus", openssl::real_time_stamps),
+    ("signatures: openssl holds the key", openssl::external_keys),
+    ("signatures: a password is typed on a terminal", openssl::password_prompt),
 ];
 
 fn python(sh: &Shell) -> Cmd<'_> {

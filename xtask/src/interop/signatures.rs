@@ -27,7 +27,7 @@ const AWKWARD_XML: [&str; 7] = [
     "<a xmlns=''><b xml:space='preserve'>  <c></c>  </b></a>",
 ];
 
-fn key_file(name: &str) -> PathBuf {
+pub(super) fn key_file(name: &str) -> PathBuf {
     project::root().join("tests/keys").join(name)
 }
 
@@ -36,7 +36,7 @@ fn sign(sh: &Shell, opc: &Path, name: &str, flags: &[&str]) -> Result<()> {
     let [key, cert] = ["key", "crt"].map(|extension| key_file(&format!("{name}.{extension}")));
     let issuer = key_file("issuer.crt");
     cmd!(sh, "{opc} sign in.docx out.docx --key {key} --cert {cert} --cert {issuer} {flags...}")
-        .read()?;
+        .output()?;
     sh.remove_path("parts")?;
     cmd!(sh, "{opc} extract out.docx parts").read()?;
     Ok(())
