@@ -23,12 +23,13 @@ use futures::io::{AsyncBufRead, AsyncRead, AsyncReadExt, AsyncSeek, AsyncWrite};
 use futures::stream::{BoxStream, StreamExt};
 
 use self::sealed::{Entries, Listed};
+use crate::buffer::Arena;
 use crate::codec::Compression;
+use crate::diagnostic::{Code, Error, Limit, Limits, Result};
 use crate::mapping::{Event, Mapper, planned_entries};
+use crate::model::Relationship;
 use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::{Code, Error, Limit, Limits, Relationship, Result};
 use crate::read::{Engine, ReadOptions, Reader, Session};
-use crate::support::Arena;
 use crate::write::{Manifest, MarkupCheck, NewPart};
 use crate::zip::{Encoder, ItemStart, Method, Spelling, Totals, ZipEvent, decode_name};
 

@@ -2,7 +2,9 @@
 
 #[cfg(feature = "async-zip")]
 pub mod async_zip;
+mod buffer;
 mod codec;
+mod diagnostic;
 mod direct;
 mod edit;
 mod flat;
@@ -13,13 +15,18 @@ pub mod object_store;
 mod read;
 #[cfg(feature = "serde")]
 mod serialize;
-mod support;
 mod validate;
+mod work;
 mod write;
+mod xml;
 mod zip;
 
+pub use buffer::{ReadAt, Spool, Stash};
 pub use bytes::Bytes;
 pub use codec::{Compression, Level};
+pub use diagnostic::{
+    Code, Error, ErrorKind, Finding, Findings, Limit, Limits, Profile, Result, Rule, Severity,
+};
 pub use direct::{FileSource, ItemStream, Package, PartStream, RangeSource, RangeStream, Tail};
 pub use edit::{Content, Copier, Edit};
 pub use mapping::{
@@ -27,14 +34,13 @@ pub use mapping::{
     PartEnd, PartEntry, PartId, PartInfo, Summary,
 };
 pub use model::{
-    Code, CoreProperties, Date, Error, ErrorKind, Finding, Findings, Graph, Keyword, Limit, Limits,
-    MediaType, PackIri, PackageKind, PartName, Precision, Profile, Property, Relationship,
-    Relationships, Result, Rule, Severity, Source, TargetMode, known,
+    CoreProperties, Date, Graph, Keyword, MediaType, PackIri, PackageKind, PartName, Precision,
+    Property, Relationship, Relationships, Source, TargetMode, known,
 };
 pub use read::{Part, ReadOptions, Reader};
 #[cfg(feature = "serde")]
 pub use serialize::Verdict;
-pub use support::{ReadAt, Spool, Stash, Workers};
 pub use validate::{Report, Thumbnail, ThumbnailFinder, Validator};
+pub use work::Workers;
 pub use write::{Layout, NewPart, OpenPart, PackageStream, WriteOptions, Writer, Written};
 pub use zip::Zip64Style;

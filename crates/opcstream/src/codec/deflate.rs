@@ -6,8 +6,8 @@ use bytes::Bytes;
 use crc32fast::Hasher;
 use flate2::{Compress, FlushCompress, Status};
 
-use crate::model::{Error, Result};
-use crate::support::Rope;
+use crate::buffer::Rope;
+use crate::diagnostic::{Error, Result};
 
 const STORED_BLOCK: usize = u16::MAX as usize;
 /// The input of one job: four full stored blocks.

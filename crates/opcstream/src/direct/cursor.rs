@@ -9,10 +9,10 @@ use futures::StreamExt;
 use hashbrown::{HashMap, HashSet};
 
 use super::source::Object;
+use crate::buffer::Input;
 use crate::codec::Inflater;
-use crate::model::{Code, Error, Result};
+use crate::diagnostic::{Code, Error, Result};
 use crate::read::{ByteStream, Session};
-use crate::support::Input;
 use crate::zip::{Entry, ItemDecoder, ItemStep, Spelling, Totals, ZipEvent};
 
 /// Items this close together are fetched with one request, along with what lies between.

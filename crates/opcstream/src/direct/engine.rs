@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 
 use super::cursor::Cursor;
 use super::index::{Index, Owners};
+use crate::diagnostic::{Findings, Result};
 use crate::mapping::{Event, Kept, PartId, Reporter, misplaced_growth_hint};
-use crate::model::{Findings, Result};
 use crate::read::{Engine, Session};
 use crate::zip::ZipEvent;
 

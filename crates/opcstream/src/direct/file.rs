@@ -12,7 +12,7 @@ use futures::future::{self, BoxFuture, FutureExt};
 use futures::stream::{self, StreamExt};
 
 use super::{RangeSource, RangeStream, Tail};
-use crate::support::lock;
+use crate::work::lock;
 
 const READ: u64 = 256 * 1024;
 

@@ -8,12 +8,12 @@ use hashbrown::{HashMap, HashSet};
 
 use super::cursor::{Cursor, Items};
 use super::source::{Object, RangeSource};
+use crate::buffer::Input;
+use crate::diagnostic::{Code, Error, ErrorKind, Findings, Limit, Limits, Result};
 use crate::mapping::{
     Catalog, Format, MediaTypesParser, PartId, Reporter, Summary, folder_with_content,
 };
-use crate::model::{Code, Error, ErrorKind, Findings, Limit, Limits, Result};
 use crate::read::{ReadOptions, Session, collect, foreign, sniff};
-use crate::support::Input;
 use crate::zip::{Directory, DirectoryStep, Listing, Located, TAIL, ZipEvent, locate_directory};
 
 /// Which items make up each part.

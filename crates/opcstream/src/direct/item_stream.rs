@@ -9,8 +9,8 @@ use bytes::Bytes;
 use futures::{Stream, stream};
 use tokio::io::ReadBuf;
 
+use crate::diagnostic::Result;
 use crate::mapping::Event;
-use crate::model::Result;
 use crate::read::{Reader, collect, once_failed};
 
 /// The data of one item, be it a part or not. It reads as a [`PartStream`](crate::PartStream) does.

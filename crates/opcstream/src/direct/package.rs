@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::engine::{DirectEngine, Selection};
 use super::index::Index;
 use super::{ItemStream, PartStream, RangeSource};
+use crate::diagnostic::{Error, ErrorKind, Limit, Result};
 use crate::mapping::{ItemName, PartEntry, PartId, Summary};
 use crate::model::{
-    CoreParser, CoreProperties, Error, ErrorKind, Graph, Limit, PackageKind, PartName,
-    Relationships, RelationshipsParser, Result, Source, convert,
+    CoreParser, CoreProperties, Graph, PackageKind, PartName, Relationships, RelationshipsParser,
+    Source, convert,
 };
 use crate::read::{ReadOptions, Reader};
 

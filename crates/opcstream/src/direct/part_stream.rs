@@ -9,8 +9,9 @@ use futures::Stream;
 use tokio::io::ReadBuf;
 
 use super::ItemStream;
+use crate::diagnostic::Result;
 use crate::mapping::PartEntry;
-use crate::model::{MediaType, PartName, Result};
+use crate::model::{MediaType, PartName};
 
 /// The data of one part: a `Stream` of `Bytes`, fit to be an HTTP body, and an `AsyncRead` of both
 /// kinds. It is `Send + 'static`, and makes its request when first polled.

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use futures::future::{self, BoxFuture, FutureExt};
 use futures::stream::{self, BoxStream, StreamExt, TryStreamExt};
 
-use crate::model::{Error, Result};
+use crate::diagnostic::{Error, Result};
 use crate::read::ByteStream;
 
 /// The bytes of one range, as they arrive.

@@ -7,7 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use bytes::Bytes;
 use futures::{Stream, StreamExt, TryStreamExt};
 
-use crate::model::{Error, MediaType, PartName, Result};
+use crate::diagnostic::{Error, Result};
+use crate::model::{MediaType, PartName};
 use crate::read::ByteStream;
 use crate::write::{NewPart, Writer};
 

@@ -9,8 +9,8 @@ use super::editor::{Editor, TypesPlace};
 use super::gate::{Form, Gate};
 use super::lookup::Lookup;
 use super::step::Step;
+use crate::diagnostic::{Limit, Limits, Result};
 use crate::mapping::Event;
-use crate::model::{Limit, Limits, Result};
 use crate::read::Reader;
 use crate::write::Writer;
 

@@ -6,9 +6,10 @@ use bytes::Bytes;
 use hashbrown::{HashMap, HashSet};
 
 use super::step::{Item, Step};
+use crate::buffer::{Spool, Stash};
+use crate::diagnostic::Result;
 use crate::mapping::PartId;
-use crate::model::{MediaType, Result};
-use crate::support::{Spool, Stash};
+use crate::model::MediaType;
 
 /// Which of an item's two kinds of bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,9 +6,10 @@ use super::gate::Form;
 use super::links::Links;
 use super::relay::Relay;
 use super::step::{Item, Step};
+use crate::buffer::{Spool, Stash};
+use crate::diagnostic::Result;
 use crate::mapping::{PartEnd, PartId};
-use crate::model::{CoreParser, RelationshipsParser, Result};
-use crate::support::{Spool, Stash};
+use crate::model::{CoreParser, RelationshipsParser};
 use crate::write::Writer;
 
 pub(super) enum Reason {

@@ -3,12 +3,11 @@
 use percent_encoding::percent_decode;
 
 use super::Edit;
+use crate::buffer::Stash;
+use crate::diagnostic::{Code, Error, Finding, Result, Shown};
 use crate::mapping::decoded;
-use crate::model::{
-    Code, Error, Finding, PartName, Relationship, Relationships, Result, Shown, Source, known,
-    reference,
-};
-use crate::support::Stash;
+use crate::model::name::reference;
+use crate::model::{PartName, Relationship, Relationships, Source, known};
 use crate::write::Writer;
 
 /// The relationships of one source, as edited.

@@ -3,8 +3,9 @@
 use hashbrown::HashMap;
 
 use super::step::{Item, Typing};
+use crate::diagnostic::Result;
 use crate::mapping::{ItemName, OtherKind, decoded};
-use crate::model::{MediaType, PartName, Result};
+use crate::model::{MediaType, PartName};
 
 /// What is to be done with an item, once it is found.
 #[derive(Debug)]

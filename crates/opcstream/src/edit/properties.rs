@@ -5,10 +5,9 @@ use super::links::Links;
 use super::relay::Relay;
 use super::step::{Item, Typing};
 use super::survey::CoreEntries;
+use crate::diagnostic::{Code, Error, Finding, Result};
 use crate::mapping::Summary;
-use crate::model::{
-    Code, CoreProperties, Error, Finding, MediaType, PartName, Property, Result, known,
-};
+use crate::model::{CoreProperties, MediaType, PartName, Property, known};
 use crate::write::{NewPart, Writer};
 
 /// Each property with its new value, or with none if it is removed.

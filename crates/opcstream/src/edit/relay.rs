@@ -5,8 +5,9 @@ use hashbrown::HashMap;
 
 use super::gate::Form;
 use super::step::{Item, Step, Typing};
+use crate::diagnostic::{Code, Finding, Result};
 use crate::mapping::{Origin, OtherKind, PartId, Storage, Summary};
-use crate::model::{Code, Finding, MediaType, PartName, Result};
+use crate::model::{MediaType, PartName};
 use crate::write::{NewPart, OpenPart, Storing, Writer};
 use crate::zip::Method;
 

@@ -4,11 +4,12 @@ use hashbrown::HashMap;
 
 use super::Edit;
 use super::content::Content;
+use crate::diagnostic::{Error, Result};
 use crate::mapping::{
     Declared, Defaults, EntryKind, MediaTypesStream, Subject, Summary, TypeChanges, TypeEntry,
     is_finder_twin,
 };
-use crate::model::{Error, MediaType, PartName, Result, Source, known};
+use crate::model::{MediaType, PartName, Source, known};
 use crate::write::Writer;
 
 #[derive(Default)]

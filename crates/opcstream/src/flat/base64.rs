@@ -6,9 +6,9 @@ use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
 use bytes::Bytes;
 
-use crate::model::xml::is_space;
-use crate::model::{Code, Error, Result};
-use crate::support::Arena;
+use crate::buffer::Arena;
+use crate::diagnostic::{Code, Error, Result};
+use crate::xml::is_space;
 
 const LINE: usize = 76;
 const LINE_BYTES: usize = LINE / 4 * 3;

@@ -7,12 +7,12 @@ use bytes::{Buf, Bytes, BytesMut};
 use super::CONTENT_DEPTH;
 use super::base64::Base64Decoder;
 use super::intrusion::Intrusion;
+use crate::buffer::{Arena, Input};
 use crate::codec::{Compression, Inflater, Level};
+use crate::diagnostic::{Code, Error, Finding, Limit, Limits, Profile, Result, Shown};
 use crate::mapping::{Catalog, Event, Format, PartEnd, PartId, PartInfo, Reporter, Storage};
-use crate::model::known::namespace;
-use crate::model::xml::{self, Lexer, Token};
-use crate::model::{Code, Error, Finding, Limit, Limits, PartName, Profile, Result, Shown};
-use crate::support::{Arena, Input};
+use crate::model::PartName;
+use crate::xml::{self, Lexer, Token, namespace};
 use crate::zip::{Spelling, mend_slashes};
 
 /// How much input one step reads.

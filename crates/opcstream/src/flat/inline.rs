@@ -3,9 +3,9 @@
 use bytes::Bytes;
 
 use super::portable::{is_portable_markup, is_portable_tag};
-use crate::model::known::namespace;
-use crate::model::xml::{Decoder, Lexer, Token};
-use crate::model::{Limit, Limits, MediaType, Result};
+use crate::diagnostic::{Limit, Limits, Result};
+use crate::model::MediaType;
+use crate::xml::{Decoder, Lexer, Token, namespace};
 
 /// Room for the elements round a part, which count towards the reader's limit too.
 const WRAPPER_BYTES: u64 = 1024;

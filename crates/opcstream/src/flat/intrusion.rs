@@ -1,8 +1,7 @@
 //! Finds the wrapper's own markup inside an inline part, where the schema forbids it.
 
-use crate::model::known::namespace;
-use crate::model::xml::Lexer;
-use crate::model::{Code, Finding, Shown};
+use crate::diagnostic::{Code, Finding, Shown};
+use crate::xml::{Lexer, namespace};
 
 /// Watches the start tags of one part.
 #[derive(Default)]

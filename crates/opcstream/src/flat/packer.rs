@@ -11,16 +11,15 @@ use hashbrown::HashSet;
 
 use super::base64::Base64Encoder;
 use super::inline::{InlineCheck, InlineText, suits_inline};
+use crate::buffer::{Arena, Rope, Spool, Stash};
 use crate::codec::Compression;
+use crate::diagnostic::{Code, Finding, Findings, Limit, Limits, Result};
 use crate::mapping::{Packer, PartId, Spec};
-use crate::model::known::{self, namespace};
-use crate::model::part_name::is_relationships;
-use crate::model::xml::{DECLARATION, check_text, push_attribute};
+use crate::model::name::part_name::is_relationships;
 use crate::model::{
-    Code, Finding, Findings, Limit, Limits, MediaType, PackageKind, PartName, Relationships,
-    RelationshipsParser, Result, Source,
+    MediaType, PackageKind, PartName, Relationships, RelationshipsParser, Source, known,
 };
-use crate::support::{Arena, Rope, Spool, Stash};
+use crate::xml::{DECLARATION, check_text, namespace, push_attribute};
 use crate::zip::{Coding, Pumped, Spelling, Totals, Wait};
 
 /// What a part that waits costs, apart from its data and its parsers.

@@ -4,7 +4,7 @@
 use fluent_uri::UriRef;
 
 use super::CONTENT_DEPTH;
-use crate::model::xml::Lexer;
+use crate::xml::Lexer;
 
 /// libxml2's bounds, unless it is told to lift them.
 const DEEPEST: usize = 256;

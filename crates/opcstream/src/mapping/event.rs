@@ -4,7 +4,8 @@ use bytes::Bytes;
 
 use super::{MediaTypesStream, OtherKind, Summary};
 use crate::codec::{Compression, Level};
-use crate::model::{Finding, MediaType, PartName};
+use crate::diagnostic::Finding;
+use crate::model::{MediaType, PartName};
 use crate::zip::{ItemStart, Method, Spelling, Totals};
 
 /// Ties together the events of one part or other item of one package.

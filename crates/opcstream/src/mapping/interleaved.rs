@@ -9,11 +9,12 @@ use bytes::Bytes;
 use super::packer::HELD_PARTS;
 use super::role::{PieceSuffix, is_finder_twin};
 use super::{Packer, PartId, Spec, media_types_writer};
+use crate::buffer::{Rope, Spool, Stash};
 use crate::codec::{BLOCK, Compression, Level};
+use crate::diagnostic::{Findings, Result};
 use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::part_name::flaw;
-use crate::model::{Findings, MediaType, PartName, Result};
-use crate::support::{Rope, Spool, Stash};
+use crate::model::name::part_name::flaw;
+use crate::model::{MediaType, PartName};
 use crate::zip::{Coding, Encoder, Listing, Pumped, Spelling, Totals, Wait};
 
 struct Lane {

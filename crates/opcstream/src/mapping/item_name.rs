@@ -8,7 +8,9 @@ use std::sync::Arc;
 use percent_encoding::percent_decode_str;
 
 use super::role;
-use crate::model::{Error, ErrorKind, PartName, Result, Shown, uri};
+use crate::diagnostic::{Error, ErrorKind, Result, Shown};
+use crate::model::PartName;
+use crate::model::name::uri;
 use crate::zip::mend_slashes;
 
 /// The name of an item, be it a part or not, as a person would type it.

@@ -8,9 +8,10 @@ use hashbrown::HashMap;
 
 use super::sequence::Piece;
 use super::{Catalog, Event, Format, Kept, MediaTypesParser, PartId, Placement, Reporter, Summary};
-use crate::model::part_name::is_relationships;
-use crate::model::{Code, Error, Finding, Limits, PartName, Profile, Result};
-use crate::support::{Spool, Stash};
+use crate::buffer::{Spool, Stash};
+use crate::diagnostic::{Code, Error, Finding, Limits, Profile, Result};
+use crate::model::PartName;
+use crate::model::name::part_name::is_relationships;
 use crate::zip::{ItemStart, Totals, ZipEvent};
 
 /// The item being read.

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::{Catalog, PartId};
-use crate::model::known::{MEDIA_TYPES_NAME, namespace};
-use crate::model::xml::{Document, Element, Schema};
-use crate::model::{
-    Code, Error, Finding, Findings, Limits, MediaType, PartName, Result, Shown, uri,
-};
+use crate::diagnostic::{Code, Error, Finding, Findings, Limits, Result, Shown};
+use crate::model::known::MEDIA_TYPES_NAME;
+use crate::model::name::uri;
+use crate::model::{MediaType, PartName};
+use crate::xml::{Document, Element, Schema, namespace};
 
 /// The content of a `[Content_Types].xml`, for programs that meet one outside a package.
 ///

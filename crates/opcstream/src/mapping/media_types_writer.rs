@@ -6,10 +6,10 @@ use hashbrown::HashSet;
 
 use super::catalog::{Form, Record};
 use super::{Catalog, PartId};
-use crate::model::known::namespace;
-use crate::model::part_name::{extension, is_relationships};
-use crate::model::xml::{DECLARATION, push_attribute};
-use crate::model::{MediaType, uri};
+use crate::model::MediaType;
+use crate::model::name::part_name::{extension, is_relationships};
+use crate::model::name::uri;
+use crate::xml::{DECLARATION, namespace, push_attribute};
 use crate::zip::mend_slashes;
 
 pub(super) const TAIL: &str = "</Types>";

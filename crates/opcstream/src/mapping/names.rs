@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::PartId;
-use crate::model::part_name::hash_folded;
+use crate::model::name::part_name::hash_folded;
 
 /// A name, or a folder above it, as the first `length` bytes of an entry's name.
 #[derive(Clone, Copy)]

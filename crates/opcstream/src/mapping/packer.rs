@@ -6,9 +6,10 @@ use std::task::{Context, Poll};
 use bytes::Bytes;
 
 use super::PartId;
+use crate::buffer::Rope;
 use crate::codec::BLOCK;
-use crate::model::{Findings, MediaType, Result};
-use crate::support::Rope;
+use crate::diagnostic::{Findings, Result};
+use crate::model::MediaType;
 use crate::zip::{Coding, Listing, NewItem, Pumped, Spelling, Totals, Wait};
 
 /// With more parts open than this, their data is copied and counted, since a chunk that is merely

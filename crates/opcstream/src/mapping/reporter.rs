@@ -1,7 +1,8 @@
 //! Applies a reader's profile to its findings, and turns them into events.
 
 use super::{Catalog, Event, Format, Summary};
-use crate::model::{Code, Finding, Findings, Limits, Profile, Result, Shown, known};
+use crate::diagnostic::{Code, Finding, Findings, Limits, Profile, Result, Shown};
+use crate::model::known;
 
 pub(crate) struct Reporter {
     pub(crate) findings: Findings,

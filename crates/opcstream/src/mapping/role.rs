@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::OtherKind;
+use crate::diagnostic::{Code, Error, Finding, Findings};
 use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::part_name::{flaw, strip_suffix_any_case};
-use crate::model::{Code, Error, Finding, Findings, PartName, Source, uri};
+use crate::model::name::part_name::{flaw, strip_suffix_any_case};
+use crate::model::name::uri;
+use crate::model::{PartName, Source};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct PieceSuffix {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::role::PieceSuffix;
-use crate::model::{Code, Error, Result};
+use crate::diagnostic::{Code, Error, Result};
 
 /// Where a piece stands among those seen so far.
 #[derive(Debug, Clone)]

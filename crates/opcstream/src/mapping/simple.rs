@@ -12,8 +12,9 @@ use bytes::Bytes;
 
 use super::packer::HELD_PARTS;
 use super::{Packer, PartId, Spec};
-use crate::model::{Findings, MediaType, Result};
-use crate::support::{Rope, Spool, Stash};
+use crate::buffer::{Rope, Spool, Stash};
+use crate::diagnostic::{Findings, Result};
+use crate::model::MediaType;
 use crate::zip::{Coding, Encoder, Listing, Pumped, Spelling, Totals, Wait};
 
 struct Lane {

@@ -5,10 +5,8 @@ use std::{fmt, io};
 
 use super::catalog::{Form, Record};
 use super::{Catalog, ItemName, PartId, planned_entries};
-use crate::model::{
-    Code, Error, ErrorKind, Findings, MediaType, PackageKind, PartName, Relationships, Result,
-    known,
-};
+use crate::diagnostic::{Code, Error, ErrorKind, Findings, Result};
+use crate::model::{MediaType, PackageKind, PartName, Relationships, known};
 
 /// The physical form of a package.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

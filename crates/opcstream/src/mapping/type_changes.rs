@@ -7,7 +7,8 @@ use hashbrown::HashSet;
 
 use super::media_types_writer::{TAIL, head};
 use super::{Catalog, Declared, Defaults, MediaTypesStream, OtherKind, PartId, Subject, TypeEntry};
-use crate::model::{PartName, Presence, Result};
+use crate::diagnostic::Result;
+use crate::model::{PartName, Presence};
 
 #[derive(Default)]
 pub(crate) struct TypeChanges {

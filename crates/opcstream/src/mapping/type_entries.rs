@@ -7,9 +7,11 @@ use hashbrown::HashSet;
 
 use super::type_table::TypeTable;
 use super::{MediaTypesStream, key_of, role};
-use crate::model::part_name::extension;
-use crate::model::xml::{Document, Element, Schema, push_attribute};
-use crate::model::{Findings, MediaType, PartName, Result, uri};
+use crate::diagnostic::{Findings, Result};
+use crate::model::name::part_name::extension;
+use crate::model::name::uri;
+use crate::model::{MediaType, PartName};
+use crate::xml::{Document, Element, Schema, push_attribute};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum EntryKind {

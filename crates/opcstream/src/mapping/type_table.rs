@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use hashbrown::HashMap;
 
 use crate::model::MediaType;
-use crate::model::part_name::{extension, is_relationships};
+use crate::model::name::part_name::{extension, is_relationships};
 
 #[derive(Default)]
 pub(super) struct TypeTable {

@@ -6,10 +6,10 @@ use std::{fmt, iter};
 use bytes::{Buf, Bytes};
 
 use super::{Catalog, Event, PartId, Storage};
+use crate::buffer::{Spool, Stash};
 use crate::codec::Inflater;
+use crate::diagnostic::{Limits, Result};
 use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::{Limits, Result};
-use crate::support::{Spool, Stash};
 use crate::zip::{ItemStart, Spelling, Totals};
 
 /// The bytes of a package's `[Content_Types].xml`, set aside in its reader's

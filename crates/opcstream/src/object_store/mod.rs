@@ -34,8 +34,8 @@ use futures::future::{BoxFuture, FutureExt};
 use futures::{StreamExt, TryStreamExt};
 
 pub use self::upload::{UploadOptions, upload, upload_with};
+use crate::diagnostic::Result;
 use crate::direct::{RangeSource, RangeStream, Tail};
-use crate::model::Result;
 use crate::read::collect;
 
 /// One object as a source of ranges.

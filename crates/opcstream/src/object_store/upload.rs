@@ -14,7 +14,7 @@ use futures::{Stream, TryStreamExt};
 use tokio::task::JoinSet;
 
 use super::to_io;
-use crate::model::Result;
+use crate::diagnostic::Result;
 
 /// S3 takes 10,000 parts, so this bounds an upload at 156 GiB. Some stores need equal parts.
 const UPLOAD_PART: usize = 16 << 20;

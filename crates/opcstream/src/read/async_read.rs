@@ -6,7 +6,7 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 use futures::{Stream, stream};
 
-use crate::support::Arena;
+use crate::buffer::Arena;
 
 const READ: usize = 64 * 1024;
 

@@ -7,10 +7,10 @@ use futures::StreamExt;
 use futures::stream::BoxStream;
 
 use super::{Engine, Session, foreign, sniff};
+use crate::buffer::Input;
+use crate::diagnostic::{Code, Error, Limit, Limits, Result};
 use crate::flat::{FlatDecoder, FlatStep};
 use crate::mapping::{Event, Format, Mapper};
-use crate::model::{Code, Error, Limit, Limits, Result};
-use crate::support::Input;
 use crate::zip::{Ahead, Decoder, Progress, Step, ZipEvent};
 
 pub(crate) type ByteStream<'a> = BoxStream<'a, Result<Bytes>>;

@@ -7,9 +7,9 @@ use futures::{StreamExt, stream};
 
 use super::engine::StreamEngine;
 use super::{ByteStream, Engine, Order, Session};
+use crate::buffer::{FileChunks, ReadAt};
+use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, Mapper, PartId};
-use crate::model::{Error, Result};
-use crate::support::{FileChunks, ReadAt};
 use crate::zip::{Outline, Spread, Spreading, ZipEvent};
 
 /// A shorter file is read as a stream, without a look at its directory.

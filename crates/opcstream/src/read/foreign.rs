@@ -1,6 +1,6 @@
 //! Naming what an input is, once it has proved to be no package.
 
-use crate::model::{Code, Error, Finding};
+use crate::diagnostic::{Code, Error, Finding};
 use crate::zip::signature;
 
 /// How much of an input's start is looked at.

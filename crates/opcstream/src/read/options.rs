@@ -1,7 +1,7 @@
 //! Options for every kind of reader.
 
-use crate::model::{Limit, Limits, Profile};
-use crate::support::Workers;
+use crate::diagnostic::{Limit, Limits, Profile};
+use crate::work::Workers;
 
 /// How a package is read.
 ///

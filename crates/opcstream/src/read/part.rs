@@ -10,8 +10,9 @@ use futures::{Stream, TryStreamExt, stream};
 
 use super::reader::Events;
 use super::view::Stashed;
+use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, PartInfo};
-use crate::model::{Error, MediaType, PartName, Result};
+use crate::model::{MediaType, PartName};
 
 /// A part that [`Reader::next_part`](crate::Reader::next_part) has yielded. It is a `Stream` of its
 /// data. Dropping it skips the rest, which is still verified.

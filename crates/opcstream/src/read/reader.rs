@@ -15,9 +15,9 @@ use super::engine::StreamEngine;
 use super::file::FileEngine;
 use super::view::{SetAside, Stashed};
 use super::{Engine, Order, Part, ReadOptions, Session, async_read, once_failed};
+use crate::buffer::{ReadAt, Spool, Stash};
+use crate::diagnostic::{Error, Limits, Result};
 use crate::mapping::{Event, PartInfo, Summary};
-use crate::model::{Error, Limits, Result};
-use crate::support::{ReadAt, Spool, Stash};
 
 /// Reads a package, ZIP or Flat OPC, from front to back as it arrives.
 ///

@@ -3,9 +3,10 @@
 use std::task::{Context, Poll};
 
 use super::ReadOptions;
+use crate::buffer::Spool;
+use crate::diagnostic::Result;
 use crate::mapping::{Event, Kept, Mapper};
-use crate::model::Result;
-use crate::support::{Budget, Spool};
+use crate::work::Budget;
 
 pub(crate) struct Session {
     pub(crate) options: ReadOptions,

@@ -1,7 +1,7 @@
 //! Telling the format from the first bytes.
 
+use crate::diagnostic::{Code, Error, Result};
 use crate::mapping::Format;
-use crate::model::{Code, Error, Result};
 
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 

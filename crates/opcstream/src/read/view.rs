@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use hashbrown::HashMap;
 
 use super::Session;
+use crate::buffer::Stash;
+use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, PartId, PartInfo};
-use crate::model::{Error, Result};
-use crate::support::Stash;
 
 /// The bytes of a part that was set aside.
 pub(super) struct Stashed {

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
+use crate::diagnostic::{Code, Error, ErrorKind, Findings, Limit, Limits, Result};
 use crate::mapping::{Event, PartId, PartInfo};
 use crate::model::{
-    Code, CoreParser, CoreProperties, Error, ErrorKind, Findings, Graph, Limit, Limits, PartName,
-    RelationshipsParser, Result, Source, known,
+    CoreParser, CoreProperties, Graph, PartName, RelationshipsParser, Source, known,
 };
 
 /// What the tables here spend on one parsed part.

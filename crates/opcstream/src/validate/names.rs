@@ -2,8 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::diagnostic::{Code, Finding, Findings, Shown};
 use crate::mapping::PartEntry;
-use crate::model::{Code, Finding, Findings, Shown};
 
 /// Stands for the slash in a folded name. It sorts first, so a name is followed by those below it.
 const SEPARATOR: char = '\0';

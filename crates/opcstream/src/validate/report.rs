@@ -1,7 +1,8 @@
 //! What the validator found.
 
+use crate::diagnostic::{Error, Findings, Profile, Result};
 use crate::mapping::Summary;
-use crate::model::{CoreProperties, Error, Findings, Graph, PackageKind, Profile, Result, Source};
+use crate::model::{CoreProperties, Graph, PackageKind, Source};
 
 /// The verdict on a package, and its model.
 #[derive(Debug, Clone)]

@@ -4,10 +4,11 @@ use std::fmt;
 
 use hashbrown::HashMap;
 
+use crate::buffer::{Spool, Stash};
+use crate::diagnostic::{Error, Limits, Result};
 use crate::mapping::{Event, PartId};
-use crate::model::{Error, Limits, MediaType, PartName, RelationshipsParser, Result, Source};
+use crate::model::{MediaType, PartName, RelationshipsParser, Source};
 use crate::read::Reader;
-use crate::support::{Spool, Stash};
 
 /// A thumbnail image.
 #[derive(Debug, Clone)]

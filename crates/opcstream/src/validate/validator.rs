@@ -4,11 +4,11 @@ use std::fmt;
 
 use super::gather::Gatherer;
 use super::{Report, names};
+use crate::diagnostic::{Code, Error, Finding, Findings, Limits, Result};
 use crate::mapping::{Event, PartEntry, PartId, Summary};
-use crate::model::part_name::is_relationships;
+use crate::model::name::part_name::is_relationships;
 use crate::model::{
-    Code, CoreProperties, Error, Finding, Findings, Limits, Relationships, Result, Source,
-    check_relationships, check_typed_name, known,
+    CoreProperties, Relationships, Source, check_relationships, check_typed_name, known,
 };
 use crate::read::{Order, Reader};
 

@@ -5,10 +5,8 @@ use crc32fast::Hasher;
 
 use super::NewPart;
 use crate::codec::Inflater;
-use crate::model::{
-    Code, CoreParser, Error, Findings, Limits, Profile, Relationships, RelationshipsParser, Result,
-    Source, known,
-};
+use crate::diagnostic::{Code, Error, Findings, Limits, Profile, Result};
+use crate::model::{CoreParser, Relationships, RelationshipsParser, Source, known};
 use crate::zip::Totals;
 
 /// Holds the standard's own XML to the standard when the caller supplies it as bytes.

@@ -7,13 +7,14 @@ use bytes::Bytes;
 use hashbrown::HashMap;
 
 use super::NewPart;
+use crate::diagnostic::{Code, Error, Finding, Limits, Profile, Result, Shown};
 use crate::mapping::{
     Catalog, MediaTypesParser, MediaTypesStream, Origin, PartId, declared_entries, is_extension,
     is_finder_twin,
 };
 use crate::model::{
-    Code, Error, Finding, Limits, MediaType, PartName, Presence, Profile, Relationship,
-    Relationships, Result, Shown, Source, check_relationships, check_typed_name, known,
+    MediaType, PartName, Presence, Relationship, Relationships, Source, check_relationships,
+    check_typed_name, known,
 };
 use crate::zip::Spelling;
 

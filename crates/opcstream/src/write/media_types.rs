@@ -4,12 +4,13 @@ use bytes::Bytes;
 
 use super::output::Output;
 use super::{Storing, Writer};
+use crate::diagnostic::{Error, Findings, Limits, Result};
 use crate::mapping::{
     Catalog, Declared, EntryKind, ItemName, MediaTypesParser, MediaTypesStream, PartId, Reconciler,
     Spec, Storage, Subject, TypeChanges, planned_entries,
 };
+use crate::model::PartName;
 use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::{Error, Findings, Limits, PartName, Result};
 use crate::zip::{Method, Spelling, Totals};
 
 /// What parsing one entry counts as, in bytes of work.

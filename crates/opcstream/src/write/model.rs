@@ -4,9 +4,9 @@ use bytes::Bytes;
 
 use super::manifest::OwnRelationships;
 use super::{NewPart, Storing, Writer};
+use crate::diagnostic::{Code, Error, Result, Shown};
 use crate::model::{
-    Code, CoreProperties, Error, MediaType, PartName, Relationship, Result, Shown, Source, convert,
-    known, relationships_markup,
+    CoreProperties, MediaType, PartName, Relationship, Source, convert, known, relationships_markup,
 };
 
 impl Writer<'_> {

@@ -2,8 +2,9 @@
 
 use super::Storing;
 use crate::codec::{Compression, Level};
+use crate::diagnostic::{Error, Result};
 use crate::mapping::{ItemName, PartId};
-use crate::model::{Error, MediaType, PartName, Result, convert};
+use crate::model::{MediaType, PartName, convert};
 use crate::zip::Spelling;
 
 /// A part to be written: its name, its media type and how to store it.

@@ -1,10 +1,11 @@
 //! Options for the writer.
 
+use crate::buffer::Spool;
 use crate::codec::{BLOCK, Compression, Level};
+use crate::diagnostic::{Limit, Limits};
 use crate::flat::FlatPacker;
 use crate::mapping::{Format, InterleavedPacker, Packer, SimplePacker};
-use crate::model::{Limit, Limits};
-use crate::support::{Spool, Workers};
+use crate::work::Workers;
 use crate::zip::{Encoder, Zip64Style};
 
 /// How parts are laid out in a ZIP archive.

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::writer::Checks;
 use super::{OpenPart, Storing, Writer};
+use crate::diagnostic::{Code, Finding, Result};
 use crate::mapping::{ItemName, Origin};
+use crate::model::PartName;
 use crate::model::known::ARCHIVE_SIGNATURE_NAMES;
-use crate::model::{Code, Finding, PartName, Result};
 use crate::zip::{Listing, Spelling};
 
 impl Writer<'_> {

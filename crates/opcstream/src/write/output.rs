@@ -6,10 +6,11 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 
 use super::sink::Sink;
+use crate::buffer::Rope;
 use crate::codec::BLOCK;
+use crate::diagnostic::Result;
 use crate::mapping::{Packer, PartId};
-use crate::model::Result;
-use crate::support::{Budget, Rope};
+use crate::work::Budget;
 use crate::zip::{Pumped, Wait};
 
 /// Output is gathered up to this much before the sink is called.

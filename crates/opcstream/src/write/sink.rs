@@ -4,7 +4,7 @@ use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use crate::support::Rope;
+use crate::buffer::Rope;
 
 pub(super) trait Sink: Send {
     /// Takes all of `out`.

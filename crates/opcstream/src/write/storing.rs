@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::WriteOptions;
 use crate::codec::{Compression, Level};
+use crate::diagnostic::Limit;
 use crate::mapping::{Spec, Storage};
-use crate::model::Limit;
 use crate::zip::{Coding, Encoder, Method, Totals};
 
 /// How much of a part is held back when its source allowed for ZIP64 without giving a size. Most

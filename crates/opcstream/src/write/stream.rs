@@ -11,8 +11,9 @@ use futures::future::{BoxFuture, FutureExt};
 
 use super::Writer;
 use super::sink::Sink;
-use crate::model::{Error, Result};
-use crate::support::{Rope, lock};
+use crate::buffer::Rope;
+use crate::diagnostic::{Error, Result};
+use crate::work::lock;
 
 #[derive(Default)]
 struct Channel {

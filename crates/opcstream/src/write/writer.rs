@@ -14,9 +14,10 @@ use super::output::Output;
 use super::sink::{FuturesSink, Sink, TokioSink};
 use super::{NewPart, OpenPart, Storing, WriteOptions};
 use crate::codec::{BLOCK, Compression, looks_incompressible};
+use crate::diagnostic::{Error, Finding, Findings, Result};
 use crate::mapping::{Format, PartId};
 use crate::model::known::NUGET_SIGNATURE_NAME;
-use crate::model::{Error, Finding, Findings, MediaType, PartName, Result, convert};
+use crate::model::{MediaType, PartName, convert};
 use crate::zip::{Method, Totals, Wait};
 
 /// Writes a package with no seek, and with no part count or part length known in advance.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::ZipEvent;
-use crate::model::Result;
+use crate::diagnostic::Result;
 
 /// Nothing follows an error.
 pub(super) type Batch = VecDeque<Result<ZipEvent>>;

@@ -7,9 +7,9 @@ use super::{
     Directory, DirectoryStep, ItemDecoder, ItemStart, ItemStep, Method, Totals, ZipEvent,
     signature, truncated,
 };
+use crate::buffer::Input;
 use crate::codec::Inflater;
-use crate::model::{Code, Error, Limit, Limits, Result};
-use crate::support::Input;
+use crate::diagnostic::{Code, Error, Limit, Limits, Result};
 
 /// Items up to this size are handed to workers whole.
 const DETACHED_SIZE: u64 = 1 << 20;

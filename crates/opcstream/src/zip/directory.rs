@@ -2,8 +2,8 @@
 
 use super::header::{self, CENTRAL_FIXED, Header};
 use super::{MARKER, check_range, signature, truncated, u16_at, u32_at, u64_at};
-use crate::model::{Code, Error, Finding, Limit, Limits, Result};
-use crate::support::Input;
+use crate::buffer::Input;
+use crate::diagnostic::{Code, Error, Finding, Limit, Limits, Result};
 
 pub(super) const END_FIXED: usize = 22;
 pub(super) const END64_FIXED: usize = 56;

@@ -9,9 +9,10 @@ use hashbrown::HashMap;
 
 use super::emit::{self, Framing, LONGEST_NAME, Record};
 use super::{Listing, MARKER, Method, Spelling, Totals};
+use crate::buffer::Rope;
 use crate::codec::{BLOCK, Block, BlockInput, Compression, Deflater, Level, Place, WINDOW};
-use crate::model::{Code, Error, Result};
-use crate::support::{Rope, Task, Workers};
+use crate::diagnostic::{Code, Error, Result};
+use crate::work::{Task, Workers};
 
 /// Blocks below this are not worth a job and a fresh compressor.
 const SMALLEST_JOB: usize = 32 * 1024;

@@ -1,7 +1,7 @@
 //! The extra fields that bear on what an item is.
 
 use super::u16_at;
-use crate::model::{Code, Error, Result};
+use crate::diagnostic::{Code, Error, Result};
 
 pub(super) const ZIP64: u16 = 0x0001;
 pub(super) const GROWTH_HINT: u16 = 0xA220;

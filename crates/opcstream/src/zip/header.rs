@@ -6,7 +6,7 @@ use super::extra::Extra;
 use super::{
     MARKER, Method, Spelling, Totals, check_range, name, u16_at, u32_at, u64_at, unicode_path,
 };
-use crate::model::{Code, Error, Finding, Result, Shown};
+use crate::diagnostic::{Code, Error, Finding, Result, Shown};
 
 pub(super) const LOCAL_FIXED: usize = 30;
 pub(super) const CENTRAL_FIXED: usize = 46;

@@ -6,9 +6,9 @@ use crc32fast::Hasher;
 use super::descriptor::{self, LOOKAHEAD, Scanned, Scanner};
 use super::header::{self, Entry, FLAG_DESCRIPTOR, Header, LOCAL_FIXED, VERSION_ZIP64};
 use super::{ItemStart, MARKER, Method, SLICE, Totals, ZipEvent, signature, truncated};
+use crate::buffer::Input;
 use crate::codec::Inflater;
-use crate::model::{Code, Error, Result};
-use crate::support::Input;
+use crate::diagnostic::{Code, Error, Result};
 
 pub(crate) enum ItemStep {
     Event(ZipEvent),

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::header::{Entry, Header};
 use super::{Listing, Spelling, ZipEvent};
-use crate::model::{Code, Error, Finding, Result};
+use crate::diagnostic::{Code, Error, Finding, Result};
 
 #[derive(Default)]
 pub(super) struct Ledger {

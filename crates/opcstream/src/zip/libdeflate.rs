@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use bytes::Bytes;
 
 use super::Totals;
-use crate::support::Arena;
+use crate::buffer::Arena;
 
 const LARGEST: u64 = 1 << 20;
 const GZIP_HEADER: [u8; 10] = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 0xFF];

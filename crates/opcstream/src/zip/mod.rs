@@ -39,7 +39,7 @@ pub(crate) use name::decode_checked as decode_name;
 pub(crate) use spelling::{Listing, Spelling, mend_slashes};
 pub(crate) use spread::{Outline, Spread, Spreading};
 
-use crate::model::{Code, Error, Finding};
+use crate::diagnostic::{Code, Error, Finding};
 
 pub(crate) mod signature {
     pub(crate) const LOCAL: &[u8] = b"PK\x03\x04";

@@ -3,7 +3,7 @@
 use encoding_rs::{BIG5, EUC_JP, EUC_KR, GB18030, SHIFT_JIS};
 
 use super::u32_at;
-use crate::model::{Code, Error, Result, Shown};
+use crate::diagnostic::{Code, Error, Result, Shown};
 
 pub(super) const VERSION: u8 = 1;
 /// The version and the CRC of the header's name come before the field's own.

@@ -21,8 +21,8 @@ use self::dispatch::Dispatch;
 use self::outcome::Pause;
 use self::stream::Stream;
 use self::window::{HISTORY, LIMIT};
-use crate::model::Result;
-use crate::support::{Arena, Recycler};
+use crate::buffer::{Arena, Recycler};
+use crate::diagnostic::Result;
 
 /// Less output than this is copied out of the window, so that it keeps no large buffer alive.
 const SMALL: usize = 48 * 1024;

@@ -1,6 +1,6 @@
 //! Why decoding stops.
 
-use crate::model::{Code, Error};
+use crate::diagnostic::{Code, Error};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Pause {

@@ -1,12 +1,13 @@
 //! What is left to do when the whole input has checked out.
 
 use super::Editor;
+use crate::diagnostic::{Code, Error, Finding, Result};
 use crate::edit::held::{Held, Reason};
 use crate::edit::links::{Links, holder_spelling};
 use crate::edit::properties::{Target, unreadable};
 use crate::edit::survey::Survey;
 use crate::mapping::{PartId, Summary};
-use crate::model::{Code, Error, Finding, PartName, Result, Source, known};
+use crate::model::{PartName, Source, known};
 use crate::write::Writer;
 use crate::zip::Spelling;
 

@@ -11,9 +11,10 @@ use super::properties::CoreSearch;
 use super::relay::Relay;
 use super::step::{Item, Step, Typing};
 use super::survey::Survey;
+use crate::buffer::Spool;
+use crate::diagnostic::{Error, Limits, Result};
 use crate::mapping::{MediaTypesStream, OtherKind, PartId};
-use crate::model::{CoreParser, Error, Limits, RelationshipsParser, Result, Source};
-use crate::support::Spool;
+use crate::model::{CoreParser, RelationshipsParser, Source};
 use crate::write::Writer;
 use crate::zip::Spelling;
 

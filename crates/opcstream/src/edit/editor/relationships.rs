@@ -1,10 +1,11 @@
 //! What the editor does with a relationships part that it has read.
 
 use super::Editor;
+use crate::diagnostic::{Code, Error, Finding, Limit, Result};
 use crate::edit::held::{Held, Reason};
 use crate::edit::links::{Links, cannot_update, may_cite_moved, source_spelling};
 use crate::edit::step::Typing;
-use crate::model::{Code, Error, Finding, Limit, MediaType, Result, Source};
+use crate::model::{MediaType, Source};
 use crate::write::Writer;
 
 impl Editor {

@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::lookup::{Lookup, Request};
 use super::properties::PropertyChanges;
 use super::{Content, Copier};
+use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, ItemName, is_finder_twin};
 use crate::model::{
-    CoreProperties, Error, MediaType, PartName, Property, Relationship, Result, Source,
-    check_typed_name,
+    CoreProperties, MediaType, PartName, Property, Relationship, Source, check_typed_name,
 };
 use crate::read::Reader;
 use crate::write::{Writer, Written};

@@ -1,10 +1,11 @@
 //! What the parts of the editor ask of an edit.
 
 use super::Edit;
+use crate::diagnostic::{Error, ErrorKind, Result, Shown};
 use crate::edit::Content;
 use crate::edit::step::Item;
 use crate::mapping::{ItemName, Summary};
-use crate::model::{Error, ErrorKind, MediaType, PartName, Relationship, Result, Shown, Source};
+use crate::model::{MediaType, PartName, Relationship, Source};
 
 impl Edit {
     pub(in crate::edit) fn changes_content(&self) -> bool {

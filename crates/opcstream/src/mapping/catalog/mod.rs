@@ -14,10 +14,9 @@ use super::role::{self, PieceSuffix, Role};
 use super::sequence::{self, Piece, Sequence};
 use super::type_table::TypeTable;
 use super::{Event, OtherInfo, OtherKind, PartEnd, PartId, PartInfo, Storage};
+use crate::diagnostic::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
 use crate::model::known::MEDIA_TYPES_NAME;
-use crate::model::{
-    Code, Error, Finding, Findings, Limit, Limits, MediaType, PartName, Presence, Result, Shown,
-};
+use crate::model::{MediaType, PartName, Presence};
 use crate::zip::{ItemStart, Listing, Spelling, Totals};
 
 /// What a folder, a Default or a new media type costs beside its text.

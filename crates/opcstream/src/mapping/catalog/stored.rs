@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Catalog, ENTRY_COST, Form};
+use crate::diagnostic::{Findings, Result};
 use crate::mapping::role::{self, Role};
 use crate::mapping::{OtherKind, PartId};
-use crate::model::{Findings, Result};
 use crate::zip::{Listing, Spelling};
 
 impl Catalog {

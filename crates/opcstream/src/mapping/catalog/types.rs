@@ -1,8 +1,9 @@
 //! The catalog's entries of the Media Types stream.
 
 use super::{Catalog, ENTRY_COST, Form};
+use crate::diagnostic::{Code, Error, Finding, Limit, Result, Severity, Shown};
 use crate::mapping::PartId;
-use crate::model::{Code, Error, Finding, Limit, MediaType, PartName, Result, Severity, Shown};
+use crate::model::{MediaType, PartName};
 
 impl Catalog {
     /// The shared copy of a media type as a package spells it. Its faults are reported once.

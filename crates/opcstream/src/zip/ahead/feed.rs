@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use bytes::Bytes;
 
-use crate::support::{Input, lock};
+use crate::buffer::Input;
+use crate::work::lock;
 
 /// How much input is gathered ahead, if the source has it ready.
 const AHEAD: usize = 512 * 1024;

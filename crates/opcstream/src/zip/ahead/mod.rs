@@ -22,8 +22,8 @@ use self::traveller::Traveller;
 use super::batch::{BATCH, Batch, STRETCH};
 use super::decoder::SHORT_WORK;
 use super::{Decoder, ZipEvent};
-use crate::model::Result;
-use crate::support::{Chain, Task, Workers};
+use crate::diagnostic::Result;
+use crate::work::{Chain, Task, Workers};
 
 pub(crate) enum Progress {
     /// This many bytes of work were done.

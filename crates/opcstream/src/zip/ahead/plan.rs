@@ -2,9 +2,9 @@
 
 use std::cell::RefCell;
 
+use crate::buffer::Input;
 use crate::codec::Inflater;
-use crate::model::Result;
-use crate::support::Input;
+use crate::diagnostic::Result;
 use crate::zip::batch::{BATCH, Batch, STEP, weigh};
 use crate::zip::decoder::{Detached, Step};
 use crate::zip::{Decoder, ItemStep, ZipEvent};

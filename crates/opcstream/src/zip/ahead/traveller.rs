@@ -2,7 +2,7 @@
 
 use super::feed::Feed;
 use super::plan::Halt;
-use crate::support::Machine;
+use crate::work::Machine;
 use crate::zip::batch::{BATCH, Batch, STEP, STRETCH, weigh};
 use crate::zip::{Decoder, Step, ZipEvent};
 

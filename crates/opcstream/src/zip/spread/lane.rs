@@ -3,9 +3,10 @@
 use std::mem;
 
 use super::outline::Segment;
+use crate::buffer::{FileChunks, Input};
 use crate::codec::Inflater;
-use crate::model::{Code, Error, Limits, Result};
-use crate::support::{FileChunks, Input, Machine};
+use crate::diagnostic::{Code, Error, Limits, Result};
+use crate::work::Machine;
 use crate::zip::batch::{Batch, STEP, STRETCH, weigh};
 use crate::zip::descriptor::LOOKAHEAD;
 use crate::zip::ledger::Ledger;

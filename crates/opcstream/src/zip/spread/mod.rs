@@ -15,9 +15,10 @@ pub(crate) use self::outline::Outline;
 use super::batch::{Batch, STRETCH};
 use super::ledger::Ledger;
 use super::{Decoder, ZipEvent};
+use crate::buffer::{FileChunks, Input, ReadAt};
 use crate::codec::Inflater;
-use crate::model::{Limits, Result};
-use crate::support::{Chain, FileChunks, Input, ReadAt, Workers};
+use crate::diagnostic::{Limits, Result};
+use crate::work::{Chain, Workers};
 
 /// A lane at work.
 struct Open {

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::{Limit, Limits};
-use crate::support::{FileChunks, Input, ReadAt};
+use crate::buffer::{FileChunks, Input, ReadAt};
+use crate::diagnostic::{Limit, Limits};
 use crate::zip::batch::{BATCH, STEP, STRETCH};
 use crate::zip::{Directory, DirectoryStep, Located, TAIL, locate_directory};
 

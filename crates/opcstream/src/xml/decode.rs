@@ -3,7 +3,7 @@
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use quick_xml::events::{BytesDecl, BytesStart};
 
-use crate::model::{Code, Error, Result, Shown};
+use crate::diagnostic::{Code, Error, Result, Shown};
 
 /// No real XML declaration is longer.
 const DECLARATION_WINDOW: usize = 1024;

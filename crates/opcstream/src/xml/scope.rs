@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::model::known::namespace;
+use super::namespace;
 
 const LONGEST_NAMESPACE: usize = 1024;
 

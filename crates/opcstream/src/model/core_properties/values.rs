@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use super::known::namespace::{CORE, DC, DC_TERMS};
-use super::{CoreParser, Date, Error, Limits, Result, Shown, core_xml, xml};
+use super::{CoreParser, Date, markup};
+use crate::diagnostic::{Error, Limits, Result, Shown};
+use crate::xml;
+use crate::xml::namespace::{CORE, DC, DC_TERMS};
 
 macro_rules! properties {
     ($($(#[$doc:meta])* $variant:ident $name:literal $namespace:ident;)*) => {
@@ -212,7 +214,7 @@ impl CoreProperties {
 
     /// The core properties part, as UTF-8.
     pub fn to_xml(&self) -> String {
-        core_xml::write(self)
+        markup::write(self)
     }
 }
 

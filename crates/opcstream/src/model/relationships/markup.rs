@@ -1,11 +1,8 @@
 //! The markup of a relationships part.
 
-use super::known::namespace;
-use super::xml::{Document, Element, Schema};
-use super::{
-    Code, Error, Findings, Limit, Limits, Relationship, Relationships, Result, Shown, Source,
-    TargetMode,
-};
+use super::{Relationship, Relationships, Source, TargetMode};
+use crate::diagnostic::{Code, Error, Findings, Limit, Limits, Result, Shown};
+use crate::xml::{Document, Element, Schema, namespace};
 
 /// Parses a relationships part as it arrives.
 pub(crate) struct RelationshipsParser {
@@ -136,9 +133,9 @@ impl Schema for Collector {
 
 /// The three stretches of a relationships part, so that one can be written bit by bit.
 pub(crate) mod relationships_markup {
-    use crate::model::known::namespace;
-    use crate::model::xml::{DECLARATION, push_attribute};
     use crate::model::{Relationship, TargetMode};
+    use crate::xml::namespace;
+    use crate::xml::{DECLARATION, push_attribute};
 
     pub(crate) const TAIL: &str = "</Relationships>";
 

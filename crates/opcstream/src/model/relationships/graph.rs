@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Error, PartName, Relationship, Relationships, Result, Source, kind};
+use super::{Relationship, Relationships, Source};
+use crate::diagnostic::{Error, Result};
+use crate::model::{PartName, kind};
 
 /// The relationships of every source in a package, ordered by source whatever the item order.
 ///

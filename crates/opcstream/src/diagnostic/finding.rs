@@ -1,10 +1,10 @@
 //! Findings, and the capped list that collects them.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use hashbrown::HashMap;
 
-use super::{Code, Limit, Limits, Rule, Severity};
+use super::{Code, Limit, Limits, Rule, Severity, Shown};
 
 /// Which findings refuse a package.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -119,22 +119,6 @@ impl fmt::Display for Finding {
         }
         f.write_str(&self.message)?;
         self.rule().map_or(Ok(()), |rule| write!(f, " [{rule}]"))
-    }
-}
-
-/// Text from a package, cut short and with control characters escaped, for use in a message.
-pub(crate) struct Shown<'a>(pub(crate) &'a str);
-
-impl fmt::Display for Shown<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut chars = self.0.chars();
-        for c in chars.by_ref().take(200) {
-            match c {
-                '\\' | '"' | '\'' => f.write_char(c)?,
-                _ => write!(f, "{}", c.escape_debug())?,
-            }
-        }
-        chars.next().map_or(Ok(()), |_| f.write_char('…'))
     }
 }
 

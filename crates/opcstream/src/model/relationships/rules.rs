@@ -1,10 +1,10 @@
 //! The rules that tie relationships to parts. The validator reports them; the writer obeys them.
 
-use super::part_name::is_relationships;
-use super::{
-    Code, Finding, MediaType, PartName, Relationship, Relationships, Shown, Source, TargetMode,
-    known, reference,
-};
+use super::{Relationship, Relationships, Source, TargetMode};
+use crate::diagnostic::{Code, Finding, Shown};
+use crate::model::name::part_name::is_relationships;
+use crate::model::name::reference;
+use crate::model::{MediaType, PartName, known};
 
 /// Checks that a part has the relationships media type exactly when it has such a name.
 pub(crate) fn check_typed_name(name: &str, media_type: &MediaType) -> Option<Finding> {

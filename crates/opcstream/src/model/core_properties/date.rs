@@ -6,7 +6,8 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 
-use super::{Code, Error, Result, Shown};
+use crate::diagnostic::{Code, Error, Result, Shown};
+use crate::model::text_type::text_type;
 
 /// How much of a date is given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,13 +4,12 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, iter};
 
 use bytes::{Bytes, BytesMut};
 
-use super::lock;
-use crate::model::{Limit, Limits, Result};
+use crate::diagnostic::{Limit, Limits, Result};
 
 /// The most that one segment holds, so that reading one back is a short step.
 const SEGMENT: usize = 128 * 1024;
@@ -33,6 +32,10 @@ struct Shared {
 }
 
 impl Spool {
+    fn shared(&self) -> MutexGuard<'_, Shared> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// A spool of its own. [`Reader::spool`](crate::Reader::spool) shares the reader's instead.
     pub fn new(limits: &Limits) -> Self {
         Self(Arc::new(Mutex::new(Shared {
@@ -122,7 +125,7 @@ impl Stash {
 
     /// Appends a copy of `bytes`.
     pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut shared = lock(&self.spool.0);
+        let mut shared = self.spool.shared();
         for slice in bytes.chunks(SEGMENT) {
             let length = slice.len() as u64;
             if shared.memory + length <= shared.limits.get(Limit::SetAsideMemory) {
@@ -147,7 +150,7 @@ impl Stash {
 
     /// Takes the oldest bytes, at most 128 KiB of them.
     pub fn pop(&mut self) -> Result<Option<Bytes>> {
-        let mut shared = lock(&self.spool.0);
+        let mut shared = self.spool.shared();
         let bytes = match self.segments.front_mut() {
             None => return Ok(None),
             Some(Segment::Memory(bytes)) => {
@@ -176,7 +179,7 @@ impl Stash {
             };
             let end = range.end;
             let on_disk =
-                range.step_by(SEGMENT).map(move |start| lock(&self.spool.0).read(start, end));
+                range.step_by(SEGMENT).map(move |start| self.spool.shared().read(start, end));
             iter::chain(memory.map(|bytes| Ok(Bytes::copy_from_slice(bytes))), on_disk)
         })
     }
@@ -192,7 +195,7 @@ impl Stash {
 
 impl Drop for Stash {
     fn drop(&mut self) {
-        let mut shared = lock(&self.spool.0);
+        let mut shared = self.spool.shared();
         for segment in &self.segments {
             match segment {
                 Segment::Memory(bytes) => shared.memory -= bytes.len() as u64,

@@ -5,7 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::uri::{self, is_path_char, is_unreserved};
-use super::{Code, Finding, Result, Shown};
+use crate::diagnostic::{Code, Finding, Result, Shown};
+use crate::model::text_type::text_type;
 
 /// A valid part name, held in URI form (percent-encoded ASCII) with its case kept.
 ///

@@ -1,12 +1,10 @@
 //! The markup of the core properties part.
 
-use super::core_properties::is_language_tag;
-use super::known::namespace::{COMPATIBILITY, CORE, DC, DC_TERMS, XML, XSI};
-use super::xml::{self, Document, Element, Schema, push_attribute, push_escaped};
-use super::{
-    Code, CoreProperties, Date, Finding, Findings, Keyword, Limit, Limits, Precision, Property,
-    Result, Shown,
-};
+use super::values::is_language_tag;
+use super::{CoreProperties, Date, Keyword, Precision, Property};
+use crate::diagnostic::{Code, Finding, Findings, Limit, Limits, Result, Shown};
+use crate::xml::namespace::{COMPATIBILITY, CORE, DC, DC_TERMS, XML, XSI};
+use crate::xml::{self, Document, Element, Schema, push_attribute, push_escaped};
 
 /// Parses a core properties part as it arrives.
 pub(crate) struct CoreParser {

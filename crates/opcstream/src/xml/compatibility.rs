@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use hashbrown::HashMap;
 
-use super::{Lexer, is_blank};
-use crate::model::known::namespace;
-use crate::model::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
+use super::{Lexer, is_blank, namespace};
+use crate::diagnostic::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
 
 /// What becomes of an element.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -62,7 +62,7 @@ impl Error {
         Self::call(ErrorKind::Usage, message)
     }
 
-    pub(crate) fn no_such_part(name: &super::PartName) -> Self {
+    pub(crate) fn no_such_part(name: &impl fmt::Display) -> Self {
         Self::call(ErrorKind::NotFound, format!("the package has no part {name}"))
     }
 

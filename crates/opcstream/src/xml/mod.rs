@@ -9,6 +9,7 @@ mod declaration;
 mod decode;
 mod document;
 mod lexer;
+pub(crate) mod namespace;
 mod scope;
 mod syntax;
 
@@ -17,7 +18,7 @@ pub(crate) use document::{Document, Element, Schema};
 pub(crate) use lexer::{Attribute, Lexer, Token};
 pub(crate) use syntax::{is_blank, is_ncname, is_space};
 
-use super::{Code, Error, Result, Shown};
+use crate::diagnostic::{Code, Error, Result, Shown};
 
 pub(crate) const DECLARATION: &str =
     "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\r\n";

@@ -5,7 +5,9 @@ use std::hash::{Hash, Hasher};
 use fluent_uri::Uri;
 use percent_encoding::percent_decode_str;
 
-use super::{Error, PartName, Result, Shown, reference, uri};
+use super::{PartName, reference, uri};
+use crate::diagnostic::{Error, Result, Shown};
+use crate::model::text_type::text_type;
 
 /// The address of a package, or of a part in it, in the `pack:` scheme.
 ///

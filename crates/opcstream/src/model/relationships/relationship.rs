@@ -2,8 +2,11 @@
 
 use std::fmt;
 
-use super::part_name::strip_suffix_any_case;
-use super::{Code, Error, Finding, PartName, Result, Shown, known, reference, xml};
+use crate::diagnostic::{Code, Error, Finding, Result, Shown};
+use crate::model::name::part_name::strip_suffix_any_case;
+use crate::model::name::reference;
+use crate::model::{PartName, known};
+use crate::xml;
 
 /// What a relationship starts from. As text, the package is `/`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -4,10 +4,10 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{
-    Code, Error, Finding, Limits, PartName, Profile, Relationship, RelationshipsParser, Result,
-    Shown, Source, known, relationships_markup, xml,
-};
+use super::{Relationship, RelationshipsParser, Source, relationships_markup};
+use crate::diagnostic::{Code, Error, Finding, Limits, Profile, Result, Shown};
+use crate::model::{PartName, known};
+use crate::xml;
 
 /// The content of one relationships part, in document order.
 ///
@@ -133,7 +133,7 @@ impl Relationships {
         }
         xml::check_text(&relationship.target)?;
         let refused = (relationship.flaws().chain(self.repeats(&relationship)))
-            .chain(super::graph_rules::touches_relationships_part(
+            .chain(super::rules::touches_relationships_part(
                 &relationship,
                 relationship.target_part().as_ref(),
             ))

@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 
 use super::compatibility::{Compatibility, Fate};
-use super::{Attribute, Lexer, Token, is_blank};
-use crate::model::known::namespace;
-use crate::model::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
+use super::{Attribute, Lexer, Token, is_blank, namespace};
+use crate::diagnostic::{Code, Error, Finding, Findings, Limit, Limits, Result, Shown};
 
 /// The consumer of one kind of document.
 pub(crate) trait Schema {

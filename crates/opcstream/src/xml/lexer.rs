@@ -11,10 +11,10 @@ use quick_xml::parser::{ElementParser, Parser};
 
 use super::declaration::{self, Verdict};
 use super::decode::{self, Decoder};
+use super::namespace;
 use super::scope::Scope;
 use super::syntax::{self, AttributeSpan, Name, Stop};
-use crate::model::known::namespace;
-use crate::model::{Code, Error, Finding, Limit, Limits, Result, Shown};
+use crate::diagnostic::{Code, Error, Finding, Limit, Limits, Result, Shown};
 
 /// What [`Lexer::next`] found. The lexer's accessors describe it until the next call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,0 +1,16 @@
+//! Where bytes wait: input queues, reused buffers, ropes and the temp file. None of it knows ZIP or OPC.
+
+mod arena;
+mod input;
+mod read_at;
+mod recycler;
+mod rope;
+mod spool;
+
+pub(crate) use arena::Arena;
+pub(crate) use input::Input;
+pub(crate) use read_at::FileChunks;
+pub use read_at::ReadAt;
+pub(crate) use recycler::Recycler;
+pub(crate) use rope::Rope;
+pub use spool::{Spool, Stash};
