@@ -1,36 +1,14 @@
-//! The libraries, tested through their public API.
+//! The libraries, tested through their public API. The topics are grouped as the code is.
 
-mod async_zip_peer;
-mod axum_examples;
-mod axum_upload;
-mod copies;
 mod direct;
 mod edit;
-mod edit_safety;
-mod faults;
-mod files;
-mod flat_read;
-mod flat_write;
-mod layers;
-mod limits;
-mod memory;
-mod names;
-mod not_packages;
-mod object_stores;
-mod other_items;
-mod pieces;
-mod properties;
-mod random;
-mod relationships;
-mod rules;
-mod signatures;
-mod signatures_applications;
-mod signatures_keys;
-mod signatures_rules;
-mod signatures_time;
-mod signatures_trust;
-mod streaming;
-mod strictness;
-mod workers;
-mod writer;
-mod zip_forms;
+mod flat;
+mod mapping;
+mod model;
+mod read;
+mod servers;
+mod sign;
+mod validate;
+mod whole;
+mod write;
+mod zip;

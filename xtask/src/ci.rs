@@ -32,7 +32,7 @@ pub(crate) fn run() -> Result<()> {
         .run()?;
     cmd!(sh, "python3 -m ruff check --no-cache xtask").run()?;
     cmd!(sh, "cargo test --workspace").run()?;
-    cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip_forms random faults").run()?;
+    cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip::forms random faults").run()?;
 
     let (opc, conformance) = (project::opc()?, project::shared()?.join("conformance.py"));
     cmd!(sh, "python3 {conformance} {opc}").run()?;

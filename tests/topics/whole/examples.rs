@@ -1,13 +1,13 @@
 //! The examples, run as they are.
 
 #[expect(dead_code, reason = "its main function")]
-#[path = "../../crates/opcstream/examples/print_spool.rs"]
+#[path = "../../../crates/opcstream/examples/print_spool.rs"]
 mod print_spool;
 #[expect(dead_code, reason = "its main function")]
-#[path = "../../crates/opcstream/examples/rewrite_part.rs"]
+#[path = "../../../crates/opcstream/examples/rewrite_part.rs"]
 mod rewrite_part;
 #[expect(dead_code, reason = "its main function")]
-#[path = "../../crates/opcstream-axum/examples/staged_upload.rs"]
+#[path = "../../../crates/opcstream-axum/examples/staged_upload.rs"]
 mod staged_upload;
 
 use std::fs;

@@ -6,7 +6,7 @@ use bytes::Bytes;
 use opcstream::{Code, Edit, Format, Profile, Reader, Severity, WriteOptions, Writer, known};
 use opcstream_tests::*;
 
-const PAGE: &str = include_str!("../../docs/rules.md");
+const PAGE: &str = include_str!("../../../docs/rules.md");
 const MC: &str = r#"xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006""#;
 
 fn items(names: &[&str]) -> Bytes {

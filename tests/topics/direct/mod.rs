@@ -1,0 +1,4 @@
+//! Reading by range.
+
+mod object_stores;
+mod package;

@@ -1,0 +1,5 @@
+//! Copies and edits.
+
+mod changes;
+mod copies;
+mod safety;

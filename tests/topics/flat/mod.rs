@@ -1,0 +1,4 @@
+//! Flat OPC.
+
+mod read;
+mod write;

@@ -1,0 +1,5 @@
+//! Names, relationships and properties.
+
+mod names;
+mod properties;
+mod relationships;

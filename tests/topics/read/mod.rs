@@ -1,0 +1,6 @@
+//! Reading from front to back.
+
+mod files;
+mod memory;
+mod streaming;
+mod workers;

@@ -1,0 +1,3 @@
+//! `opcstream-axum`.
+
+mod upload;

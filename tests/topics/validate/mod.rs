@@ -1,0 +1,4 @@
+//! Checking a package against the standard.
+
+mod rules;
+mod strictness;

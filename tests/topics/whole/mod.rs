@@ -1,0 +1,7 @@
+//! What must hold across all modules.
+
+mod examples;
+mod faults;
+mod layers;
+mod limits;
+mod random;

@@ -1,0 +1,4 @@
+//! The archive, and our partner async_zip.
+
+mod async_zip_peer;
+mod forms;
