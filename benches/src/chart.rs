@@ -16,7 +16,9 @@ pub(crate) fn draw(results: &[Results]) -> String {
     let bars: Vec<_> = results
         .iter()
         .flat_map(|row| {
-            row.ratios.iter().filter_map(move |ratio| Some((&row.title, ratio, ratio.target?)))
+            row.ratios
+                .iter()
+                .filter_map(move |ratio| Some((&row.title, ratio, ratio.target?)))
         })
         .collect();
     let bottom = 40 + ROW * bars.len();
@@ -38,7 +40,11 @@ pub(crate) fn draw(results: &[Results]) -> String {
         let (top, end, mark) = (40 + ROW * index, x(ratio.value), x(target));
         let (label, colour) = (
             escape(format!("{title}: {} ÷ {}", ratio.of, ratio.to)),
-            if ratio.value >= target { "#2a7ab0" } else { "#d9822b" },
+            if ratio.value >= target {
+                "#2a7ab0"
+            } else {
+                "#d9822b"
+            },
         );
         svg += &format!(
             "<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{label}</text>",
@@ -49,8 +55,10 @@ pub(crate) fn draw(results: &[Results]) -> String {
             "<rect x=\"{LABELS}\" y=\"{top}\" width=\"{:.0}\" height=\"18\" fill=\"{colour}\"/>",
             end - LABELS
         );
-        svg +=
-            &format!("<path d=\"M{mark:.0} {}v22\" stroke=\"#000\" stroke-width=\"2\"/>", top - 2);
+        svg += &format!(
+            "<path d=\"M{mark:.0} {}v22\" stroke=\"#000\" stroke-width=\"2\"/>",
+            top - 2
+        );
         svg += &format!(
             "<text x=\"{:.0}\" y=\"{}\">{:.2}×</text>\n",
             end.max(mark) + 6.0,

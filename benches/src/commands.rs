@@ -30,12 +30,17 @@ fn command(line: &str) -> Command {
 }
 
 fn run(command: &mut Command) {
-    assert!(command.status().expect("the program is there").success(), "{command:?} failed");
+    assert!(
+        command.status().expect("the program is there").success(),
+        "{command:?} failed"
+    );
 }
 
 fn through_pipes(package: &Bytes, line: &'static str) -> impl Fn() -> u64 + use<> {
     job(package, 1, move |package| {
-        piped(package, |source, sink| run(command(line).stdin(source).stdout(sink)))
+        piped(package, |source, sink| {
+            run(command(line).stdin(source).stdout(sink))
+        })
     })
 }
 
@@ -57,7 +62,13 @@ struct Checked {
 
 impl Checked {
     fn new(title: &'static str, package: Bytes, from_pipe: Option<f64>, from_file: f64) -> Self {
-        Self { title, package, from_pipe, from_file, has_sizes_in_headers: true }
+        Self {
+            title,
+            package,
+            from_pipe,
+            from_file,
+            has_sizes_in_headers: true,
+        }
     }
 
     fn rows(self) -> Vec<Row> {
@@ -105,7 +116,8 @@ impl Checked {
         if self.has_sizes_in_headers {
             row = row.reader(Peer, "zip, streaming", zip_stream);
         }
-        row.ratio(CHECK, BestPeer, target).ratio(CHECK, Named(ONE_THREAD), None)
+        row.ratio(CHECK, BestPeer, target)
+            .ratio(CHECK, Named(ONE_THREAD), None)
     }
 }
 
@@ -114,7 +126,13 @@ fn sheet(settings: &Settings) -> Bytes {
 }
 
 pub(crate) fn check_sheet(settings: &Settings) -> Vec<Row> {
-    Checked::new("one 129 MB sheet", workloads::workbook(sheet(settings)), Some(1.25), 1.25).rows()
+    Checked::new(
+        "one 129 MB sheet",
+        workloads::workbook(sheet(settings)),
+        Some(1.25),
+        1.25,
+    )
+    .rows()
 }
 
 pub(crate) fn check_sheets(settings: &Settings) -> Vec<Row> {
@@ -130,7 +148,11 @@ pub(crate) fn check_parts(settings: &Settings) -> Vec<Row> {
 pub(crate) fn check_descriptors(settings: &Settings) -> Vec<Row> {
     let package = workloads::with_descriptors(&workloads::small_parts(settings.scaled(PARTS)));
     let checked = Checked::new("the same with descriptors", package, Some(1.15), 2.0);
-    Checked { has_sizes_in_headers: false, ..checked }.rows()
+    Checked {
+        has_sizes_in_headers: false,
+        ..checked
+    }
+    .rows()
 }
 
 pub(crate) fn check_media(settings: &Settings) -> Vec<Row> {
@@ -139,7 +161,13 @@ pub(crate) fn check_media(settings: &Settings) -> Vec<Row> {
 }
 
 pub(crate) fn check_tiny(_: &Settings) -> Vec<Row> {
-    Checked::new("a 2 KB package, 20 times", workloads::small_parts(2), None, 0.8).rows()
+    Checked::new(
+        "a 2 KB package, 20 times",
+        workloads::small_parts(2),
+        None,
+        0.8,
+    )
+    .rows()
 }
 
 /// Against those of bsdtar and 7-Zip that are installed.
@@ -175,7 +203,9 @@ pub(crate) fn extract(settings: &Settings) -> Row {
     let mut row = Row::new("unpack the 8 sheets").reader(Ours, EXTRACT, extraction(ours));
     for (name, program, line) in [("bsdtar", "bsdtar", bsdtar), ("7-Zip", "7z", seven_zip)] {
         if Command::new(program).arg("--help").output().is_ok() {
-            row = row.reader(Peer, name, extraction(line)).ratio(EXTRACT, Named(name), None);
+            row = row
+                .reader(Peer, name, extraction(line))
+                .ratio(EXTRACT, Named(name), None);
         }
     }
     row
@@ -187,7 +217,17 @@ pub(crate) fn recompress(settings: &Settings) -> Row {
     let length = sheet.len();
     let package = &workloads::workbook(sheet);
     Row::new("recompress the workbook, at level 4 against 6")
-        .writer(Ours, CONVERT, length, through_pipes(package, "opc convert - - --recompress"))
-        .writer(Peer, "zip", length, through_pipes(package, "bench-peer recompress"))
+        .writer(
+            Ours,
+            CONVERT,
+            length,
+            through_pipes(package, "opc convert - - --recompress"),
+        )
+        .writer(
+            Peer,
+            "zip",
+            length,
+            through_pipes(package, "bench-peer recompress"),
+        )
         .ratio(CONVERT, BestPeer, 2.4)
 }

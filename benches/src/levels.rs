@@ -13,7 +13,10 @@ use crate::workloads::{self, SHEET_BYTES, SHEET_NAME};
 async fn parts_of(package: Vec<u8>) -> opcstream::Result<Vec<(String, Bytes)>> {
     let (mut reader, mut parts) = (Reader::from_bytes(package), Vec::new());
     while let Some(mut part) = reader.next_part().await? {
-        parts.push((format!("part{}", parts.len()), part.bytes(usize::MAX).await?));
+        parts.push((
+            format!("part{}", parts.len()),
+            part.bytes(usize::MAX).await?,
+        ));
     }
     Ok(parts)
 }
@@ -25,7 +28,10 @@ pub(crate) fn compare(settings: &Settings) {
         .filter_map(|path| block_on(parts_of(std::fs::read(path).ok()?)).ok())
         .collect();
     if settings.packages.is_empty() {
-        packages.push(vec![(SHEET_NAME.into(), workloads::sheet(settings.scaled(SHEET_BYTES)))]);
+        packages.push(vec![(
+            SHEET_NAME.into(),
+            workloads::sheet(settings.scaled(SHEET_BYTES)),
+        )]);
     }
     let levels: Vec<_> = (1..=7).filter_map(Level::new).collect();
     let (mut times, mut sizes) = (vec![Vec::new(); levels.len()], vec![0; levels.len()]);
@@ -38,7 +44,10 @@ pub(crate) fn compare(settings: &Settings) {
         times[index].push(start.elapsed());
     }
     let median = |index: usize| {
-        *times[index].clone().select_nth_unstable(usize::from(settings.rounds) / 2).1
+        *times[index]
+            .clone()
+            .select_nth_unstable(usize::from(settings.rounds) / 2)
+            .1
     };
     println!(
         "{} readable packages\n\n| level | speed against level 6 | size against level 6 |\n| --- | ---: | ---: |",

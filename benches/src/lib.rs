@@ -41,7 +41,9 @@ const SECTIONS: [Section; 4] = [
             ("opc-stored", commands::check_media),
             ("opc-tiny", commands::check_tiny),
             ("opc-extract", |settings| vec![commands::extract(settings)]),
-            ("opc-recompress", |settings| vec![commands::recompress(settings)]),
+            ("opc-recompress", |settings| {
+                vec![commands::recompress(settings)]
+            }),
         ],
     },
     Section {
@@ -49,8 +51,12 @@ const SECTIONS: [Section; 4] = [
         is_weighed: true,
         rows: &[
             ("sheet", |settings| vec![reading::sheet(settings)]),
-            ("libreoffice", |settings| Vec::from_iter(reading::libreoffice_sheet(settings))),
-            ("sheet-parsed", |settings| vec![reading::sheet_parsed(settings)]),
+            ("libreoffice", |settings| {
+                Vec::from_iter(reading::libreoffice_sheet(settings))
+            }),
+            ("sheet-parsed", |settings| {
+                vec![reading::sheet_parsed(settings)]
+            }),
             ("parts", |settings| vec![reading::small_parts(settings)]),
             ("docx", |settings| vec![reading::typical_docx(settings)]),
             ("stored", |settings| vec![reading::stored_media(settings)]),
@@ -64,7 +70,9 @@ const SECTIONS: [Section; 4] = [
         rows: &[
             ("write-sheet", |settings| vec![writing::sheet(settings)]),
             ("write-photos", |settings| vec![writing::photos(settings)]),
-            ("copy", |settings| vec![writing::copy(settings), writing::raw_copy(settings)]),
+            ("copy", |settings| {
+                vec![writing::copy(settings), writing::raw_copy(settings)]
+            }),
             ("to-flat", |settings| vec![writing::to_flat(settings)]),
             ("from-flat", |settings| vec![writing::from_flat(settings)]),
             ("sign", |settings| vec![signing::sign_and_verify(settings)]),
@@ -74,11 +82,21 @@ const SECTIONS: [Section; 4] = [
         title: "Speed at ten times the size",
         is_weighed: false,
         rows: &[
-            ("scale-stored", |settings| vec![reading::scaled_media(settings)]),
-            ("scale-sheet", |settings| vec![reading::scaled_sheet(settings)]),
-            ("scale-parts", |settings| vec![reading::scaled_parts(settings)]),
-            ("scale-spool", |settings| vec![reading::scaled_spool(settings)]),
-            ("scale-edit", |settings| vec![reading::scaled_edit(settings)]),
+            ("scale-stored", |settings| {
+                vec![reading::scaled_media(settings)]
+            }),
+            ("scale-sheet", |settings| {
+                vec![reading::scaled_sheet(settings)]
+            }),
+            ("scale-parts", |settings| {
+                vec![reading::scaled_parts(settings)]
+            }),
+            ("scale-spool", |settings| {
+                vec![reading::scaled_spool(settings)]
+            }),
+            ("scale-edit", |settings| {
+                vec![reading::scaled_edit(settings)]
+            }),
         ],
     },
 ];
@@ -87,12 +105,20 @@ const OWN_PACKAGES: [Section; 1] = [Section {
     title: "Reading your packages",
     is_weighed: true,
     rows: &[("own", |settings| {
-        settings.packages.iter().map(|it| reading::own_package(it)).collect()
+        settings
+            .packages
+            .iter()
+            .map(|it| reading::own_package(it))
+            .collect()
     })],
 }];
 
 fn sections(settings: &Settings) -> &'static [Section] {
-    if settings.packages.is_empty() { &SECTIONS } else { &OWN_PACKAGES }
+    if settings.packages.is_empty() {
+        &SECTIONS
+    } else {
+        &OWN_PACKAGES
+    }
 }
 
 impl Section {
@@ -108,14 +134,22 @@ pub fn time() {
     if settings.levels {
         return levels::compare(&settings);
     }
-    let memory = if settings.no_memory { Vec::new() } else { report::peak_memory() };
+    let memory = if settings.no_memory {
+        Vec::new()
+    } else {
+        report::peak_memory()
+    };
     let mut memory = memory.into_iter();
     let mut report = Report::default();
     let mut results = Vec::new();
     for section in sections(&settings) {
         report.begin_section(section.title);
         for row in section.rows(&settings) {
-            let peaks = if section.is_weighed { memory.next() } else { None };
+            let peaks = if section.is_weighed {
+                memory.next()
+            } else {
+                None
+            };
             let measured = row.measure(&settings, peaks.unwrap_or_default());
             report.add(&measured);
             results.push(measured);
@@ -131,7 +165,10 @@ pub fn time() {
 /// Runs each contender once, and prints a line for each row with what `peak_of` says of them.
 pub fn weigh(peak_of: impl Fn(&dyn Fn()) -> usize) {
     let settings = Settings::parse();
-    for section in sections(&settings).iter().filter(|section| section.is_weighed) {
+    for section in sections(&settings)
+        .iter()
+        .filter(|section| section.is_weighed)
+    {
         for row in section.rows(&settings) {
             let peaks = Vec::from_iter(row.weigh(&peak_of).iter().map(ToString::to_string));
             println!("{}", peaks.join(" "));

@@ -23,8 +23,11 @@ fn chunks(data: &Bytes) -> impl Stream<Item = io::Result<Bytes>> + use<> {
 
 /// A reader of 64 KiB chunks. The scaled spool has just over the default million items.
 pub(crate) fn reader(package: &Bytes, workers: &Workers) -> Reader<'static> {
-    Reader::new(chunks(package))
-        .with_options(ReadOptions::new().workers(workers.clone()).limit(Limit::Items, u64::MAX))
+    Reader::new(chunks(package)).with_options(
+        ReadOptions::new()
+            .workers(workers.clone())
+            .limit(Limit::Items, u64::MAX),
+    )
 }
 
 /// Reads every part. Returns their bytes.
@@ -117,7 +120,9 @@ pub(crate) fn write(parts: &[(String, Bytes)], media_type: &str, options: &Write
             Writer::from_futures(futures::io::AllowStdIo::new(crate::peers::Tally::default()))
                 .with_options(options.clone());
         for (name, data) in parts {
-            let part = writer.start(NewPart::new(format!("/{name}"), media_type)?).await?;
+            let part = writer
+                .start(NewPart::new(format!("/{name}"), media_type)?)
+                .await?;
             for chunk in data.chunks(CHUNK) {
                 writer.write(part, data.slice_ref(chunk)).await?;
             }
@@ -135,9 +140,12 @@ pub(crate) fn copy(
     sink: impl AsyncWrite + Send,
     options: &WriteOptions,
 ) -> u64 {
-    block_on(Edit::new().run(reader, Writer::from_futures(sink).with_options(options.clone())))
-        .expect("the package is sound")
-        .length()
+    block_on(Edit::new().run(
+        reader,
+        Writer::from_futures(sink).with_options(options.clone()),
+    ))
+    .expect("the package is sound")
+    .length()
 }
 
 /// Copies a package with a new title. Returns the length of the copy.

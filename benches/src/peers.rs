@@ -25,7 +25,10 @@ pub fn drain() -> impl FnMut(&mut dyn Read) -> u64 {
     let mut buffer = vec![0; CHUNK];
     move |data| {
         std::iter::from_fn(|| {
-            Some(data.read(black_box(&mut buffer)).expect("the data is sound") as u64)
+            Some(
+                data.read(black_box(&mut buffer))
+                    .expect("the data is sound") as u64,
+            )
         })
         .take_while(|&length| length > 0)
         .sum()
@@ -58,7 +61,9 @@ pub(crate) fn rawzip(package: &[u8], consume: Consume<'_>) -> u64 {
     let archive = rawzip::ZipArchive::from_slice(package).expect("it is a ZIP");
     let (mut records, mut total) = (archive.entries(), 0);
     while let Some(record) = records.next_entry().expect("the directory is sound") {
-        let item = archive.get_entry(record.wayfinder()).expect("the item is sound");
+        let item = archive
+            .get_entry(record.wayfinder())
+            .expect("the item is sound");
         let length = match record.compression_method() == rawzip::CompressionMethod::DEFLATE {
             true => consume(
                 &mut item.verifying_reader(flate2::bufread::DeflateDecoder::new(item.data())),
@@ -82,8 +87,11 @@ pub fn async_zip_stream(package: impl BufRead) -> u64 {
                 counts(item.reader().entry().filename().as_bytes()),
                 item.reader().entry().crc32(),
             );
-            while let length @ 1.. =
-                item.reader_mut().read(black_box(&mut buffer)).await.expect("the data is sound")
+            while let length @ 1.. = item
+                .reader_mut()
+                .read(black_box(&mut buffer))
+                .await
+                .expect("the data is sound")
             {
                 total += weight * length as u64;
             }
@@ -101,8 +109,12 @@ pub(crate) fn bare_items(package: &Bytes) -> Vec<(Bytes, bool, u64)> {
     let archive = rawzip::ZipArchive::from_slice(&package[..]).expect("it is a ZIP");
     let (mut records, mut items) = (archive.entries(), Vec::new());
     while let Some(record) = records.next_entry().expect("the directory is sound") {
-        let data = package
-            .slice_ref(archive.get_entry(record.wayfinder()).expect("the item is sound").data());
+        let data = package.slice_ref(
+            archive
+                .get_entry(record.wayfinder())
+                .expect("the item is sound")
+                .data(),
+        );
         items.push((
             data,
             record.compression_method() == rawzip::CompressionMethod::DEFLATE,
@@ -152,7 +164,9 @@ pub(crate) fn libdeflate(items: &[(Bytes, bool, u64)], room: &mut [u8]) -> u64 {
     let mut codec = libdeflater::Decompressor::new();
     let mut total = 0;
     for (data, _, weight) in items {
-        let length = codec.deflate_decompress(data, room).expect("the data is sound");
+        let length = codec
+            .deflate_decompress(data, room)
+            .expect("the data is sound");
         black_box(crc32fast::hash(&room[..length]));
         total += weight * length as u64;
     }
@@ -180,8 +194,10 @@ impl Write for Tally {
 pub(crate) fn zip_write(parts: &[(String, Bytes)]) -> u64 {
     let mut zip = zip::ZipWriter::new_stream(Tally::default());
     for (name, data) in parts {
-        zip.start_file(name, SimpleFileOptions::default()).expect("the name is new");
-        data.chunks(CHUNK).for_each(|chunk| zip.write_all(chunk).expect("the sink cannot fail"));
+        zip.start_file(name, SimpleFileOptions::default())
+            .expect("the name is new");
+        data.chunks(CHUNK)
+            .for_each(|chunk| zip.write_all(chunk).expect("the sink cannot fail"));
     }
     zip.finish().expect("the sink cannot fail").into_inner().0
 }
@@ -212,10 +228,15 @@ pub(crate) fn async_zip_write(parts: &[(String, Bytes)]) -> u64 {
 
 /// Copies an archive from a stream, which with zip means inflating and deflating each item.
 pub fn zip_recompress(mut input: impl Read, output: impl Write) -> io::Result<()> {
-    let (mut zip, mut buffer) =
-        (zip::ZipWriter::new_stream(io::BufWriter::with_capacity(CHUNK, output)), vec![0; CHUNK]);
+    let (mut zip, mut buffer) = (
+        zip::ZipWriter::new_stream(io::BufWriter::with_capacity(CHUNK, output)),
+        vec![0; CHUNK],
+    );
     while let Some(mut item) = zip::read::read_zipfile_from_stream(&mut input)? {
-        zip.start_file(String::from_utf8_lossy(item.name_raw()), SimpleFileOptions::default())?;
+        zip.start_file(
+            String::from_utf8_lossy(item.name_raw()),
+            SimpleFileOptions::default(),
+        )?;
         while let length @ 1.. = item.read(&mut buffer)? {
             zip.write_all(&buffer[..length])?;
         }

@@ -44,25 +44,33 @@ fn drained(
     let mut row = Row::new(title).reader(
         Ours,
         ONE,
-        job(package, repeats, |package| ours::drain(package, &Workers::default())),
+        job(package, repeats, |package| {
+            ours::drain(package, &Workers::default())
+        }),
     );
     if threads > 1 {
         row = row.reader(
             Ours,
             TWO,
-            job(package, repeats, move |package| ours::drain(package, &worker)),
+            job(package, repeats, move |package| {
+                ours::drain(package, &worker)
+            }),
         );
     }
     if streamable {
         row = (row.reader(
             Peer,
             "async_zip",
-            job(package, repeats, |package| peers::async_zip_stream(&package[..])),
+            job(package, repeats, |package| {
+                peers::async_zip_stream(&package[..])
+            }),
         ))
         .reader(
             Peer,
             "zip, streaming",
-            job(package, repeats, |package| peers::zip_stream(&package[..], &mut peers::drain())),
+            job(package, repeats, |package| {
+                peers::zip_stream(&package[..], &mut peers::drain())
+            }),
         );
     }
     (row.reader(
@@ -75,9 +83,15 @@ fn drained(
     .reader(
         Peer,
         "rawzip",
-        job(package, repeats, |package| peers::rawzip(package, &mut peers::drain())),
+        job(package, repeats, |package| {
+            peers::rawzip(package, &mut peers::drain())
+        }),
     )
-    .reader(Yardstick, BARE, job(package, repeats, move |_| peers::bare(&items, |_| {})))
+    .reader(
+        Yardstick,
+        BARE,
+        job(package, repeats, move |_| peers::bare(&items, |_| {})),
+    )
 }
 
 pub(crate) fn media(length: usize) -> Bytes {
@@ -89,17 +103,21 @@ fn workbook(length: usize) -> Bytes {
 }
 
 pub(crate) fn stored_media(settings: &Settings) -> Row {
-    drained("128 MiB of stored media, 4 times", &media(settings.scaled(MEDIA_BYTES)), 4, 1, true)
-        .ratio(ONE, BestPeer, 1.2)
+    drained(
+        "128 MiB of stored media, 4 times",
+        &media(settings.scaled(MEDIA_BYTES)),
+        4,
+        1,
+        true,
+    )
+    .ratio(ONE, BestPeer, 1.2)
 }
 
 pub(crate) fn sheet(settings: &Settings) -> Row {
     let package = workbook(settings.scaled(SHEET_BYTES));
-    let row = drained("a 129 MB sheet", &package, 1, 1, true).ratio(ONE, BestPeer, None).ratio(
-        ONE,
-        Named(BARE),
-        1.2,
-    );
+    let row = drained("a 129 MB sheet", &package, 1, 1, true)
+        .ratio(ONE, BestPeer, None)
+        .ratio(ONE, Named(BARE), 1.2);
     with_limit(row, &package)
 }
 
@@ -116,11 +134,10 @@ fn with_limit(row: Row, package: &Bytes) -> Row {
     let items = peers::bare_items(package);
     let size = peers::bare(&items, |_| {}) as usize;
     let room = std::cell::RefCell::new(vec![1; size + CHUNK]);
-    row.reader(Yardstick, LIMIT, move || peers::libdeflate(&items, &mut room.borrow_mut())).ratio(
-        ONE,
-        Named(LIMIT),
-        None,
-    )
+    row.reader(Yardstick, LIMIT, move || {
+        peers::libdeflate(&items, &mut room.borrow_mut())
+    })
+    .ratio(ONE, Named(LIMIT), None)
 }
 
 #[cfg(not(feature = "limit"))]
@@ -137,20 +154,36 @@ pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
         .reader(
             Ours,
             ONE,
-            job(package, 1, |package| ours::parse_parts(package, &Workers::default())),
+            job(package, 1, |package| {
+                ours::parse_parts(package, &Workers::default())
+            }),
         )
-        .reader(Ours, TWO, job(package, 1, move |package| ours::parse_parts(package, &worker)))
+        .reader(
+            Ours,
+            TWO,
+            job(package, 1, move |package| {
+                ours::parse_parts(package, &worker)
+            }),
+        )
         .reader(
             Peer,
             "zip, streaming",
-            job(package, 1, move |package| peers::zip_stream(&package[..], &mut { parse })),
+            job(package, 1, move |package| {
+                peers::zip_stream(&package[..], &mut { parse })
+            }),
         )
         .reader(
             Peer,
             "rawzip",
-            job(package, 1, move |package| peers::rawzip(package, &mut { parse })),
+            job(package, 1, move |package| {
+                peers::rawzip(package, &mut { parse })
+            }),
         )
-        .reader(Yardstick, PARSER, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
+        .reader(
+            Yardstick,
+            PARSER,
+            job(&sheet, 1, |xml| ours::parse_xml(&xml[..])),
+        )
         .ratio(TWO, BestPeer, 1.3)
         .ratio(TWO, Named(PARSER), None)
 }
@@ -179,8 +212,16 @@ pub(crate) fn spool(settings: &Settings) -> Row {
     const WHOLE: &str = "opcstream, as many whole items";
     let count = settings.scaled(PIECES);
     (Row::new("a spool of 100,000 pieces"))
-        .reader(Ours, ONE, job(&workloads::spool(count), 1, ours::drain_events))
-        .reader(Yardstick, WHOLE, job(&workloads::small_parts(count), 1, ours::drain_events))
+        .reader(
+            Ours,
+            ONE,
+            job(&workloads::spool(count), 1, ours::drain_events),
+        )
+        .reader(
+            Yardstick,
+            WHOLE,
+            job(&workloads::small_parts(count), 1, ours::drain_events),
+        )
         .ratio(ONE, Named(WHOLE), 0.9)
 }
 
@@ -189,16 +230,27 @@ pub(crate) fn first_part(settings: &Settings) -> Row {
     let package = &media(settings.scaled(MEDIA_BYTES));
     let streamed = |package: &Bytes| {
         let mut reader = Reader::from_futures(&package[..]);
-        let first =
-            block_on(async { reader.next_part().await?.expect("there is a part").chunk().await });
+        let first = block_on(async {
+            reader
+                .next_part()
+                .await?
+                .expect("there is a part")
+                .chunk()
+                .await
+        });
         u64::from(first.expect("the package is sound").is_some())
     };
     let buffered = |package: &Bytes| {
         let mut all = Vec::new();
-        (&package[..]).read_to_end(&mut all).expect("memory cannot fail");
+        (&package[..])
+            .read_to_end(&mut all)
+            .expect("memory cannot fail");
         let mut archive = zip::ZipArchive::new(Cursor::new(all)).expect("it is a ZIP");
-        archive.by_index(1).expect("there is a part").read(&mut [0]).expect("the data is sound")
-            as u64
+        archive
+            .by_index(1)
+            .expect("there is a part")
+            .read(&mut [0])
+            .expect("the data is sound") as u64
     };
     (Row::new("time to the first part of 128 MiB").reader(Ours, ONE, job(package, 1, streamed)))
         .reader(Peer, "read it all, then zip", job(package, 1, buffered))
@@ -225,11 +277,19 @@ pub(crate) fn scaled_sheet(settings: &Settings) -> Row {
 }
 
 pub(crate) fn scaled_parts(settings: &Settings) -> Row {
-    scaled("reading small parts", settings.scaled(PARTS), workloads::small_parts)
+    scaled(
+        "reading small parts",
+        settings.scaled(PARTS),
+        workloads::small_parts,
+    )
 }
 
 pub(crate) fn scaled_spool(settings: &Settings) -> Row {
-    scaled("reading the spool", settings.scaled(PIECES), workloads::spool)
+    scaled(
+        "reading the spool",
+        settings.scaled(PIECES),
+        workloads::spool,
+    )
 }
 
 /// Setting a title must not take longer for each part when there are more of them.

@@ -23,7 +23,11 @@ pub(crate) fn peak_memory() -> Vec<Vec<usize>> {
         .args(std::env::args_os().skip(1))
         .output()
         .expect("bench-memory is built");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8_lossy(&output.stdout)
         .lines()
         .map(|line| line.split(' ').flat_map(str::parse).collect())
@@ -68,13 +72,24 @@ impl Report {
         let unmarked = || io::Error::other(format!("it lacks {START_MARK} or {END_MARK}"));
         let (before, rest) = old.split_once(START_MARK).ok_or_else(unmarked)?;
         let (_, after) = rest.split_once(END_MARK).ok_or_else(unmarked)?;
-        fs::write(page, format!("{before}{START_MARK}\n{}\n{END_MARK}{after}", self.text))
+        fs::write(
+            page,
+            format!("{before}{START_MARK}\n{}\n{END_MARK}{after}", self.text),
+        )
     }
 }
 
 fn contender(results: &Results, name: &str) -> String {
-    let found = results.contenders.iter().find(|contender| contender.name == name);
-    let Measured { seconds, output, memory, .. } = found.expect("the row has the contender");
+    let found = results
+        .contenders
+        .iter()
+        .find(|contender| contender.name == name);
+    let Measured {
+        seconds,
+        output,
+        memory,
+        ..
+    } = found.expect("the row has the contender");
     let mut facts = vec![time(*seconds)];
     facts.extend(memory.map(|bytes| format!("{:.1} MiB heap", bytes as f64 / f64::from(1 << 20))));
     facts.extend(output.map(|bytes| format!("{:.1} MB out", bytes as f64 / 1e6)));

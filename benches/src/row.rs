@@ -65,7 +65,11 @@ impl Measured {
 
     /// The median of the rounds' ratios, which cancels changes in the machine's own speed.
     fn relative_to(&self, other: &Self) -> f64 {
-        let ratios = self.times.iter().zip(&other.times).map(|(own, others)| others / own);
+        let ratios = self
+            .times
+            .iter()
+            .zip(&other.times)
+            .map(|(own, others)| others / own);
         median(ratios.collect()) * self.bytes as f64 / other.bytes as f64
     }
 }
@@ -77,11 +81,19 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 impl Row {
     pub(crate) fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), contenders: Vec::new(), ratios: Vec::new(), same_content: true }
+        Self {
+            title: title.into(),
+            contenders: Vec::new(),
+            ratios: Vec::new(),
+            same_content: true,
+        }
     }
 
     pub(crate) fn of_unequal_jobs(self) -> Self {
-        Self { same_content: false, ..self }
+        Self {
+            same_content: false,
+            ..self
+        }
     }
 
     pub(crate) fn reader(
@@ -90,7 +102,11 @@ impl Row {
         name: &'static str,
         run: impl Fn() -> u64 + 'static,
     ) -> Self {
-        self.contenders.push(Contender { name, role, run: Box::new(move || (run(), None)) });
+        self.contenders.push(Contender {
+            name,
+            role,
+            run: Box::new(move || (run(), None)),
+        });
         self
     }
 
@@ -121,7 +137,10 @@ impl Row {
     }
 
     pub(crate) fn weigh(&self, peak_of: impl Fn(&dyn Fn()) -> usize) -> Vec<usize> {
-        self.contenders.iter().map(|contender| peak_of(&|| _ = (contender.run)())).collect()
+        self.contenders
+            .iter()
+            .map(|contender| peak_of(&|| _ = (contender.run)()))
+            .collect()
     }
 
     pub(crate) fn measure(self, settings: &Settings, memory: Vec<usize>) -> Results {
@@ -158,8 +177,10 @@ impl Row {
                 Against::BestPeer => contender.role == Role::Peer,
                 Against::Named(name) => contender.name == name,
             };
-            let fitting =
-                contenders.iter().zip(&self.contenders).filter(|(_, contender)| fits(contender));
+            let fitting = contenders
+                .iter()
+                .zip(&self.contenders)
+                .filter(|(_, contender)| fits(contender));
             fitting
                 .map(|(measured, _)| measured)
                 .max_by(|a, b| a.speed().total_cmp(&b.speed()))
@@ -171,6 +192,10 @@ impl Row {
             value: find(Against::Named(of)).relative_to(find(against)),
             target,
         };
-        Results { title: self.title, ratios: self.ratios.iter().map(ratio).collect(), contenders }
+        Results {
+            title: self.title,
+            ratios: self.ratios.iter().map(ratio).collect(),
+            contenders,
+        }
     }
 }

@@ -31,8 +31,12 @@ fn test_key(file: &str) -> String {
 fn sign(reader: Reader<'_>, sink: impl AsyncWrite + Send) {
     let key = PrivateKey::from_pem(&test_key("rsa.key")).expect("it is a key");
     let chain = Certificate::from_pem(&test_key("rsa.crt")).expect("it is a certificate");
-    block_on(Signer::new(key, chain).expect("they fit").sign(reader, Writer::from_futures(sink)))
-        .expect("the package is sound");
+    block_on(
+        Signer::new(key, chain)
+            .expect("they fit")
+            .sign(reader, Writer::from_futures(sink)),
+    )
+    .expect("the package is sound");
 }
 
 fn verify(reader: Reader<'_>, _: Sink) {
@@ -40,8 +44,10 @@ fn verify(reader: Reader<'_>, _: Sink) {
 }
 
 pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
-    let (package, mut signed) =
-        (workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))), Vec::new());
+    let (package, mut signed) = (
+        workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))),
+        Vec::new(),
+    );
     sign(Reader::from_bytes(package.clone()), &mut signed);
     let items = peers::bare_items(&package);
     let content = peers::bare(&items, |_| {});
@@ -67,8 +73,16 @@ pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
     (Row::new("the workbook's signature, from a pipe"))
         .reader(Ours, "sign", from_pipe(&package, &Workers::default(), sign))
         .reader(Ours, "sign, 2 threads", from_pipe(&package, &worker, sign))
-        .reader(Ours, "verify", from_pipe(&signed, &Workers::default(), verify))
-        .reader(Ours, "verify, 2 threads", from_pipe(&signed, &worker, verify))
+        .reader(
+            Ours,
+            "verify",
+            from_pipe(&signed, &Workers::default(), verify),
+        )
+        .reader(
+            Ours,
+            "verify, 2 threads",
+            from_pipe(&signed, &worker, verify),
+        )
         .reader(Yardstick, BARE, hash)
         .ratio("sign", Named(BARE), None)
         .ratio("sign, 2 threads", Named(BARE), 0.8)

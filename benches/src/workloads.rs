@@ -36,16 +36,24 @@ pub(crate) fn package(
     let relationships =
         "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\"/>";
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, data) in
-        [("[Content_Types].xml".into(), types.into()), ("_rels/.rels".into(), relationships.into())]
-            .into_iter()
-            .chain(items)
+    for (name, data) in [
+        ("[Content_Types].xml".into(), types.into()),
+        ("_rels/.rels".into(), relationships.into()),
+    ]
+    .into_iter()
+    .chain(items)
     {
-        zip.start_file(name, SimpleFileOptions::default().compression_method(method))
-            .expect("the name is new");
+        zip.start_file(
+            name,
+            SimpleFileOptions::default().compression_method(method),
+        )
+        .expect("the name is new");
         zip.write_all(&data).expect("memory cannot fail");
     }
-    zip.finish().expect("memory cannot fail").into_inner().into()
+    zip.finish()
+        .expect("memory cannot fail")
+        .into_inner()
+        .into()
 }
 
 /// A worksheet of ids, shared strings, dates, amounts and formulas.
@@ -64,7 +72,11 @@ pub(crate) fn sheet(length: usize) -> Bytes {
             100_000 + row
         );
         for (column, choices) in [('B', 20_000), ('C', 200), ('D', 12)] {
-            _ = write!(xml, "<c r=\"{column}{row}\" t=\"s\"><v>{}</v></c>", random.u32(..choices));
+            _ = write!(
+                xml,
+                "<c r=\"{column}{row}\" t=\"s\"><v>{}</v></c>",
+                random.u32(..choices)
+            );
         }
         _ = write!(
             xml,
@@ -86,7 +98,9 @@ pub(crate) fn workbook(sheet: Bytes) -> Bytes {
 
 /// The data of one sheet, cut into eight parts.
 pub(crate) fn eight_sheets(sheet: &Bytes) -> Bytes {
-    let cuts = sheet.chunks(sheet.len().div_ceil(8)).map(|cut| sheet.slice_ref(cut));
+    let cuts = sheet
+        .chunks(sheet.len().div_ceil(8))
+        .map(|cut| sheet.slice_ref(cut));
     let names = (1..).map(|number| format!("xl/worksheets/sheet{number}.xml"));
     package(CompressionMethod::Deflated, names.zip(cuts))
 }
@@ -100,14 +114,21 @@ pub(crate) fn libreoffice_workbook(rows: usize) -> Option<Bytes> {
         let count = random.u32(1..500);
         let price = f64::from(random.u32(100..100_000)) / 100.0;
         let day = random.u32(1..29);
-        _ = writeln!(table, "{row},customer {customer},{count},{price},2024-05-{day:02}");
+        _ = writeln!(
+            table,
+            "{row},customer {customer},{count},{price},2024-05-{day:02}"
+        );
     }
     let folder = tempfile::tempdir().ok()?;
     fs::write(folder.path().join("table.csv"), table).ok()?;
     let mut convert = Command::new("soffice");
-    convert.args(["--headless", "--convert-to", "xlsx", "table.csv"]).current_dir(&folder);
+    convert
+        .args(["--headless", "--convert-to", "xlsx", "table.csv"])
+        .current_dir(&folder);
     convert.output().ok()?;
-    fs::read(folder.path().join("table.xlsx")).ok().map(Bytes::from)
+    fs::read(folder.path().join("table.xlsx"))
+        .ok()
+        .map(Bytes::from)
 }
 
 /// The same items as a writer that cannot seek leaves them: each with a descriptor.
@@ -117,10 +138,14 @@ pub(crate) fn with_descriptors(package: &Bytes) -> Bytes {
     for index in 0..archive.len() {
         let mut item = archive.by_index(index).expect("the item is sound");
         let name = String::from_utf8_lossy(item.name_raw()).into_owned();
-        zip.start_file(name, SimpleFileOptions::default()).expect("the name is new");
+        zip.start_file(name, SimpleFileOptions::default())
+            .expect("the name is new");
         io::copy(&mut item, &mut zip).expect("memory cannot fail");
     }
-    zip.finish().expect("memory cannot fail").into_inner().into()
+    zip.finish()
+        .expect("memory cannot fail")
+        .into_inner()
+        .into()
 }
 
 /// Photos of 4 MiB or less. Like JPEG data, they do not compress.
@@ -141,10 +166,13 @@ fn paragraphs(random: &mut Rng, length: usize) -> Bytes {
         "<w:document xmlns:w=\"http://schemas.openxmlformats.org/wordprocessingml/2006/main\"><w:body>",
     );
     while xml.len() + 150 < length {
-        let text: Vec<_> =
-            (0..random.usize(4..24)).map(|_| words[random.usize(..words.len())]).collect();
-        let (id, style) =
-            (random.u32(..1 << 24), ["Normal", "Heading1", "ListParagraph"][random.usize(..3)]);
+        let text: Vec<_> = (0..random.usize(4..24))
+            .map(|_| words[random.usize(..words.len())])
+            .collect();
+        let (id, style) = (
+            random.u32(..1 << 24),
+            ["Normal", "Heading1", "ListParagraph"][random.usize(..3)],
+        );
         _ = write!(
             xml,
             "<w:p w:rsidR=\"{id:08X}\"><w:pPr><w:pStyle w:val=\"{style}\"/></w:pPr><w:r><w:t>{}</w:t></w:r></w:p>",
@@ -164,7 +192,9 @@ pub(crate) fn small_items(count: usize, name: impl Fn(usize) -> String) -> Bytes
 }
 
 pub(crate) fn small_parts(count: usize) -> Bytes {
-    small_items(count, |number| format!("pages/{}/page{number}.xml", number / 1000))
+    small_items(count, |number| {
+        format!("pages/{}/page{number}.xml", number / 1000)
+    })
 }
 
 /// The same items as pieces: ten parts are open at a time, and each has a hundred pieces.
@@ -173,7 +203,11 @@ pub(crate) fn spool(count: usize) -> Bytes {
         let (part, piece) = (number / 1000 * 10 + number % 10, number % 1000 / 10);
         format!(
             "pages/page{part}.xml/[{piece}]{}.piece",
-            if piece == 99 || number + 10 >= count { ".last" } else { "" }
+            if piece == 99 || number + 10 >= count {
+                ".last"
+            } else {
+                ""
+            }
         )
     })
 }

@@ -26,7 +26,10 @@ fn written(
     media_type: &'static str,
     two_threads: bool,
 ) -> Row {
-    let (length, parts) = (parts.iter().map(|(_, data)| data.len()).sum(), Rc::new(parts));
+    let (length, parts) = (
+        parts.iter().map(|(_, data)| data.len()).sum(),
+        Rc::new(parts),
+    );
     let our_writer = |options: WriteOptions| {
         let parts = parts.clone();
         move || ours::write(&parts, media_type, &options)
@@ -37,27 +40,37 @@ fn written(
     };
     let mut row = Row::new(title).writer(Ours, ONE, length, our_writer(WriteOptions::new()));
     if two_threads {
-        row =
-            row.writer(Ours, TWO, length, our_writer(WriteOptions::new().workers(Workers::new(1))));
+        row = row.writer(
+            Ours,
+            TWO,
+            length,
+            our_writer(WriteOptions::new().workers(Workers::new(1))),
+        );
     }
-    row.writer(Peer, "async_zip", length, peer(peers::async_zip_write)).writer(
-        Peer,
-        "zip",
-        length,
-        peer(peers::zip_write),
-    )
+    row.writer(Peer, "async_zip", length, peer(peers::async_zip_write))
+        .writer(Peer, "zip", length, peer(peers::zip_write))
 }
 
 pub(crate) fn sheet(settings: &Settings) -> Row {
     const SAME_LEVEL: &str = "opcstream at level 6";
-    let parts = vec![(SHEET_NAME.into(), workloads::sheet(settings.scaled(SHEET_BYTES)))];
+    let parts = vec![(
+        SHEET_NAME.into(),
+        workloads::sheet(settings.scaled(SHEET_BYTES)),
+    )];
     let length = parts[0].1.len();
     let level_six = WriteOptions::new().level(Level::new(6).expect("it is a level"));
-    written("write the sheet; the peers' level is 6", parts.clone(), SHEET_TYPE, true)
-        .writer(Ours, SAME_LEVEL, length, move || ours::write(&parts, SHEET_TYPE, &level_six))
-        .ratio(SAME_LEVEL, BestPeer, None)
-        .ratio(ONE, BestPeer, None)
-        .ratio(TWO, BestPeer, 2.7)
+    written(
+        "write the sheet; the peers' level is 6",
+        parts.clone(),
+        SHEET_TYPE,
+        true,
+    )
+    .writer(Ours, SAME_LEVEL, length, move || {
+        ours::write(&parts, SHEET_TYPE, &level_six)
+    })
+    .ratio(SAME_LEVEL, BestPeer, None)
+    .ratio(ONE, BestPeer, None)
+    .ratio(TWO, BestPeer, 2.7)
 }
 
 pub(crate) fn photos(settings: &Settings) -> Row {
@@ -118,7 +131,12 @@ pub(crate) fn raw_copy(settings: &Settings) -> Row {
     let length = sheet.len();
     let package = &workloads::workbook(sheet);
     Row::new("copy the workbook, from memory")
-        .writer(Ours, ONE, length, converted(package, &Workers::default(), WriteOptions::new()))
+        .writer(
+            Ours,
+            ONE,
+            length,
+            converted(package, &Workers::default(), WriteOptions::new()),
+        )
         .writer(
             Peer,
             "zip's raw_copy_file, unverified",
@@ -135,22 +153,37 @@ fn converted(
 ) -> impl Fn() -> u64 + use<> {
     let (workers, options) = (workers.clone(), options.workers(workers.clone()));
     job(package, 1, move |package| {
-        ours::copy(ours::reader(package, &workers), AllowStdIo::new(Tally::default()), &options)
+        ours::copy(
+            ours::reader(package, &workers),
+            AllowStdIo::new(Tally::default()),
+            &options,
+        )
     })
 }
 
 pub(crate) fn to_flat(settings: &Settings) -> Row {
     let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
-    let (package, flat) =
-        (workloads::workbook(sheet.clone()), WriteOptions::new().format(Format::Flat));
+    let (package, flat) = (
+        workloads::workbook(sheet.clone()),
+        WriteOptions::new().format(Format::Flat),
+    );
     (Row::new("the workbook to Flat OPC").writer(
         Ours,
         ONE,
         sheet.len(),
         converted(&package, &Workers::default(), flat.clone()),
     ))
-    .writer(Ours, TWO, sheet.len(), converted(&package, &Workers::new(1), flat))
-    .reader(Yardstick, QUICK_XML, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
+    .writer(
+        Ours,
+        TWO,
+        sheet.len(),
+        converted(&package, &Workers::new(1), flat),
+    )
+    .reader(
+        Yardstick,
+        QUICK_XML,
+        job(&sheet, 1, |xml| ours::parse_xml(&xml[..])),
+    )
     .ratio(ONE, Named(QUICK_XML), None)
     .ratio(TWO, Named(QUICK_XML), 0.7)
 }
@@ -164,15 +197,27 @@ pub(crate) fn from_flat(settings: &Settings) -> Row {
         &mut flat,
         &WriteOptions::new().format(Format::Flat),
     );
-    let (flat, stored) = (Bytes::from(flat), WriteOptions::new().compression(Compression::Stored));
+    let (flat, stored) = (
+        Bytes::from(flat),
+        WriteOptions::new().compression(Compression::Stored),
+    );
     (Row::new("the workbook from Flat OPC").writer(
         Ours,
         STORED,
         sheet.len(),
         converted(&flat, &Workers::default(), stored),
     ))
-    .writer(Ours, DEFLATED, sheet.len(), converted(&flat, &Workers::new(1), WriteOptions::new()))
-    .reader(Yardstick, QUICK_XML, job(&sheet, 1, |xml| ours::parse_xml(&xml[..])))
+    .writer(
+        Ours,
+        DEFLATED,
+        sheet.len(),
+        converted(&flat, &Workers::new(1), WriteOptions::new()),
+    )
+    .reader(
+        Yardstick,
+        QUICK_XML,
+        job(&sheet, 1, |xml| ours::parse_xml(&xml[..])),
+    )
     .ratio(STORED, Named(QUICK_XML), 0.7)
     .ratio(DEFLATED, Named(QUICK_XML), None)
 }

@@ -21,21 +21,34 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     small.items[2] = Item::deflated("word/document.xml", prose(1, 100));
     small.items[4] = Item::stored("word/media/a.png", "image");
     let copy = |package: &Bytes, options| edited(package, Edit::new().recompress(true), options);
-    let (source, stored) = (small.build(), WriteOptions::new().compression(Compression::Stored));
+    let (source, stored) = (
+        small.build(),
+        WriteOptions::new().compression(Compression::Stored),
+    );
     let in_pieces = |options: WriteOptions| options.layout(Layout::Interleaved).piece_size(300);
     let streamed = write(WriteOptions::new().zip64(true), async |writer| {
-        let part = writer.start(opcstream::NewPart::new("/a", BINARY)?.growth_hint(4)).await?;
+        let part = writer
+            .start(opcstream::NewPart::new("/a", BINARY)?.growth_hint(4))
+            .await?;
         writer.write(part, "some data").await?;
         writer.flush().await?;
         writer.end(part).await
     })?;
-    let plain = [copy(&source, stored.clone())?, copy(&source, in_pieces(stored.clone()))?];
+    let plain = [
+        copy(&source, stored.clone())?,
+        copy(&source, in_pieces(stored.clone()))?,
+    ];
     let mut zips = vec![
         copy(&source, WriteOptions::new())?,
         copy(&source, in_pieces(WriteOptions::new()))?,
         streamed,
     ];
-    zips.extend(plain.iter().map(|zip| Bytes::from(unpacked(zip))).chain(plain.clone()));
+    zips.extend(
+        plain
+            .iter()
+            .map(|zip| Bytes::from(unpacked(zip)))
+            .chain(plain.clone()),
+    );
     zips.extend(Descriptor::ALL.map(|form| {
         Archive {
             zip64: form.wide,
@@ -83,7 +96,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ]
         .map(Bytes::from),
     )?;
-    let contents = [prose(1, 20), prose(2, 3000), noise(3, 200), "abc".repeat(70_000).into()];
+    let contents = [
+        prose(1, 20),
+        prose(2, 3000),
+        noise(3, 200),
+        "abc".repeat(70_000).into(),
+    ];
     let streams = contents.map(|content| Bytes::from([&[99], &deflate(&content)[..]].concat()));
     save("inflate", &streams)?;
     save("writer", &[noise(1, 300), noise(2, 1000)])?;

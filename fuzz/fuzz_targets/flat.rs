@@ -13,14 +13,20 @@ fn round_trip(data: Bytes) -> (Bytes, bool) {
     })
     .expect("any bytes can be written");
     (
-        read(&document).expect("our document can be read").data("/a").clone(),
+        read(&document)
+            .expect("our document can be read")
+            .data("/a")
+            .clone(),
         document.ends_with(b"</pkg:xmlData></pkg:part></pkg:package>"),
     )
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (input, length) = (Bytes::copy_from_slice(input), 1 + input.len() % 13);
-    assert_eq!(accepted(cut(&input, move || length)), accepted(Reader::from_bytes(input.clone())));
+    assert_eq!(
+        accepted(cut(&input, move || length)),
+        accepted(Reader::from_bytes(input.clone()))
+    );
     match round_trip(input.clone()) {
         (back, false) => assert_eq!(back, input),
         (back, true) => assert_eq!(round_trip(back.clone()), (back, true)),

@@ -10,12 +10,18 @@ use opcstream_tests::{Archive, Descriptor, Item, block_on, code, contents, cut};
 const MOST: usize = 400_000;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&chunk, stream)) = input.split_first() else { return };
+    let Some((&chunk, stream)) = input.split_first() else {
+        return;
+    };
     // A reader takes these for the descriptor of an empty item.
     if stream.len() < 5 || stream.starts_with(b"PK\x07\x08\0") || stream.starts_with(&[0; 5]) {
         return;
     }
-    let chunk = if chunk < 64 { usize::from(chunk) + 1 } else { usize::MAX };
+    let chunk = if chunk < 64 {
+        usize::from(chunk) + 1
+    } else {
+        usize::MAX
+    };
     let read = |package: Bytes| {
         let options = ReadOptions::new().limit(Limit::InflatedBytes, u64::MAX);
         block_on(contents(cut(&package, move || chunk).with_options(options)))

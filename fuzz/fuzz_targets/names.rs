@@ -7,10 +7,15 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     let (first, second) = input.split_once('\n').unwrap_or((input, ""));
     if let Ok(name) = PartName::mend(first) {
         assert_eq!(
-            PartName::new(name.as_str()).expect("a mended name is valid").as_str(),
+            PartName::new(name.as_str())
+                .expect("a mended name is valid")
+                .as_str(),
             name.as_str()
         );
-        assert_eq!(PartName::new(&name.to_iri()).expect("its IRI form is valid"), name);
+        assert_eq!(
+            PartName::new(&name.to_iri()).expect("its IRI form is valid"),
+            name
+        );
         let source = Source::from(&name);
         assert_eq!(
             Source::of_relationships_part(&source.relationships_part()).as_ref(),
@@ -24,12 +29,18 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         }
         Relationship::external(source, "urn:a", second).target_uri("https://example.org/a/b");
     }
-    for iri in [PackIri::new(first), PackIri::compose(first, PartName::new(second).ok().as_ref())]
-        .into_iter()
-        .flatten()
+    for iri in [
+        PackIri::new(first),
+        PackIri::compose(first, PartName::new(second).ok().as_ref()),
+    ]
+    .into_iter()
+    .flatten()
     {
         for iri in [iri.resolve(second), Ok(iri)].into_iter().flatten() {
-            assert_eq!(PackIri::new(iri.as_str()).expect("its text is a pack IRI"), iri);
+            assert_eq!(
+                PackIri::new(iri.as_str()).expect("its text is a pack IRI"),
+                iri
+            );
         }
     }
     if let Ok(media_type) = MediaType::new(first) {

@@ -22,7 +22,11 @@ libfuzzer_sys::fuzz_target!(|xml: &[u8]| {
         );
     }
     let (package, length) = (
-        Archive::package([Item::stored("_rels/.rels", xml), Item::stored("a.core", xml)]).build(),
+        Archive::package([
+            Item::stored("_rels/.rels", xml),
+            Item::stored("a.core", xml),
+        ])
+        .build(),
         1 + xml.len() % 7,
     );
     let outcome = |report: opcstream::Report| {

@@ -19,7 +19,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     if verification.is_intact() && verification.is_complete() {
         let found = accepted(Reader::from_bytes(package)).expect("what verifies can be read");
-        let main = found.parts.iter().find(|(name, _)| name.eq_ignore_ascii_case("/a.xml"));
+        let main = found
+            .parts
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case("/a.xml"));
         assert_eq!(main.map(|(_, part)| part), SIGNED.parts.get("/a.xml"));
     }
 });

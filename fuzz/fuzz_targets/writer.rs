@@ -35,20 +35,33 @@ struct Text<'a>(u8, &'a str);
 
 impl Text<'_> {
     fn among<'a>(&'a self, choices: &[&'a str]) -> &'a str {
-        choices.get(usize::from(self.0) % (choices.len() + 1)).copied().unwrap_or(self.1)
+        choices
+            .get(usize::from(self.0) % (choices.len() + 1))
+            .copied()
+            .unwrap_or(self.1)
     }
 }
 
 #[derive(Arbitrary, Debug)]
 enum Call<'a> {
-    Start { name: Text<'a>, media_type: Option<Text<'a>>, stored: bool, growth_hint: Option<u16> },
+    Start {
+        name: Text<'a>,
+        media_type: Option<Text<'a>>,
+        stored: bool,
+        growth_hint: Option<u16>,
+    },
     StartOther(Text<'a>),
     Write(u8, &'a [u8]),
     End(u8),
     SetType(u8, Text<'a>),
     Declare(Text<'a>, Text<'a>),
     DeclareDefault(Text<'a>, Text<'a>),
-    Relate { source: Text<'a>, type_uri: Text<'a>, target: Text<'a>, external: bool },
+    Relate {
+        source: Text<'a>,
+        type_uri: Text<'a>,
+        target: Text<'a>,
+        external: bool,
+    },
     Property(u8, &'a str),
     Flush,
 }
@@ -66,33 +79,56 @@ impl Session {
             parts.get(usize::from(*index) % parts.len().max(1)).copied()
         };
         match call {
-            Call::Start { name, media_type, stored, growth_hint } => {
+            Call::Start {
+                name,
+                media_type,
+                stored,
+                growth_hint,
+            } => {
                 let name = PartName::new(name.among(&NAMES))?;
-                let part = media_type.as_ref().map_or(NewPart::untyped(&name), |media_type| {
-                    NewPart::new(&name, media_type.among(&TYPES))
-                })?;
-                let part = growth_hint.iter().fold(part, |part, &hint| part.growth_hint(hint));
+                let part = media_type
+                    .as_ref()
+                    .map_or(NewPart::untyped(&name), |media_type| {
+                        NewPart::new(&name, media_type.among(&TYPES))
+                    })?;
+                let part = growth_hint
+                    .iter()
+                    .fold(part, |part, &hint| part.growth_hint(hint));
                 let part = writer
-                    .start(if *stored { part.compression(Compression::Stored) } else { part })
+                    .start(if *stored {
+                        part.compression(Compression::Stored)
+                    } else {
+                        part
+                    })
                     .await?;
                 self.expected.insert(part, (name, Vec::new()));
                 self.started.push(part);
                 self.open.push(part);
             }
-            Call::StartOther(name) => self
-                .open
-                .push(writer.start_other(name.among(&["[trash]/0", "e.png", "b.xml"])).await?),
+            Call::StartOther(name) => self.open.push(
+                writer
+                    .start_other(name.among(&["[trash]/0", "e.png", "b.xml"]))
+                    .await?,
+            ),
             Call::Write(index, data) => {
-                let Some(part) = pick(index, &self.open) else { return Ok(()) };
+                let Some(part) = pick(index, &self.open) else {
+                    return Ok(());
+                };
                 writer.write(part, data.to_vec()).await?;
-                self.expected.entry(part).and_modify(|(_, all)| all.extend(*data));
+                self.expected
+                    .entry(part)
+                    .and_modify(|(_, all)| all.extend(*data));
             }
             Call::End(index) if !self.open.is_empty() => {
-                writer.end(self.open.remove(usize::from(*index) % self.open.len())).await?
+                writer
+                    .end(self.open.remove(usize::from(*index) % self.open.len()))
+                    .await?
             }
             Call::End(_) => {}
             Call::SetType(index, media_type) => pick(index, &self.started)
-                .map_or(Ok(()), |part| writer.set_media_type(part, media_type.among(&TYPES)))?,
+                .map_or(Ok(()), |part| {
+                    writer.set_media_type(part, media_type.among(&TYPES))
+                })?,
             Call::Declare(name, media_type) => {
                 writer.declare_part(name.among(&NAMES), media_type.among(&TYPES))?
             }
@@ -100,7 +136,12 @@ impl Session {
                 extension.among(&["xml", "png", "rels"]),
                 media_type.among(&TYPES),
             )?,
-            Call::Relate { source, type_uri, target, external } => {
+            Call::Relate {
+                source,
+                type_uri,
+                target,
+                external,
+            } => {
                 let (source, type_uri) = (
                     Source::try_from(source.among(&["/", "/a", "/b.xml"]))?,
                     type_uri.among(&["urn:a", known::THUMBNAIL, known::CORE_PROPERTIES]),
@@ -114,10 +155,10 @@ impl Session {
             }
             Call::Property(index, value) => {
                 writer
-                    .add_core_properties(
-                        CoreProperties::default()
-                            .set(Property::ALL[usize::from(*index) % Property::ALL.len()], value)?,
-                    )
+                    .add_core_properties(CoreProperties::default().set(
+                        Property::ALL[usize::from(*index) % Property::ALL.len()],
+                        value,
+                    )?)
                     .await?;
             }
             Call::Flush => writer.flush().await?,
@@ -130,7 +171,9 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Call<'_>>)| {
     let (form, calls) = input;
     let options = match form % 3 {
         0 => WriteOptions::new(),
-        1 => WriteOptions::new().layout(Layout::Interleaved).piece_size(form.into()),
+        1 => WriteOptions::new()
+            .layout(Layout::Interleaved)
+            .piece_size(form.into()),
         _ => WriteOptions::new().format(Format::Flat).exact(true),
     };
     let mut session = Session::default();
@@ -150,7 +193,18 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Call<'_>>)| {
         Code::CoreUnreferenced | Code::CoreSeveral => true,
         _ => contents.parts.is_empty(),
     };
-    let mut faults = report.findings().iter().filter(|finding| !is_excused(finding));
-    assert_eq!(faults.find(|finding| Profile::Strict.refuses(finding.severity())), None);
-    assert!(session.expected.values().all(|(name, data)| contents.data(name.as_str()) == data));
+    let mut faults = report
+        .findings()
+        .iter()
+        .filter(|finding| !is_excused(finding));
+    assert_eq!(
+        faults.find(|finding| Profile::Strict.refuses(finding.severity())),
+        None
+    );
+    assert!(
+        session
+            .expected
+            .values()
+            .all(|(name, data)| contents.data(name.as_str()) == data)
+    );
 });

@@ -8,7 +8,9 @@ use opcstream_tests::{
 
 /// Limits that keep one run short.
 pub fn options() -> ReadOptions {
-    ReadOptions::new().limit(Limit::InflatedBytes, 1 << 20).limit(Limit::SetAsideMemory, 4 << 20)
+    ReadOptions::new()
+        .limit(Limit::InflatedBytes, 1 << 20)
+        .limit(Limit::SetAsideMemory, 4 << 20)
 }
 
 /// What a reader makes of its package, if it accepts it.
@@ -44,7 +46,12 @@ pub fn package(input: &[u8]) -> Bytes {
 pub fn unpacked(zip: &Bytes) -> Vec<u8> {
     let items = Archive::parse(zip).items.into_iter().map(|item| {
         let plain = item.body.into_iter().map(|byte| byte.max(3));
-        [b'~'].into_iter().chain(item.name).chain([2]).chain(plain).chain([1])
+        [b'~']
+            .into_iter()
+            .chain(item.name)
+            .chain([2])
+            .chain(plain)
+            .chain([1])
     });
     items.flatten().collect()
 }

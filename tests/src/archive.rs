@@ -15,13 +15,25 @@ pub struct Descriptor {
 
 impl Descriptor {
     /// The usual form.
-    pub const PLAIN: Self = Self { signed: true, wide: false };
+    pub const PLAIN: Self = Self {
+        signed: true,
+        wide: false,
+    };
     /// All four forms.
     pub const ALL: [Self; 4] = [
         Self::PLAIN,
-        Self { signed: false, wide: false },
-        Self { signed: true, wide: true },
-        Self { signed: false, wide: true },
+        Self {
+            signed: false,
+            wide: false,
+        },
+        Self {
+            signed: true,
+            wide: true,
+        },
+        Self {
+            signed: false,
+            wide: true,
+        },
     ];
 }
 
@@ -68,17 +80,29 @@ impl Item {
 
     /// A deflated item.
     pub fn deflated(name: impl AsRef<[u8]>, data: impl AsRef<[u8]>) -> Self {
-        Self { method: 8, ..Self::stored(name, &data) }.body(deflate(data.as_ref()))
+        Self {
+            method: 8,
+            ..Self::stored(name, &data)
+        }
+        .body(deflate(data.as_ref()))
     }
 
     /// Replaces the stored bytes.
     pub fn body(self, body: Vec<u8>) -> Self {
-        Self { compressed: body.len() as u32, body, ..self }
+        Self {
+            compressed: body.len() as u32,
+            body,
+            ..self
+        }
     }
 
     /// Puts the CRC and the sizes after the data.
     pub fn descriptor(self, form: Descriptor) -> Self {
-        Self { flags: self.flags | 8, descriptor: Some(form), ..self }
+        Self {
+            flags: self.flags | 8,
+            descriptor: Some(form),
+            ..self
+        }
     }
 
     /// Adds an extra field.
@@ -91,7 +115,11 @@ impl Item {
 
     /// Marks it as a program.
     pub fn executable(self) -> Self {
-        Self { host: 3, attributes: 0o100_755 << 16, ..self }
+        Self {
+            host: 3,
+            attributes: 0o100_755 << 16,
+            ..self
+        }
     }
 
     /// Whether it is marked as a program.
@@ -121,7 +149,9 @@ impl Item {
     }
 
     fn fields(&self, out: &mut Vec<u8>, with_values: bool) {
-        [self.version, self.flags, self.method].into_iter().for_each(|value| out.put_u16_le(value));
+        [self.version, self.flags, self.method]
+            .into_iter()
+            .for_each(|value| out.put_u16_le(value));
         out.put_u32_le(self.time);
         [self.crc, self.compressed, self.size]
             .into_iter()
@@ -135,7 +165,9 @@ impl Item {
     pub fn local(&self) -> Vec<u8> {
         let mut out = b"PK\x03\x04".to_vec();
         self.fields(&mut out, self.descriptor.is_none() || self.filled);
-        [&self.name, &self.extra, &self.body].into_iter().for_each(|bytes| out.put_slice(bytes));
+        [&self.name, &self.extra, &self.body]
+            .into_iter()
+            .for_each(|bytes| out.put_slice(bytes));
         if let Some(form) = self.descriptor {
             out.put_slice(if form.signed { b"PK\x07\x08" } else { b"" });
             out.put_u32_le(self.crc);
@@ -151,8 +183,12 @@ impl Item {
         out.put_slice(&[20, self.host]);
         self.fields(out, true);
         out.put_u16_le(self.comment.len() as u16);
-        [0, self.attributes, self.offset].into_iter().for_each(|value| out.put_u32_le(value));
-        [&self.name, &self.extra, &self.comment].into_iter().for_each(|bytes| out.put_slice(bytes));
+        [0, self.attributes, self.offset]
+            .into_iter()
+            .for_each(|value| out.put_u32_le(value));
+        [&self.name, &self.extra, &self.comment]
+            .into_iter()
+            .for_each(|bytes| out.put_slice(bytes));
     }
 }
 
@@ -170,7 +206,10 @@ pub struct Archive {
 impl Archive {
     /// An archive of exactly these items.
     pub fn of(items: impl IntoIterator<Item = Item>) -> Self {
-        Self { items: items.into_iter().collect(), ..Self::default() }
+        Self {
+            items: items.into_iter().collect(),
+            ..Self::default()
+        }
     }
 
     /// A package of these items, after the Media Types stream [`TYPES`].
@@ -206,8 +245,12 @@ impl Archive {
             out.put_u32_le(1);
         }
         out.put_slice(b"PK\x05\x06\0\0\0\0");
-        [count, count].into_iter().for_each(|count| out.put_u16_le(count.min(0xFFFF) as u16));
-        [end - start, start].into_iter().for_each(|value| out.put_u32_le(value as u32));
+        [count, count]
+            .into_iter()
+            .for_each(|count| out.put_u16_le(count.min(0xFFFF) as u16));
+        [end - start, start]
+            .into_iter()
+            .for_each(|value| out.put_u32_le(value as u32));
         out.put_u16_le(self.comment.len() as u16);
         out.put_slice(&self.comment);
         out.into()
@@ -240,10 +283,17 @@ impl Archive {
                 filled: long(local + 14) == long(at + 16),
                 ..Item::default()
             });
-            at +=
-                46 + [28, 30, 32].map(|field| usize::from(short(at + field))).iter().sum::<usize>();
+            at += 46
+                + [28, 30, 32]
+                    .map(|field| usize::from(short(at + field)))
+                    .iter()
+                    .sum::<usize>();
         }
-        Self { items, zip64: at != end, comment: Vec::new() }
+        Self {
+            items,
+            zip64: at != end,
+            comment: Vec::new(),
+        }
     }
 
     /// The item of this name.
@@ -256,6 +306,9 @@ impl Archive {
 
     /// The item names, in order.
     pub fn names(&self) -> Vec<String> {
-        self.items.iter().map(|item| String::from_utf8_lossy(&item.name).into()).collect()
+        self.items
+            .iter()
+            .map(|item| String::from_utf8_lossy(&item.name).into())
+            .collect()
     }
 }

@@ -111,13 +111,22 @@ pub fn prose(seed: u64, length: usize) -> Bytes {
 /// Raw deflate.
 pub fn deflate(data: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::new(2));
-    encoder.write_all(data).and_then(|()| encoder.finish()).expect("memory cannot fail")
+    encoder
+        .write_all(data)
+        .and_then(|()| encoder.finish())
+        .expect("memory cannot fail")
 }
 
 /// UTF-16 with a byte-order mark.
 pub fn utf16(text: &str, big_endian: bool) -> Vec<u8> {
     let units = std::iter::once(0xFEFF).chain(text.encode_utf16());
     units
-        .flat_map(|unit| if big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() })
+        .flat_map(|unit| {
+            if big_endian {
+                unit.to_be_bytes()
+            } else {
+                unit.to_le_bytes()
+            }
+        })
         .collect()
 }

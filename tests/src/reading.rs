@@ -64,14 +64,20 @@ pub async fn contents(mut reader: Reader<'_>) -> Result<Contents> {
         match event {
             Event::PartStart(info) => {
                 names.insert(info.name().to_string(), info.id());
-                types.extend(info.media_type().map(|media_type| (info.id(), media_type.clone())));
+                types.extend(
+                    info.media_type()
+                        .map(|media_type| (info.id(), media_type.clone())),
+                );
             }
             Event::OtherStart { id, name, .. } => drop(names.insert(name, id)),
             Event::Data { id, bytes, .. } | Event::OtherData { id, bytes, .. } => {
                 data.entry(id).or_default().extend_from_slice(&bytes)
             }
             Event::MediaType { id, media_type, .. } => {
-                assert!(types.insert(id, media_type).is_none(), "a type is settled once")
+                assert!(
+                    types.insert(id, media_type).is_none(),
+                    "a type is settled once"
+                )
             }
             _ => {}
         }
@@ -86,14 +92,21 @@ pub async fn contents(mut reader: Reader<'_>) -> Result<Contents> {
         assert_eq!(types.get(&part.id()), Some(part.media_type()));
         contents.parts.insert(
             part.name().to_string(),
-            (part.media_type().to_string(), take(part.name().as_str(), part.size())),
+            (
+                part.media_type().to_string(),
+                take(part.name().as_str(), part.size()),
+            ),
         );
     }
     contents.others = summary
         .other_items()
         .map(|item| (item.name().into(), take(item.name(), item.size())))
         .collect();
-    contents.findings = summary.findings().iter().map(|finding| finding.code()).collect();
+    contents.findings = summary
+        .findings()
+        .iter()
+        .map(|finding| finding.code())
+        .collect();
     contents.findings.sort_by_key(|code| code.as_str());
     Ok(contents)
 }
@@ -110,7 +123,10 @@ pub fn read_direct(package: &Bytes) -> Result<Contents> {
 
 /// The code of an error that is the package's fault.
 pub fn code(error: &Error) -> Code {
-    error.finding().unwrap_or_else(|| panic!("not a finding: {error}")).code()
+    error
+        .finding()
+        .unwrap_or_else(|| panic!("not a finding: {error}"))
+        .code()
 }
 
 /// Reads a package whole, byte by byte, in odd chunks, on workers, as a file and, if it is a ZIP, by direct
@@ -126,8 +142,9 @@ pub fn read_every_way(package: &Bytes) -> Result<Contents> {
         (smallest, ahead.clone()),
         (usize::MAX, ahead),
     ] {
-        let chunked =
-            block_on(contents(cut(package, move || length).with_options(options.clone())));
+        let chunked = block_on(contents(
+            cut(package, move || length).with_options(options.clone()),
+        ));
         assert_eq!(
             chunked.as_ref().map_err(code),
             whole.as_ref().map_err(code),
@@ -135,11 +152,20 @@ pub fn read_every_way(package: &Bytes) -> Result<Contents> {
         );
     }
     let from_file = Reader::from_file(package.clone());
-    let from_file =
-        block_on(contents(from_file.with_options(ReadOptions::new().workers(workers()))));
-    assert_eq!(from_file.as_ref().map_err(code), whole.as_ref().map_err(code), "from a file");
+    let from_file = block_on(contents(
+        from_file.with_options(ReadOptions::new().workers(workers())),
+    ));
+    assert_eq!(
+        from_file.as_ref().map_err(code),
+        whole.as_ref().map_err(code),
+        "from a file"
+    );
     if package.starts_with(b"PK") {
-        assert_eq!(read_direct(package).ok(), whole.clone().ok(), "by direct access");
+        assert_eq!(
+            read_direct(package).ok(),
+            whole.clone().ok(),
+            "by direct access"
+        );
     }
     whole
 }

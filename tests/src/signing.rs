@@ -30,7 +30,9 @@ pub fn key(name: &str) -> PrivateKey {
 
 /// A certificate. That of each key is issued by `issuer`, which is issued by `root`.
 pub fn certificate(name: &str) -> Certificate {
-    Certificate::from_pem(&key_file(&format!("{name}.crt"))).expect("it is sound").remove(0)
+    Certificate::from_pem(&key_file(&format!("{name}.crt")))
+        .expect("it is sound")
+        .remove(0)
 }
 
 /// A deterministic signer with one of the [keys](key). It claims 2030-01-01T00:00:00Z.
@@ -68,7 +70,10 @@ pub fn verify_with(verifier: &Verifier, package: &Bytes) -> Verification {
     }
     for other in others {
         let other = other.expect("it is read every way");
-        assert_eq!((other.signatures(), other.problems()), (whole.signatures(), whole.problems()));
+        assert_eq!(
+            (other.signatures(), other.problems()),
+            (whole.signatures(), whole.problems())
+        );
     }
     whole
 }

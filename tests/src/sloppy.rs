@@ -47,20 +47,35 @@ pub fn sloppy(random: &mut Rng) -> Archive {
     let has_core = random.u8(..4) > 0;
     if has_core {
         package += &rel("core", known::CORE_PROPERTIES, "docProps/core.xml");
-        files.push(("docProps/core.xml".into(), core("<dc:title>Old</dc:title>").into()));
+        files.push((
+            "docProps/core.xml".into(),
+            core("<dc:title>Old</dc:title>").into(),
+        ));
     }
     files.push(("_rels/.rels".into(), rels(&package).into()));
     for folder in ["dir/", "empty/"].into_iter().filter(|_| random.bool()) {
         files.push((folder.into(), Vec::new()));
     }
-    let mut items = Vec::from_iter(files.into_iter().map(|(name, data)| item(random, name, &data)));
+    let mut items = Vec::from_iter(
+        files
+            .into_iter()
+            .map(|(name, data)| item(random, name, &data)),
+    );
     if random.bool() {
         items.push(Item::stored(b"legacy \x81.bin", "code page 437"));
         items.push(Item::deflated(b"\x95\\.bin", "Shift JIS").unicode_path("表.bin"));
     }
     random.shuffle(&mut items);
-    let place = if random.bool() { 0 } else { random.usize(..=items.len()) };
-    let name = if random.u8(..5) == 0 { "[content_types].xml" } else { TYPES_NAME };
+    let place = if random.bool() {
+        0
+    } else {
+        random.usize(..=items.len())
+    };
+    let name = if random.u8(..5) == 0 {
+        "[content_types].xml"
+    } else {
+        TYPES_NAME
+    };
     let types = media_types(random, &names, has_core);
     items.insert(place, item(random, name.into(), &types));
     Archive::of(items)
@@ -73,19 +88,31 @@ fn content(random: &mut Rng) -> Vec<u8> {
         _ => random.usize(..800),
     };
     let seed = random.u64(..);
-    if random.bool() { noise(seed, length) } else { prose(seed, length) }.to_vec()
+    if random.bool() {
+        noise(seed, length)
+    } else {
+        prose(seed, length)
+    }
+    .to_vec()
 }
 
 fn item(random: &mut Rng, name: String, data: &[u8]) -> Item {
     let is_file = !name.ends_with('/');
     let is_marked = !name.is_ascii() && random.bool();
-    let mut item =
-        if random.bool() { Item::stored(name, data) } else { Item::deflated(name, data) };
+    let mut item = if random.bool() {
+        Item::stored(name, data)
+    } else {
+        Item::deflated(name, data)
+    };
     item.flags |= u16::from(is_marked) << 11;
     if let Some(&form) = Descriptor::ALL.get(random.usize(..12)) {
         item = item.descriptor(form);
     }
-    if is_file && random.u8(..5) == 0 { item.executable() } else { item }
+    if is_file && random.u8(..5) == 0 {
+        item.executable()
+    } else {
+        item
+    }
 }
 
 fn media_types(random: &mut Rng, names: &[&str], has_core: bool) -> Vec<u8> {
@@ -104,7 +131,9 @@ fn media_types(random: &mut Rng, names: &[&str], has_core: bool) -> Vec<u8> {
         defaults.push(("rels".into(), known::RELATIONSHIPS_MEDIA_TYPE));
     }
     for (extension, media_type) in defaults {
-        entries.push(format!(r#"<Default ContentType="{media_type}" Extension="{extension}"/>"#));
+        entries.push(format!(
+            r#"<Default ContentType="{media_type}" Extension="{extension}"/>"#
+        ));
     }
     let overrides = [
         ("a.xml", "application/x-a+xml"),
@@ -114,12 +143,24 @@ fn media_types(random: &mut Rng, names: &[&str], has_core: bool) -> Vec<u8> {
         ("out/[id].js", "text/javascript"),
     ];
     let core = has_core.then_some(("docProps/core.xml", known::CORE_PROPERTIES_MEDIA_TYPE));
-    for (name, media_type) in overrides.into_iter().filter(|(it, _)| names.contains(it)).chain(core)
+    for (name, media_type) in overrides
+        .into_iter()
+        .filter(|(it, _)| names.contains(it))
+        .chain(core)
     {
-        entries.push(format!(r#"<Override PartName="/{name}" ContentType="{media_type}"/>"#));
+        entries.push(format!(
+            r#"<Override PartName="/{name}" ContentType="{media_type}"/>"#
+        ));
     }
     random.shuffle(&mut entries);
     let namespace = "http://schemas.openxmlformats.org/package/2006/content-types";
-    let xml = format!("<Types xmlns=\"{namespace}\">\n{}\n</Types>", entries.join("\n"));
-    if random.u8(..6) == 0 { utf16(&xml, random.bool()) } else { xml.into() }
+    let xml = format!(
+        "<Types xmlns=\"{namespace}\">\n{}\n</Types>",
+        entries.join("\n")
+    );
+    if random.u8(..6) == 0 {
+        utf16(&xml, random.bool())
+    } else {
+        xml.into()
+    }
 }

@@ -49,7 +49,11 @@ pub struct Authority {
 impl Authority {
     /// A sound one, issued by `dated/root`.
     pub fn at(time: &'static str) -> Self {
-        Self { certificate: "dated/authority", time, slip: Slip::None }
+        Self {
+            certificate: "dated/authority",
+            time,
+            slip: Slip::None,
+        }
     }
 
     /// The response to a request.
@@ -64,7 +68,10 @@ impl Authority {
         let attributes = [
             attribute(CONTENT_TYPE, TST_INFO),
             attribute(MESSAGE_DIGEST, &octets(&Sha256::digest(&info))),
-            attribute(SIGNING_CERTIFICATE, &sequence(&[&sequence(&[&certificate_id])])),
+            attribute(
+                SIGNING_CERTIFICATE,
+                &sequence(&[&sequence(&[&certificate_id])]),
+            ),
         ];
         let attributes = attributes.concat();
         let signer = sequence(&[
@@ -79,8 +86,13 @@ impl Authority {
         let certificates = [certificate.as_der(), &field(0xA1, ONE)].concat();
         let mut content = octets(&info);
         if self.slip == Slip::Ber {
-            content =
-                [&b"\x24\x80"[..], &octets(&info[..9]), &octets(&info[9..]), b"\0\0"].concat();
+            content = [
+                &b"\x24\x80"[..],
+                &octets(&info[..9]),
+                &octets(&info[9..]),
+                b"\0\0",
+            ]
+            .concat();
         }
         let signed_data = sequence(&[
             THREE,
@@ -101,13 +113,30 @@ impl Authority {
         if self.slip == Slip::Imprint {
             imprint[20] ^= 1;
         }
-        let nonce = if self.slip == Slip::Nonce { &[] } else { &rest[..2 + usize::from(rest[1])] };
-        sequence(&[ONE, POLICY, &imprint, ONE, &field(0x18, self.time.as_bytes()), nonce])
+        let nonce = if self.slip == Slip::Nonce {
+            &[]
+        } else {
+            &rest[..2 + usize::from(rest[1])]
+        };
+        sequence(&[
+            ONE,
+            POLICY,
+            &imprint,
+            ONE,
+            &field(0x18, self.time.as_bytes()),
+            nonce,
+        ])
     }
 
     async fn sign(&self, bytes: &[u8]) -> Vec<u8> {
-        let key = key(if self.slip == Slip::Key { "p256" } else { "p384" });
-        let value = key.sign(DigestAlgorithm::Sha256, &Sha256::digest(bytes)).await;
+        let key = key(if self.slip == Slip::Key {
+            "p256"
+        } else {
+            "p384"
+        });
+        let value = key
+            .sign(DigestAlgorithm::Sha256, &Sha256::digest(bytes))
+            .await;
         let value = value.expect("the key signs");
         let (r, s) = value.split_at(value.len() / 2);
         sequence(&[&integer(r), &integer(s)])

@@ -26,8 +26,11 @@ impl Bench {
             features.extend(["--features", "opcstream/libdeflate"]);
         }
         project::build_release(&features)?;
-        let (sh, bench, arguments) =
-            (Shell::new()?, project::release_program("bench"), self.arguments);
+        let (sh, bench, arguments) = (
+            Shell::new()?,
+            project::release_program("bench"),
+            self.arguments,
+        );
         Ok(cmd!(sh, "{bench} {arguments...}").quiet().run()?)
     }
 }

@@ -7,7 +7,10 @@ use crate::project;
 
 /// Each package's optional features, checked one at a time and with none.
 const FEATURES: [(&str, &[&str]); 2] = [
-    ("opcstream", &["async-zip", "libdeflate", "object-store", "serde"]),
+    (
+        "opcstream",
+        &["async-zip", "libdeflate", "object-store", "serde"],
+    ),
     ("opcstream-cli", &["libdeflate", "remote"]),
 ];
 
@@ -16,15 +19,24 @@ pub(crate) fn run() -> Result<()> {
     let fuzz = ["--manifest-path", "fuzz/Cargo.toml"];
     cmd!(sh, "cargo fmt --all --check").run()?;
     cmd!(sh, "cargo fmt {fuzz...} --check").run()?;
-    cmd!(sh, "cargo clippy --locked --workspace --all-targets --all-features -- -D warnings")
-        .run()?;
+    cmd!(
+        sh,
+        "cargo clippy --locked --workspace --all-targets --all-features -- -D warnings"
+    )
+    .run()?;
     let target = project::target_dir();
-    cmd!(sh, "cargo clippy --locked {fuzz...} --target-dir {target} --all-targets -- -D warnings")
-        .run()?;
+    cmd!(
+        sh,
+        "cargo clippy --locked {fuzz...} --target-dir {target} --all-targets -- -D warnings"
+    )
+    .run()?;
     for (package, features) in FEATURES {
         for feature in [""].iter().chain(features) {
-            cmd!(sh, "cargo check --package {package} --no-default-features --features={feature}")
-                .run()?;
+            cmd!(
+                sh,
+                "cargo check --package {package} --no-default-features --features={feature}"
+            )
+            .run()?;
         }
     }
     cmd!(sh, "cargo doc --workspace --all-features --no-deps")

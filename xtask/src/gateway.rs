@@ -29,11 +29,22 @@ impl Gateway {
     pub(crate) fn start(opc: &Path, flags: &[&str]) -> Result<Self> {
         let temp = tempfile::tempdir()?;
         let mut command = Command::new(opc);
-        command.args(["serve", "--listen", "127.0.0.1:0", "--log", "warn"]).args(flags);
-        command.envs(["TMPDIR", "TMP"].map(|name| (name, temp.path()))).stdout(Stdio::piped());
+        command
+            .args(["serve", "--listen", "127.0.0.1:0", "--log", "warn"])
+            .args(flags);
+        command
+            .envs(["TMPDIR", "TMP"].map(|name| (name, temp.path())))
+            .stdout(Stdio::piped());
         let (mut process, mut line) = (Running(command.spawn()?), String::new());
         BufReader::new(process.0.stdout.take().context("no pipe")?).read_line(&mut line)?;
-        let (_, address) = line.trim().split_once("http://").context("opc serve did not start")?;
-        Ok(Self { process, address: address.parse()?, temp })
+        let (_, address) = line
+            .trim()
+            .split_once("http://")
+            .context("opc serve did not start")?;
+        Ok(Self {
+            process,
+            address: address.parse()?,
+            temp,
+        })
     }
 }

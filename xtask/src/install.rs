@@ -7,12 +7,21 @@ use xshell::{Shell, cmd};
 
 use crate::project;
 
-const CRATES: [&str; 4] = ["opcstream", "opcstream-sign", "opcstream-axum", "opcstream-cli"];
+const CRATES: [&str; 4] = [
+    "opcstream",
+    "opcstream-sign",
+    "opcstream-axum",
+    "opcstream-cli",
+];
 
 /// Works on the last commit.
 pub(crate) fn run() -> Result<()> {
-    let (sh, folder, root, target) =
-        (project::shell()?, tempfile::tempdir()?, project::root(), project::target_dir());
+    let (sh, folder, root, target) = (
+        project::shell()?,
+        tempfile::tempdir()?,
+        project::root(),
+        project::target_dir(),
+    );
     let version = env!("CARGO_PKG_VERSION");
     cmd!(sh, "cargo package --workspace").run()?;
     sh.change_dir(folder.path());
@@ -35,10 +44,15 @@ pub(crate) fn run() -> Result<()> {
 
 fn main_job(sh: &Shell, opc: &Path) -> Result<()> {
     let sample = cmd!(sh, "{opc} sample -").output()?.stdout;
-    let interleaved =
-        cmd!(sh, "{opc} convert - - --layout interleaved").stdin(sample).output()?.stdout;
+    let interleaved = cmd!(sh, "{opc} convert - - --layout interleaved")
+        .stdin(sample)
+        .output()?
+        .stdout;
     ensure!(
-        cmd!(sh, "{opc} ls -").stdin(interleaved).read()?.contains("/word/document.xml"),
+        cmd!(sh, "{opc} ls -")
+            .stdin(interleaved)
+            .read()?
+            .contains("/word/document.xml"),
         "{} lists no document",
         opc.display()
     );

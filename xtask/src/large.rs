@@ -24,7 +24,12 @@ impl Lab {
     /// Runs a line with one `MEASURED` in it, which stands for `opc`. Returns its peak resident bytes.
     fn peak(&self, line: &str) -> Result<f64> {
         self.run(&line.replace("MEASURED", "env time -f %M -o peak opc"))?;
-        Ok(self.sh.read_file("peak")?.trim().parse::<f64>().context("GNU time prints a number")?
+        Ok(self
+            .sh
+            .read_file("peak")?
+            .trim()
+            .parse::<f64>()
+            .context("GNU time prints a number")?
             * 1024.0)
     }
 
@@ -37,7 +42,8 @@ impl Lab {
     }
 
     fn resident(&mut self, what: &str, line: &str, bound: f64) -> Result<()> {
-        self.peak(line).map(|peak| self.report(what, peak / MIB, bound, "MiB"))
+        self.peak(line)
+            .map(|peak| self.report(what, peak / MIB, bound, "MiB"))
     }
 
     fn five_gib(&mut self) -> Result<()> {
@@ -89,7 +95,9 @@ impl Lab {
             ),
         ];
         for (kind, name, source) in sources {
-            self.run(&format!("{source} | opc edit sample.docx zip --put {name}=-"))?;
+            self.run(&format!(
+                "{source} | opc edit sample.docx zip --put {name}=-"
+            ))?;
             self.resident(
                 &format!("1 GiB {kind} part to Flat OPC"),
                 "cat zip | MEASURED convert - - --to flat > flat",

@@ -6,7 +6,9 @@ use anyhow::{Context, Result};
 use xshell::{Shell, cmd};
 
 pub(crate) fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .unwrap_or(Path::new("."))
 }
 
 /// A shell at the project's root.
@@ -46,5 +48,7 @@ pub(crate) fn build_release(arguments: &[&str]) -> Result<()> {
 }
 
 pub(crate) fn release_program(name: &str) -> PathBuf {
-    target_dir().join("release").join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
+    target_dir()
+        .join("release")
+        .join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
 }

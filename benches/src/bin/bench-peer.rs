@@ -9,7 +9,11 @@ use opcstream_bench::peers::{self, CHUNK};
 fn main() -> io::Result<()> {
     let mut arguments = env::args().skip(1);
     let job = arguments.next().unwrap_or_default();
-    let file = arguments.next().filter(|path| path != "-").map(File::open).transpose()?;
+    let file = arguments
+        .next()
+        .filter(|path| path != "-")
+        .map(File::open)
+        .transpose()?;
     let forwards = |file: Option<File>| {
         let input: Box<dyn Read> = match file {
             Some(file) => Box::new(file),

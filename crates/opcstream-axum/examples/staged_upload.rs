@@ -18,7 +18,10 @@ use tokio::fs::{self, File, OpenOptions};
 use tokio::io::AsyncWriteExt;
 
 pub(crate) fn app(store: PathBuf) -> Router {
-    Router::new().route("/packages", post(receive)).layer(UploadConfig::new()).with_state(store)
+    Router::new()
+        .route("/packages", post(receive))
+        .layer(UploadConfig::new())
+        .with_state(store)
 }
 
 async fn receive(
@@ -26,7 +29,9 @@ async fn receive(
     upload: Upload,
 ) -> Result<(StatusCode, String), Problem> {
     // Dropping this removes it: on a refusal, and when the client goes away.
-    let staging = tempfile::Builder::new().prefix(".staged-").tempdir_in(&store)?;
+    let staging = tempfile::Builder::new()
+        .prefix(".staged-")
+        .tempdir_in(&store)?;
     let original = File::create(staging.path().join("original")).await?;
     let mut package = upload.tee(original).into_reader();
     let mut validator = Validator::new(package.limits());
@@ -58,7 +63,11 @@ async fn receive(
     Problem::check(&validator.finish()?, Profile::Strict)?;
 
     fs::write(staging.path().join("index"), index).await?;
-    let id = staging.path().file_name().unwrap_or_default().to_string_lossy();
+    let id = staging
+        .path()
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
     let id = id.replace(".staged", "package");
     fs::rename(staging.path(), store.join(&id)).await?;
     Ok((StatusCode::CREATED, id))
@@ -66,14 +75,20 @@ async fn receive(
 
 /// Opens the file each time, since thousands of interleaved parts may be under way at once.
 async fn append(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    let mut file = OpenOptions::new().create(true).append(true).open(path).await?;
+    let mut file = OpenOptions::new()
+        .create(true)
+        .append(true)
+        .open(path)
+        .await?;
     file.write_all(bytes).await?;
     file.flush().await
 }
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let store = std::env::args_os().nth(1).ok_or("usage: staged_upload STORE")?;
+    let store = std::env::args_os()
+        .nth(1)
+        .ok_or("usage: staged_upload STORE")?;
     fs::create_dir_all(&store).await?;
     let listener = tokio::net::TcpListener::bind("127.0.0.1:3000").await?;
     Ok(axum::serve(listener, app(store.into())).await?)

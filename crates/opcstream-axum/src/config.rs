@@ -132,7 +132,10 @@ impl<S> Layer<S> for UploadConfig {
     type Service = UploadService<S>;
 
     fn layer(&self, inner: S) -> Self::Service {
-        UploadService { inner, config: self.clone() }
+        UploadService {
+            inner,
+            config: self.clone(),
+        }
     }
 }
 

@@ -57,7 +57,10 @@ impl Download {
 
     /// Suggests a name to save it under. Any text is safe here.
     pub fn file_name(mut self, name: &str) -> Self {
-        let plain = name.replace(|c: char| !c.is_ascii_alphanumeric() && !" .-".contains(c), "_");
+        let plain = name.replace(
+            |c: char| !c.is_ascii_alphanumeric() && !" .-".contains(c),
+            "_",
+        );
         let exact = utf8_percent_encode(name, ESCAPED);
         self.disposition = format!("attachment; filename=\"{plain}\"; filename*=UTF-8''{exact}");
         self

@@ -46,7 +46,12 @@ impl Form {
             .ok_or_else(|| Problem::bad_request("the form's Content-Type has no valid boundary"))?;
         let delimiter = Finder::new(&format!("\r\n--{boundary}")).into_owned();
         // The first delimiter has no line before it.
-        Ok(Self { chunks, delimiter, held: Bytes::from_static(b"\r\n"), lead_bytes: 0 })
+        Ok(Self {
+            chunks,
+            delimiter,
+            held: Bytes::from_static(b"\r\n"),
+            lead_bytes: 0,
+        })
     }
 
     /// Reads up to the field of this name, or else the first file, and returns its data.
@@ -80,8 +85,11 @@ impl Form {
     async fn fill(&mut self) -> Result<(), Problem> {
         let chunk = self.chunks.try_next().await?;
         let chunk = chunk.ok_or_else(|| Problem::bad_request("the form ends inside a field"))?;
-        self.held =
-            if self.held.is_empty() { chunk } else { [&self.held[..], &chunk].concat().into() };
+        self.held = if self.held.is_empty() {
+            chunk
+        } else {
+            [&self.held[..], &chunk].concat().into()
+        };
         Ok(())
     }
 
@@ -160,8 +168,9 @@ fn parameter(header: &str, wanted: &str) -> Option<String> {
         (value, rest) = match after.trim_start().strip_prefix('"') {
             // Browsers leave backslashes as they are, so only one before a quote is an escape.
             Some(quoted) => {
-                let unescaped =
-                    quoted.match_indices('"').find(|&(at, _)| !quoted[..at].ends_with('\\'));
+                let unescaped = quoted
+                    .match_indices('"')
+                    .find(|&(at, _)| !quoted[..at].ends_with('\\'));
                 let end = unescaped.map(|(at, _)| at).or_else(|| quoted.rfind('"'))?;
                 (quoted[..end].replace("\\\"", "\""), &quoted[end..])
             }

@@ -100,7 +100,11 @@ impl Drop for Lingering {
             && !self.body.is_end_stream()
             && let (Some(alive), Ok(runtime)) = (self.alive.take(), Handle::try_current())
         {
-            let rest = discard(mem::take(&mut self.body), self.allowance, self.stall_timeout);
+            let rest = discard(
+                mem::take(&mut self.body),
+                self.allowance,
+                self.stall_timeout,
+            );
             runtime.spawn(async move {
                 rest.await;
                 drop(alive);

@@ -45,7 +45,13 @@ pub struct Problem {
 impl Problem {
     /// A refusal of the caller's own. The client sees `detail`.
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), private: false, findings: Vec::new(), limit: None }
+        Self {
+            status,
+            detail: detail.into(),
+            private: false,
+            findings: Vec::new(),
+            limit: None,
+        }
     }
 
     /// Fails, with all of the report's findings, unless the report passes `profile`.
@@ -54,12 +60,18 @@ impl Problem {
             return Ok(());
         }
         let refused = || {
-            let first = report.findings().iter().find(|one| profile.refuses(one.severity()));
+            let first = report
+                .findings()
+                .iter()
+                .find(|one| profile.refuses(one.severity()));
             let detail = first.map_or_else(|| "the package is refused".into(), Finding::to_string);
             Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
         };
         let problem = report.error().cloned().map_or_else(refused, Self::from);
-        Err(Self { findings: report.findings().as_slice().into(), ..problem })
+        Err(Self {
+            findings: report.findings().as_slice().into(),
+            ..problem
+        })
     }
 
     /// The status of the response.
@@ -96,7 +108,9 @@ impl Problem {
 
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
-        if let Some(problem) = error.io_error().and_then(|io| io.get_ref()?.downcast_ref::<Self>())
+        if let Some(problem) = error
+            .io_error()
+            .and_then(|io| io.get_ref()?.downcast_ref::<Self>())
         {
             return problem.clone();
         }
@@ -124,8 +138,10 @@ impl From<io::Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let headers =
-            [(CONTENT_TYPE, "application/problem+json"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
+        let headers = [
+            (CONTENT_TYPE, "application/problem+json"),
+            (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        ];
         let mut response = (self.status, headers, self.to_json() + "\n").into_response();
         response.extensions_mut().insert(self);
         response

@@ -33,10 +33,14 @@ impl Source {
     /// At most a window of bytes, so that one large chunk does not spill to disk. Cancel safe.
     async fn next(&mut self) -> Result<Option<Bytes>> {
         while self.rest.is_empty() {
-            let Some(chunk) = self.stream.try_next().await? else { return Ok(None) };
+            let Some(chunk) = self.stream.try_next().await? else {
+                return Ok(None);
+            };
             self.rest = chunk;
         }
-        Ok(Some(self.rest.split_to(self.rest.len().min(WINDOW as usize))))
+        Ok(Some(
+            self.rest.split_to(self.rest.len().min(WINDOW as usize)),
+        ))
     }
 }
 
@@ -70,7 +74,10 @@ impl Relay {
     ) -> Self {
         let limits = limits.with(Limit::SetAsideMemory, 2 * WINDOW);
         Self {
-            source: Some(Source { stream, rest: Bytes::new() }),
+            source: Some(Source {
+                stream,
+                rest: Bytes::new(),
+            }),
             backlog: Spool::new(&limits).stash(),
             spilled: 0,
             disk: limits.get(Limit::SetAsideDisk),
@@ -108,13 +115,26 @@ impl Relay {
         });
         stream::try_unfold(receiver, async |mut receiver| {
             let died = || Err(io::Error::other("the task behind the response stopped").into());
-            Ok(receiver.recv().await.unwrap_or_else(died)?.map(|bytes| (bytes, receiver)))
+            Ok(receiver
+                .recv()
+                .await
+                .unwrap_or_else(died)?
+                .map(|bytes| (bytes, receiver)))
         })
     }
 
     fn absorb(&mut self, next: Result<Option<Bytes>>) -> Result<()> {
-        let before = if self.backlog.is_empty() { 0 } else { self.spilled };
-        self.spilled = before + if let Ok(Some(bytes)) = &next { bytes.len() as u64 } else { 0 };
+        let before = if self.backlog.is_empty() {
+            0
+        } else {
+            self.spilled
+        };
+        self.spilled = before
+            + if let Ok(Some(bytes)) = &next {
+                bytes.len() as u64
+            } else {
+                0
+            };
         let more = next.and_then(|bytes| bytes.map(|bytes| self.backlog.push(&bytes)).transpose());
         if !matches!(more, Ok(Some(()))) {
             self.source = None;

@@ -53,7 +53,11 @@ impl Upload {
     /// The text of a form field that came before the package. Those fields may take 64 KiB in all.
     /// Fields after the package are discarded.
     pub fn form_value(&self, name: &str) -> Option<&str> {
-        self.lead.values.iter().find(|(field, _)| field == name).map(|(_, value)| value.as_str())
+        self.lead
+            .values
+            .iter()
+            .find(|(field, _)| field == name)
+            .map(|(_, value)| value.as_str())
     }
 
     /// Also writes the package's original bytes to `sink` as they are read, without a form's framing.
@@ -74,7 +78,10 @@ impl Upload {
     /// ```
     #[must_use]
     pub fn tee(self, sink: impl AsyncWrite + Send + 'static) -> Self {
-        Self { chunks: tee(self.chunks, sink), ..self }
+        Self {
+            chunks: tee(self.chunks, sink),
+            ..self
+        }
     }
 
     /// The reader. Its errors convert to the right [`Problem`], those of the transfer included.
@@ -124,7 +131,10 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
     type Rejection = Problem;
 
     async fn from_request(mut request: Request, _: &S) -> Result<Self, Problem> {
-        let config = request.extensions_mut().remove::<UploadConfig>().unwrap_or_default();
+        let config = request
+            .extensions_mut()
+            .remove::<UploadConfig>()
+            .unwrap_or_default();
         let end = linger::guard(&mut request, &config);
         let (head, body) = request.into_parts();
         let header = |name| head.headers.get(name).and_then(|value| value.to_str().ok());
@@ -133,21 +143,39 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
             return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
         }
         let form_type = header(CONTENT_TYPE).filter(|value| Form::is_announced(value));
-        let framing = if form_type.is_some() { LEAD_BYTES as u64 } else { 0 };
-        config.limits.check(Limit::InputBytes, body.size_hint().lower().saturating_sub(framing))?;
+        let framing = if form_type.is_some() {
+            LEAD_BYTES as u64
+        } else {
+            0
+        };
+        config.limits.check(
+            Limit::InputBytes,
+            body.size_hint().lower().saturating_sub(framing),
+        )?;
 
         let chunks = chunks(body, config.stall_timeout);
         let (lead, chunks) = match form_type {
-            Some(value) => Form::new(value, chunks)?.open(config.field.as_deref()).await?,
+            Some(value) => {
+                Form::new(value, chunks)?
+                    .open(config.field.as_deref())
+                    .await?
+            }
             None => (Lead::default(), chunks),
         };
-        Ok(Self { chunks, lead, end, config })
+        Ok(Self {
+            chunks,
+            lead,
+            end,
+            config,
+        })
     }
 }
 
 impl fmt::Debug for Upload {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Upload").field("config", &self.config).finish_non_exhaustive()
+        f.debug_struct("Upload")
+            .field("config", &self.config)
+            .finish_non_exhaustive()
     }
 }
 
@@ -156,15 +184,17 @@ fn reader(chunks: Chunks, config: &UploadConfig) -> Reader<'static> {
 }
 
 fn tee(chunks: Chunks, sink: impl AsyncWrite + Send + 'static) -> Chunks {
-    let copied =
-        stream::try_unfold((chunks, Box::pin(sink)), |(mut chunks, mut sink)| async move {
+    let copied = stream::try_unfold(
+        (chunks, Box::pin(sink)),
+        |(mut chunks, mut sink)| async move {
             let Some(chunk) = chunks.try_next().await? else {
                 sink.shutdown().await?;
                 return Ok(None);
             };
             sink.write_all(&chunk).await?;
             Ok(Some((chunk, (chunks, sink))))
-        });
+        },
+    );
     copied.fuse().boxed()
 }
 
@@ -172,7 +202,9 @@ fn chunks(body: Body, stall_timeout: Duration) -> Chunks {
     let chunks = stream::try_unfold(body.into_data_stream(), move |mut body| async move {
         match timeout(stall_timeout, body.try_next()).await {
             Ok(Ok(chunk)) => Ok(chunk.map(|chunk| (chunk, body))),
-            Ok(Err(error)) => Err(Problem::bad_request(format!("the upload broke off: {error}"))),
+            Ok(Err(error)) => Err(Problem::bad_request(format!(
+                "the upload broke off: {error}"
+            ))),
             Err(_) => Err(Problem::new(
                 StatusCode::REQUEST_TIMEOUT,
                 format!("the upload stalled for {stall_timeout:?}"),

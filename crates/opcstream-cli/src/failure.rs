@@ -27,13 +27,21 @@ impl Failure {
         if let Self::Refused(Some(message)) | Self::Trouble(message) = &self {
             say(format_args!("error: {}", Safe(&without_secrets(message))));
         }
-        ExitCode::from(if matches!(self, Self::Refused(_)) { 1 } else { 2 })
+        ExitCode::from(if matches!(self, Self::Refused(_)) {
+            1
+        } else {
+            2
+        })
     }
 }
 
 impl From<opcstream::Error> for Failure {
     fn from(error: opcstream::Error) -> Self {
-        match (error.finding(), error.io_error().map(io::Error::kind), error.limit()) {
+        match (
+            error.finding(),
+            error.io_error().map(io::Error::kind),
+            error.limit(),
+        ) {
             (Some(_), _, Some(limit)) => {
                 Self::Refused(Some(format!("{error}; raise it with --{limit}")))
             }

@@ -45,7 +45,9 @@ pub(crate) async fn open(location: &Location) -> Outcome<(Chunks, Option<u64>)> 
         Location::Path(path) => File::open(path),
         #[cfg(feature = "remote")]
         Location::Url(url) => {
-            return Ok(crate::remote::download(url).await.map_err(about(location))?);
+            return Ok(crate::remote::download(url)
+                .await
+                .map_err(about(location))?);
         }
         #[cfg(not(feature = "remote"))]
         Location::Url(_) => return Err(crate::location::no_remote()),
@@ -61,7 +63,11 @@ pub(crate) fn may_pass_directly(error: &opcstream::Error) -> bool {
 
 /// Whatever is not a ZIP and is not refused is Flat OPC.
 fn format_of(head: &[u8]) -> Format {
-    if head.starts_with(b"P") { Format::Zip } else { Format::Flat }
+    if head.starts_with(b"P") {
+        Format::Zip
+    } else {
+        Format::Flat
+    }
 }
 
 fn read_file(path: &Path) -> io::Result<(Reader<'static>, Format)> {
@@ -73,7 +79,11 @@ fn read_file(path: &Path) -> io::Result<(Reader<'static>, Format)> {
 
 impl Input {
     pub(crate) fn profile(&self) -> Profile {
-        if self.strict { Profile::Strict } else { Profile::Tolerant }
+        if self.strict {
+            Profile::Strict
+        } else {
+            Profile::Tolerant
+        }
     }
 
     fn options(&self) -> ReadOptions {
@@ -87,7 +97,10 @@ impl Input {
 
     /// Like [`stream`](Self::stream), with an event for the bytes of the Media Types stream.
     pub(crate) async fn stream_with_media_types(&self) -> Outcome<Reader<'static>> {
-        Ok(self.stream().await?.with_options(ReadOptions::new().keep_media_types(true)))
+        Ok(self
+            .stream()
+            .await?
+            .with_options(ReadOptions::new().keep_media_types(true)))
     }
 
     /// Like [`stream`](Self::stream) under a given profile. It also tells the input's format.
@@ -96,7 +109,9 @@ impl Input {
             Some(path) => read_file(path).map_err(about(&self.location))?,
             None => self.read_stream().await?,
         };
-        let length = self.file().and_then(|path| Some(path.metadata().ok()?.len()));
+        let length = self
+            .file()
+            .and_then(|path| Some(path.metadata().ok()?.len()));
         let options = if length.is_some_and(|length| length < TINY) {
             self.resources.read_options_alone(profile)
         } else {
@@ -115,7 +130,9 @@ impl Input {
 
     async fn read_stream(&self) -> Outcome<(Reader<'static>, Format)> {
         let (chunks, length) = open(&self.location).await?;
-        let mut chunks = chunks.try_filter(|chunk| std::future::ready(!chunk.is_empty())).fuse();
+        let mut chunks = chunks
+            .try_filter(|chunk| std::future::ready(!chunk.is_empty()))
+            .fuse();
         let first = chunks.try_next().await.map_err(about(&self.location))?;
         let format = format_of(first.as_deref().unwrap_or_default());
         let mut progress = Progress::new(length);
@@ -128,15 +145,19 @@ impl Input {
     /// The package's model, read as a stream. A package that is refused is a failure.
     pub(crate) async fn model(&self) -> Outcome<Report> {
         let report = Validator::run(self.stream().await?).await?;
-        report.error().cloned().map_or(Ok(report), |error| Err(error.into()))
+        report
+            .error()
+            .cloned()
+            .map_or(Ok(report), |error| Err(error.into()))
     }
 
     /// Direct access, unless the input can only be read as a stream.
     pub(crate) async fn direct(&self) -> Outcome<Option<Package>> {
         let opened = match &self.location {
             Location::Path(path) if path.is_file() => {
-                let file =
-                    File::open(path).and_then(FileSource::new).map_err(about(&self.location))?;
+                let file = File::open(path)
+                    .and_then(FileSource::new)
+                    .map_err(about(&self.location))?;
                 Package::open_with(file, self.options()).await
             }
             #[cfg(feature = "remote")]

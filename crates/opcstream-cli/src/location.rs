@@ -15,7 +15,9 @@ impl From<OsString> for Location {
     fn from(argument: OsString) -> Self {
         let is_url = |text: &str| {
             text.split_once("://").is_some_and(|(scheme, _)| {
-                ["http", "https", "s3"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+                ["http", "https", "s3"]
+                    .iter()
+                    .any(|known| scheme.eq_ignore_ascii_case(known))
             })
         };
         match argument.to_str() {
@@ -40,7 +42,10 @@ impl fmt::Display for Location {
 pub(crate) fn without_secrets(text: &str) -> String {
     let clean = |word: &str| match word.split_once("://") {
         Some((scheme, rest))
-            if scheme.to_ascii_lowercase().trim_end_matches('s').ends_with("http") =>
+            if scheme
+                .to_ascii_lowercase()
+                .trim_end_matches('s')
+                .ends_with("http") =>
         {
             let rest = rest.split('?').next().unwrap_or(rest);
             let host = rest

@@ -35,5 +35,8 @@ INPUT is a path, - for a pipe, or an http(s):// or s3:// URL. OUTPUT is a path, 
 Exit status: 0 fine; 1 the package is refused or fails the check; 2 usage or I/O.";
 
 fn main() -> ExitCode {
-    Cli::parse().command.run().map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    Cli::parse()
+        .command
+        .run()
+        .map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

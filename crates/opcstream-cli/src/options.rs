@@ -29,7 +29,11 @@ pub(crate) fn parse_part(text: &str) -> Result<PartName, opcstream::Error> {
 
 /// Parses a part name, or `/` for the package.
 pub(crate) fn parse_source(text: &str) -> Result<Source, opcstream::Error> {
-    if text == "/" { Ok(Source::Package) } else { parse_part(text).map(Source::from) }
+    if text == "/" {
+        Ok(Source::Package)
+    } else {
+        parse_part(text).map(Source::from)
+    }
 }
 
 /// One flag for each limit.
@@ -39,7 +43,9 @@ pub(crate) struct LimitFlags(Vec<(Limit, u64)>);
 impl LimitFlags {
     /// `base`, with the limits that were given.
     pub(crate) fn over(&self, base: Limits) -> Limits {
-        self.0.iter().fold(base, |limits, &(limit, value)| limits.with(limit, value))
+        self.0
+            .iter()
+            .fold(base, |limits, &(limit, value)| limits.with(limit, value))
     }
 
     /// The help for one flag of a command whose limits start from `base`.
@@ -58,10 +64,13 @@ impl LimitFlags {
 impl Args for LimitFlags {
     fn augment_args(command: Command) -> Command {
         command.args(Limit::ALL.iter().map(|&limit| {
-            (Arg::new(limit.as_str()).long(limit.as_str()).value_name("N").value_parser(parse_size))
-                .help(Self::help(limit, &Limits::default()))
-                .help_heading("Limits")
-                .hide_short_help(true)
+            (Arg::new(limit.as_str())
+                .long(limit.as_str())
+                .value_name("N")
+                .value_parser(parse_size))
+            .help(Self::help(limit, &Limits::default()))
+            .help_heading("Limits")
+            .hide_short_help(true)
         }))
     }
 
@@ -104,7 +113,8 @@ impl Resources {
                 .map_or(1, NonZeroUsize::get)
                 .min(MOST_DEFAULT_THREADS)
         };
-        POOL.get_or_init(|| Workers::new(self.threads.map_or_else(cores, usize::from) - 1)).clone()
+        POOL.get_or_init(|| Workers::new(self.threads.map_or_else(cores, usize::from) - 1))
+            .clone()
     }
 
     pub(crate) fn limits(&self) -> Limits {
@@ -174,7 +184,10 @@ impl WriteFlags {
 
     /// The options, with `format` unless a flag asks for another.
     pub(crate) fn options(&self, resources: &Resources, format: Format) -> Outcome<WriteOptions> {
-        Ok(self.form(format)?.limits(resources.limits()).workers(resources.workers()))
+        Ok(self
+            .form(format)?
+            .limits(resources.limits())
+            .workers(resources.workers()))
     }
 
     /// The same, with the library's limits and no workers.
@@ -197,7 +210,11 @@ impl WriteFlags {
                 return Err(Failure::trouble("--piece-size needs --layout interleaved"));
             }
             Some(bytes @ 1..=0x4000_0000) => options.piece_size(bytes as usize),
-            Some(_) => return Err(Failure::trouble("--piece-size must be from 1 byte to 1 GiB")),
+            Some(_) => {
+                return Err(Failure::trouble(
+                    "--piece-size must be from 1 byte to 1 GiB",
+                ));
+            }
         };
         options = match self.level.map(Level::new) {
             None => options,

@@ -23,7 +23,12 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new(total_bytes: Option<u64>) -> Self {
         let due = io::stderr().is_terminal().then(|| Instant::now() + DELAY);
-        Self { total_bytes, done: 0, due, bar: None }
+        Self {
+            total_bytes,
+            done: 0,
+            due,
+            bar: None,
+        }
     }
 
     pub(crate) fn advance(&mut self, bytes: usize) {
@@ -80,7 +85,10 @@ impl ReadAt for Watched {
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let length = self.file.read_at(buffer, offset)?;
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner).advance(length);
+        self.progress
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .advance(length);
         Ok(length)
     }
 }

@@ -20,13 +20,17 @@ mod unix {
     pub(crate) fn watch(handle: fn(Signal)) -> io::Result<()> {
         // Where the system does not tell, a hang-up is left alone, since `nohup` ignores it.
         let ignored = ignored_signals().unwrap_or(bit(SIGHUP));
-        let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&it| ignored & bit(it) == 0);
+        let heeded = [SIGHUP, SIGINT, SIGTERM]
+            .into_iter()
+            .filter(|&it| ignored & bit(it) == 0);
         let mut signals = Signals::new(heeded)?;
-        thread::Builder::new().name("signals".into()).spawn(move || {
-            for signal in &mut signals {
-                handle(Signal(signal));
-            }
-        })?;
+        thread::Builder::new()
+            .name("signals".into())
+            .spawn(move || {
+                for signal in &mut signals {
+                    handle(Signal(signal));
+                }
+            })?;
         Ok(())
     }
 
@@ -37,7 +41,9 @@ mod unix {
     /// Asking `sigaction` would take `unsafe`.
     fn ignored_signals() -> Option<u128> {
         let status = fs::read_to_string("/proc/self/status").ok()?;
-        let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+        let mask = status
+            .lines()
+            .find_map(|line| line.strip_prefix("SigIgn:"))?;
         u128::from_str_radix(mask.trim(), 16).ok()
     }
 

@@ -18,7 +18,10 @@ pub(crate) struct Staging {
 impl Staging {
     /// Stages inside `target` if that exists, and otherwise in the nearest folder above it that does.
     pub(crate) fn new(target: &Path) -> io::Result<Self> {
-        let home = target.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
+        let home = target
+            .ancestors()
+            .find(|folder| folder.exists())
+            .unwrap_or(Path::new("."));
         if !home.is_dir() {
             return Err(about(home.display())(io::ErrorKind::NotADirectory.into()));
         }
@@ -28,7 +31,10 @@ impl Staging {
             .tempdir_in(home)
             .map_err(about(target.display()))?;
         *undo = Some(Undo::Remove(temporary.path().into()));
-        let staging = Self { temporary, target: target.into() };
+        let staging = Self {
+            temporary,
+            target: target.into(),
+        };
         fs::create_dir(staging.root()).map(|()| staging)
     }
 
@@ -47,7 +53,11 @@ impl Staging {
         let moves = self.plan()?;
         for (done, (from, to)) in moves.iter().enumerate() {
             if let Err(error) = fs::rename(from, to) {
-                if moves[..done].iter().rev().any(|(from, to)| fs::rename(to, from).is_err()) {
+                if moves[..done]
+                    .iter()
+                    .rev()
+                    .any(|(from, to)| fs::rename(to, from).is_err())
+                {
                     let kept = self.temporary.keep();
                     return Err(about(format!(
                         "the files that were replaced are in {}",

@@ -24,7 +24,11 @@ impl Display for Safe<'_> {
             return f.write_str(self.0);
         }
         self.0.chars().try_for_each(|c| {
-            if is_unsafe(c) { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }
+            if is_unsafe(c) {
+                write!(f, "{}", c.escape_default())
+            } else {
+                f.write_char(c)
+            }
         })
     }
 }
@@ -67,7 +71,9 @@ pub(crate) fn print(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Outcome {
 
 pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
     print(|out| {
-        value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, SafeJson))?;
+        value.serialize(&mut serde_json::Serializer::with_formatter(
+            &mut *out, SafeJson,
+        ))?;
         writeln!(out)
     })
 }
@@ -84,7 +90,12 @@ impl serde_json::ser::Formatter for SafeJson {
         fragment.split_inclusive(is_unsafe).try_for_each(|run| {
             match run.chars().next_back().filter(|&last| is_unsafe(last)) {
                 Some(last) => {
-                    write!(out, "{}\\u{:04x}", &run[..run.len() - last.len_utf8()], last as u32)
+                    write!(
+                        out,
+                        "{}\\u{:04x}",
+                        &run[..run.len() - last.len_utf8()],
+                        last as u32
+                    )
                 }
                 None => out.write_all(run.as_bytes()),
             }

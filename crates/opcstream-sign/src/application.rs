@@ -12,8 +12,14 @@ pub(crate) const VSIX_MANIFEST: &str = "/extension.vsixmanifest";
 /// The package relationships that tell an application.
 const SIGNS: [(&str, Application); 5] = [
     (known::OFFICE_DOCUMENT, Application::Office),
-    ("http://purl.oclc.org/ooxml/officeDocument/relationships/officeDocument", Application::Office),
-    ("http://schemas.microsoft.com/visio/2010/relationships/document", Application::Office),
+    (
+        "http://purl.oclc.org/ooxml/officeDocument/relationships/officeDocument",
+        Application::Office,
+    ),
+    (
+        "http://schemas.microsoft.com/visio/2010/relationships/document",
+        Application::Office,
+    ),
     (known::XPS_FIXED_REPRESENTATION, Application::Xps),
     (OPEN_XPS_REPRESENTATION, Application::Xps),
 ];
@@ -36,7 +42,9 @@ pub enum Application {
 impl Application {
     /// The application that the package's relationships tell. A VSIX has none that would.
     pub(crate) fn told_by(package: &Relationships) -> Option<Self> {
-        let found = SIGNS.iter().find(|(type_uri, _)| package.of_type(type_uri).next().is_some());
+        let found = SIGNS
+            .iter()
+            .find(|(type_uri, _)| package.of_type(type_uri).next().is_some());
         found.map(|&(_, application)| application)
     }
 

@@ -21,7 +21,10 @@ pub(crate) enum Plan {
     /// those that find no room pay for all algorithms.
     Open,
     /// The algorithms, and whether XML parts may have to be canonicalized.
-    Algorithms { all: BTreeSet<DigestAlgorithm>, transforms: bool },
+    Algorithms {
+        all: BTreeSet<DigestAlgorithm>,
+        transforms: bool,
+    },
     /// Everything.
     Parts(HashMap<PartName, Need>),
 }
@@ -29,7 +32,10 @@ pub(crate) enum Plan {
 impl Plan {
     /// Only what it takes to find and read the signatures.
     pub(crate) fn signatures_only() -> Self {
-        Self::Algorithms { all: BTreeSet::new(), transforms: false }
+        Self::Algorithms {
+            all: BTreeSet::new(),
+            transforms: false,
+        }
     }
 }
 
@@ -154,13 +160,20 @@ impl Gather {
             Plan::Parts(needs) => {
                 let need = needs.get(name);
                 certain |= need.is_some_and(|need| need.content);
-                (need.map_or_else(Vec::new, |need| hashers(&need.algorithms)), false)
+                (
+                    need.map_or_else(Vec::new, |need| hashers(&need.algorithms)),
+                    false,
+                )
             }
         };
         let passing = Passing {
             hashers,
             stash: (certain || maybe).then(|| self.spool.stash()),
-            claim: if certain { Claim::Certain } else { Claim::Unknown },
+            claim: if certain {
+                Claim::Certain
+            } else {
+                Claim::Unknown
+            },
             is_typed: media_type.is_some(),
             size_hint: size_hint.unwrap_or(0),
         };
@@ -168,7 +181,9 @@ impl Gather {
     }
 
     async fn data(&mut self, id: PartId, bytes: &[u8]) -> Result<()> {
-        let Some(part) = self.passing.get_mut(&id) else { return Ok(()) };
+        let Some(part) = self.passing.get_mut(&id) else {
+            return Ok(());
+        };
         if let Some(mut stash) = part.stash.take() {
             let (before, more) = (stash.len(), bytes.len() as u64);
             if part.claim == Claim::Unknown && before + more >= HEAD as u64 {
@@ -191,7 +206,11 @@ impl Gather {
                 if let Plan::Open = self.plan {
                     let taken = part.hashers.len();
                     for algorithm in DigestAlgorithm::ALL {
-                        if part.hashers.iter().all(|hasher| hasher.algorithm() != algorithm) {
+                        if part
+                            .hashers
+                            .iter()
+                            .all(|hasher| hasher.algorithm() != algorithm)
+                        {
                             part.hashers.push(algorithm.hasher());
                         }
                     }
@@ -199,7 +218,9 @@ impl Gather {
                 }
             }
         }
-        part.hashers.iter_mut().for_each(|hasher| hasher.update(bytes));
+        part.hashers
+            .iter_mut()
+            .for_each(|hasher| hasher.update(bytes));
         Ok(())
     }
 
@@ -219,7 +240,11 @@ impl Gather {
     ) -> Result<Digest> {
         let missing = || not_kept(&format!("its {algorithm} digest"));
         let part = self.passed.get_mut(&id).ok_or_else(missing)?;
-        if let Some(digest) = part.digests.iter().find(|digest| digest.algorithm == algorithm) {
+        if let Some(digest) = part
+            .digests
+            .iter()
+            .find(|digest| digest.algorithm == algorithm)
+        {
             return Ok(digest.clone());
         }
         let (stash, mut hasher) = (part.stash.as_ref().ok_or_else(missing)?, algorithm.hasher());
@@ -232,7 +257,11 @@ impl Gather {
 
 fn not_kept(what: &str) -> Error {
     let remedy = "use direct access, or allow more to be set aside";
-    Code::NotKept.because(format!("the part went by, and {what} was not kept; {remedy}")).into()
+    Code::NotKept
+        .because(format!(
+            "the part went by, and {what} was not kept; {remedy}"
+        ))
+        .into()
 }
 
 /// How much may be set aside in all for a part of `size` bytes to be among it. Weaker claims stop
@@ -241,15 +270,21 @@ fn room(plan: &Plan, claim: Claim, size: u64, limits: &Limits) -> u64 {
     let may_be_parsed = size <= limits.get(Limit::MetadataBytes) / 2;
     let quarters = match (claim, plan) {
         (Claim::Unknown | Claim::Likely, _) if may_be_parsed => 3,
-        (Claim::Markup, Plan::Open | Plan::Algorithms { transforms: true, .. })
-            if may_be_parsed =>
-        {
-            2
-        }
+        (
+            Claim::Markup,
+            Plan::Open
+            | Plan::Algorithms {
+                transforms: true, ..
+            },
+        ) if may_be_parsed => 2,
         (_, Plan::Open) => 1,
         _ => 0,
     };
-    limits.get(Limit::SetAsideMemory).saturating_add(limits.get(Limit::SetAsideDisk)) / 4 * quarters
+    limits
+        .get(Limit::SetAsideMemory)
+        .saturating_add(limits.get(Limit::SetAsideDisk))
+        / 4
+        * quarters
 }
 
 fn sniff(mut head: Vec<u8>, is_typed: bool) -> Claim {

@@ -40,7 +40,9 @@ pub(crate) fn typed<'a>(
     name: &PartName,
     media_type: &str,
 ) -> Option<PartEntry<'a>> {
-    summary.part(name).filter(|part| part.media_type().is(media_type))
+    summary
+        .part(name)
+        .filter(|part| part.media_type().is(media_type))
 }
 
 pub(crate) fn bytes_held(relationship: &Relationship) -> u64 {
@@ -52,9 +54,14 @@ pub(crate) fn bytes_held(relationship: &Relationship) -> u64 {
 impl Layout {
     pub(crate) async fn find(gather: &Gather, summary: &Summary) -> Result<Self> {
         let (mut lists, mut damaged, mut held) = (HashMap::new(), HashMap::new(), 0);
-        let names: Vec<_> = summary.parts().map(|part| (part.id(), part.name())).collect();
+        let names: Vec<_> = summary
+            .parts()
+            .map(|part| (part.id(), part.name()))
+            .collect();
         for (id, name) in names {
-            let Some(source) = Source::of_relationships_part(&name) else { continue };
+            let Some(source) = Source::of_relationships_part(&name) else {
+                continue;
+            };
             let content = gather.content(id)?;
             match Relationships::parse(source, &content, &gather.limits) {
                 Ok(relationships) => {
@@ -63,7 +70,15 @@ impl Layout {
                     gather.limits.check(Limit::MetadataBytes, held)?;
                     let shape = shape(&content, &relationships, &gather.limits)?;
                     let spelling = Spelling::of(&content);
-                    lists.insert(name, List { relationships, shape, spelling, bytes });
+                    lists.insert(
+                        name,
+                        List {
+                            relationships,
+                            shape,
+                            spelling,
+                            bytes,
+                        },
+                    );
                 }
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error.into()),
                 Err(error) => drop(damaged.insert(name, error)),
@@ -71,10 +86,20 @@ impl Layout {
             pause().await;
         }
         let (origins, signatures, apparatus, problems) = Default::default();
-        let mut layout = Self { lists, origins, signatures, apparatus, problems };
+        let mut layout = Self {
+            lists,
+            origins,
+            signatures,
+            apparatus,
+            problems,
+        };
         layout.follow(summary)?;
         // Damage elsewhere hides no signature.
-        let mut sources = layout.origins.iter().map(Source::from).chain([Source::Package]);
+        let mut sources = layout
+            .origins
+            .iter()
+            .map(Source::from)
+            .chain([Source::Package]);
         match sources.find_map(|source| damaged.remove(&source.relationships_part())) {
             Some(error) => Err(error.into()),
             None => Ok(layout.with_strays(summary)),
@@ -82,7 +107,11 @@ impl Layout {
     }
 
     fn follow(&mut self, summary: &Summary) -> Result<()> {
-        self.origins = self.targets(&Source::Package, known::SIGNATURE_ORIGIN, Code::OriginMissing);
+        self.origins = self.targets(
+            &Source::Package,
+            known::SIGNATURE_ORIGIN,
+            Code::OriginMissing,
+        );
         if self.origins.len() > 1 {
             let message = format!("the package has {} signature origins", self.origins.len());
             self.problems.push(Code::OriginSeveral.because(message));
@@ -111,10 +140,15 @@ impl Layout {
             if typed(summary, &name, known::SIGNATURE_MEDIA_TYPE).is_none() {
                 continue;
             }
-            let all = self.targets(&(&name).into(), known::CERTIFICATE, Code::CertificateMissing);
+            let all = self.targets(
+                &(&name).into(),
+                known::CERTIFICATE,
+                Code::CertificateMissing,
+            );
             let exists =
                 |it: &&PartName| typed(summary, it, known::CERTIFICATE_MEDIA_TYPE).is_some();
-            self.apparatus.extend(all.iter().filter(exists).chain([&name]).cloned());
+            self.apparatus
+                .extend(all.iter().filter(exists).chain([&name]).cloned());
             self.signatures.insert(name, all);
         }
         Ok(())
@@ -123,7 +157,11 @@ impl Layout {
     /// Where a source's relationships of one type lead. One that leads to no name is a problem.
     fn targets(&mut self, source: &Source, type_uri: &str, code: Code) -> BTreeSet<PartName> {
         let (mut found, mut astray) = (BTreeSet::new(), None);
-        for relationship in self.of(source).into_iter().flat_map(|list| list.of_type(type_uri)) {
+        for relationship in self
+            .of(source)
+            .into_iter()
+            .flat_map(|list| list.of_type(type_uri))
+        {
             match relationship.target_part() {
                 Some(name) => drop(found.insert(name)),
                 None => astray = Some(quoted(relationship.target())),
@@ -166,7 +204,8 @@ impl Layout {
     }
 
     pub(crate) fn of(&self, source: &Source) -> Option<&Relationships> {
-        self.list(&source.relationships_part()).map(|list| &list.relationships)
+        self.list(&source.relationships_part())
+            .map(|list| &list.relationships)
     }
 
     /// Whether a part only serves to hold signatures, so that nobody expects it to be signed.

@@ -77,11 +77,18 @@ codes! {
 impl Code {
     /// Whether it is only worth a mention, and breaks no signature.
     pub fn is_warning(self) -> bool {
-        matches!(self, Self::OriginNotEmpty | Self::SignatureStray | Self::CertificateStray)
+        matches!(
+            self,
+            Self::OriginNotEmpty | Self::SignatureStray | Self::CertificateStray
+        )
     }
 
     pub(crate) fn because(self, message: impl Into<String>) -> Problem {
-        Problem { code: self, reference: None, message: message.into() }
+        Problem {
+            code: self,
+            reference: None,
+            message: message.into(),
+        }
     }
 }
 
@@ -101,7 +108,10 @@ pub struct Problem {
 
 impl Problem {
     pub(crate) fn at(self, reference: &str) -> Self {
-        Self { reference: Some(reference.into()), ..self }
+        Self {
+            reference: Some(reference.into()),
+            ..self
+        }
     }
 
     /// What kind of thing is wrong.
@@ -127,7 +137,10 @@ impl fmt::Display for Problem {
             write!(f, "{reference}: ")?;
         }
         f.write_str(&self.message)?;
-        self.code.rules().first().map_or(Ok(()), |rule| write!(f, " ({rule})"))
+        self.code
+            .rules()
+            .first()
+            .map_or(Ok(()), |rule| write!(f, " ({rule})"))
     }
 }
 

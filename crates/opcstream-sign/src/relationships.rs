@@ -83,22 +83,32 @@ pub(crate) fn shape(bytes: &[u8], list: &Relationships, limits: &Limits) -> Resu
         let tree = text.parse(limits)?;
         let root = tree.root();
         // Markup compatibility may add to the list, but nothing may be missing from it.
-        let listed = root.children().filter(|it| it.name().1 == "Relationship").count();
+        let listed = root
+            .children()
+            .filter(|it| it.name().1 == "Relationship")
+            .count();
         let fit = root.name() == (NAMESPACE, "Relationships")
             && listed <= list.len()
-            && root.subtree().all(|element| is_plain_element(element, root));
+            && root
+                .subtree()
+                .all(|element| is_plain_element(element, root));
         let is_listed = |it: Element<'_>| it.name().0 == NAMESPACE && it.parent() == Some(root);
-        Ok(match (fit, root.subtree().all(|it| it == root || is_listed(it))) {
-            (false, _) => Shape::Unfit,
-            (true, false) => Shape::Extended,
-            (true, true) => Shape::Plain,
-        })
+        Ok(
+            match (fit, root.subtree().all(|it| it == root || is_listed(it))) {
+                (false, _) => Shape::Unfit,
+                (true, false) => Shape::Extended,
+                (true, true) => Shape::Plain,
+            },
+        )
     };
     check().or_else(|error: crate::Error| error.into_problem().map(|_| Shape::Unfit))
 }
 
 fn is_plain_element(element: Element<'_>, root: Element<'_>) -> bool {
-    if element.attributes().any(|((namespace, _), _)| namespace == XML_NAMESPACE) {
+    if element
+        .attributes()
+        .any(|((namespace, _), _)| namespace == XML_NAMESPACE)
+    {
         return false;
     }
     if element.name().0 != NAMESPACE || element == root {
@@ -111,8 +121,12 @@ fn is_plain_element(element: Element<'_>, root: Element<'_>) -> bool {
     });
     known
         && element.name().1 == "Relationship"
-        && element.parent().is_none_or(|parent| parent.name().1 != "Relationship")
-        && ["Id", "Type", "Target"].iter().all(|name| element.attribute(name).is_some())
+        && element
+            .parent()
+            .is_none_or(|parent| parent.name().1 != "Relationship")
+        && ["Id", "Type", "Target"]
+            .iter()
+            .all(|name| element.attribute(name).is_some())
 }
 
 /// How a relationships part is spelt. That means nothing, but LibreOffice digests it.
@@ -126,8 +140,13 @@ pub(crate) struct Spelling {
 
 impl Spelling {
     pub(crate) fn of(bytes: &[u8]) -> Self {
-        let mut spelling = Self { is_compact: true, gaps: 0 };
-        let Ok(text) = Text::decode(bytes) else { return spelling };
+        let mut spelling = Self {
+            is_compact: true,
+            gaps: 0,
+        };
+        let Ok(text) = Text::decode(bytes) else {
+            return spelling;
+        };
         let mut reader = quick_xml::Reader::from_str(text.as_str());
         let mut depth = 0;
         while let Ok(event) = reader.read_event() {

@@ -38,20 +38,32 @@ pub async fn removal(
     };
     for (name, certificates) in &gone {
         take(name, known::SIGNATURE_MEDIA_TYPE);
-        (certificates.iter().filter(|it| kept.iter().all(|(_, used)| !used.contains(it))))
-            .for_each(|certificate| take(certificate, known::CERTIFICATE_MEDIA_TYPE));
+        (certificates
+            .iter()
+            .filter(|it| kept.iter().all(|(_, used)| !used.contains(it))))
+        .for_each(|certificate| take(certificate, known::CERTIFICATE_MEDIA_TYPE));
     }
     if kept.is_empty() {
-        layout.origins.iter().for_each(|origin| take(origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE));
+        layout
+            .origins
+            .iter()
+            .for_each(|origin| take(origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE));
     }
 
     let mut edit = Edit::new();
     for signature in ArchiveSignature::find(&summary) {
-        if signature.item().part_name().is_some_and(|name| select(&name)) {
+        if signature
+            .item()
+            .part_name()
+            .is_some_and(|name| select(&name))
+        {
             edit = edit.remove_item(signature.item().clone());
         }
     }
-    let origins = layout.origins.iter().filter(|origin| !parts.contains(origin));
+    let origins = layout
+        .origins
+        .iter()
+        .filter(|origin| !parts.contains(origin));
     for source in origins.map(Source::from).chain([Source::Package]) {
         for link in layout.of(&source).into_iter().flatten() {
             let target = link.target_part();

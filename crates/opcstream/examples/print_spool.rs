@@ -19,8 +19,9 @@ const PAGE: &str = "application/vnd.ms-package.xps-fixedpage+xml";
 
 /// Page n shows n blue squares.
 fn draw(number: u32) -> String {
-    let squares: String =
-        (0..number).map(|n| format!("M {},20 h 40 v 40 h -40 Z ", 20 + 60 * n)).collect();
+    let squares: String = (0..number)
+        .map(|n| format!("M {},20 h 40 v 40 h -40 Z ", 20 + 60 * n))
+        .collect();
     let path = format!(r##"<Path Fill="#0000FF" Data="{squares}"/>"##);
     format!(r#"<FixedPage {XMLNS} Width="400" Height="300" xml:lang="en">{path}</FixedPage>"#)
 }
@@ -41,11 +42,15 @@ async fn produce(mut socket: TcpStream, pages: u32, log: impl Fn(String)) -> Res
 
     // The list of pages stays open, and grows by one piece for each page.
     let list = writer.start(NewPart::new("/job.fdoc", DOCUMENT)?).await?;
-    writer.write(list, format!("<FixedDocument {XMLNS}>")).await?;
+    writer
+        .write(list, format!("<FixedDocument {XMLNS}>"))
+        .await?;
     for number in 1..=pages {
         let name = format!("/pages/{number}.fpage");
         log(format!("drawing {name}"));
-        writer.write(list, format!(r#"<PageContent Source="{name}"/>"#)).await?;
+        writer
+            .write(list, format!(r#"<PageContent Source="{name}"/>"#))
+            .await?;
         writer.add_part(name.as_str(), PAGE, draw(number)).await?;
         writer.flush().await?;
         // A real producer need not wait. This one does, to show that the page has got through.
@@ -67,7 +72,10 @@ async fn consume(mut socket: TcpStream, log: impl Fn(String)) -> Result<Vec<u8>>
     });
     let mut job = Reader::new(chunks.inspect_ok(|chunk: &opcstream::Bytes| copy.extend(chunk)));
     while let Some(mut part) = job.next_part().await? {
-        if part.media_type().is_some_and(|media_type| media_type.is(PAGE)) {
+        if part
+            .media_type()
+            .is_some_and(|media_type| media_type.is(PAGE))
+        {
             let markup = part.bytes(1 << 20).await?;
             log(format!("printed {} ({} bytes)", part.name(), markup.len()));
             receipts.write_u8(1).await?;
@@ -87,6 +95,11 @@ pub(crate) async fn print(pages: u32, log: impl Fn(String)) -> Result<Vec<u8>> {
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let path = std::env::args_os().nth(1).ok_or("usage: print_spool OUTPUT.xps")?;
-    Ok(std::fs::write(path, print(3, |line| println!("{line}")).await?)?)
+    let path = std::env::args_os()
+        .nth(1)
+        .ok_or("usage: print_spool OUTPUT.xps")?;
+    Ok(std::fs::write(
+        path,
+        print(3, |line| println!("{line}")).await?,
+    )?)
 }

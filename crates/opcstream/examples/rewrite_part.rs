@@ -19,7 +19,9 @@ pub(crate) async fn fill_in(
     let mut copier = Edit::new().begin(&mut reader)?;
     let (mut taken, mut pending) = (None, Vec::new());
     while let Some(event) = copier.next_event(&mut reader, &mut writer).await? {
-        let ours = taken.filter(|&(id, _)| Some(id) == event.id()).map(|(_, part)| part);
+        let ours = taken
+            .filter(|&(id, _)| Some(id) == event.id())
+            .map(|(_, part)| part);
         match (&event, ours) {
             (Event::PartStart(info), _) if info.name() == name => {
                 let part = match info.media_type() {
@@ -30,7 +32,9 @@ pub(crate) async fn fill_in(
             }
             (Event::Data { bytes, .. }, Some(part)) => {
                 pending.extend_from_slice(bytes);
-                writer.write(part, replace(&mut pending, placeholder, &text)).await?;
+                writer
+                    .write(part, replace(&mut pending, placeholder, &text))
+                    .await?;
             }
             (Event::PartEnd(_), Some(part)) => {
                 writer.write(part, std::mem::take(&mut pending)).await?;

@@ -153,7 +153,12 @@ pub fn reader(zip: &mut impl SeekableZip) -> Reader<'_> {
         yield ZipEvent::ItemsEnd;
     };
     Reader::from_engine(
-        Bridge { items: items.boxed(), mapper: None, count: 0, inflated: 0 },
+        Bridge {
+            items: items.boxed(),
+            mapper: None,
+            count: 0,
+            inflated: 0,
+        },
         ReadOptions::default(),
     )
 }
@@ -167,9 +172,10 @@ fn from_zip(error: ZipError) -> Error {
 
 fn from_read(error: io::Error) -> Error {
     match error.kind() {
-        io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
-            Error::new(Code::BadDeflate, format!("the item's data is corrupt: {error}"))
-        }
+        io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => Error::new(
+            Code::BadDeflate,
+            format!("the item's data is corrupt: {error}"),
+        ),
         _ => error.into(),
     }
 }
@@ -200,7 +206,10 @@ impl Engine for Bridge<'_> {
                     _ => {}
                 }
                 session.options.limits.check(Limit::Items, self.count)?;
-                session.options.limits.check(Limit::InflatedBytes, self.inflated)?;
+                session
+                    .options
+                    .limits
+                    .check(Limit::InflatedBytes, self.inflated)?;
                 mapper.map(item)?
             };
             if let Some(event) = event {
@@ -234,7 +243,11 @@ pub struct PartWriter<'z, W> {
 impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
     /// A writer of parts into `zip`, which should have no entries yet.
     pub fn new(zip: &'z mut ZipFileWriter<W>) -> Self {
-        Self { zip, manifest: Manifest::new(&Limits::default()), broken: false }
+        Self {
+            zip,
+            manifest: Manifest::new(&Limits::default()),
+            broken: false,
+        }
     }
 
     /// Writes a whole part, with the checks of [`Writer`](crate::Writer). It must have its media
@@ -250,12 +263,18 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
         Encoder::check_name(&spelling, 0)?;
         let checked = MarkupCheck::for_part(&part, &Limits::default())
             .map(|mut check| check.feed(data).and_then(|()| check.finish()));
-        let relationships =
-            checked.transpose().map_err(|error| error.in_part(part.name.as_str()))?.flatten();
+        let relationships = checked
+            .transpose()
+            .map_err(|error| error.in_part(part.name.as_str()))?
+            .flatten();
         relationships.map_or(Ok(()), |list| self.manifest.check_later(list))?;
         self.manifest.add_part(&part)?;
-        self.write(spelling.text(), data, part.storing.compression == Some(Compression::Stored))
-            .await
+        self.write(
+            spelling.text(),
+            data,
+            part.storing.compression == Some(Compression::Stored),
+        )
+        .await
     }
 
     /// Adds a relationship, and returns its id.
@@ -266,8 +285,12 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
     /// Writes the relationships and the Media Types stream. Close the ZIP writer only if this succeeds.
     pub async fn finish(mut self) -> Result<()> {
         while let Some((source, own)) = self.manifest.open_relationships.pop_first() {
-            self.write(source.relationships_part().as_str(), own.list.to_xml().as_bytes(), false)
-                .await?;
+            self.write(
+                source.relationships_part().as_str(),
+                own.list.to_xml().as_bytes(),
+                false,
+            )
+            .await?;
             self.manifest.check_later(own.list)?;
         }
         self.manifest.check_complete()?;
@@ -277,13 +300,22 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
 
     async fn write(&mut self, name: &str, data: &[u8], stored: bool) -> Result<()> {
         if std::mem::replace(&mut self.broken, true) {
-            return Err(Error::usage("an earlier entry failed or was cancelled part-way"));
+            return Err(Error::usage(
+                "an earlier entry failed or was cancelled part-way",
+            ));
         }
         let entry = ZipEntryBuilder::new(
             name[1..].into(),
-            if stored { ZipCompression::Stored } else { ZipCompression::Deflate },
+            if stored {
+                ZipCompression::Stored
+            } else {
+                ZipCompression::Deflate
+            },
         );
-        self.zip.write_entry_whole(entry, data).await.map_err(io::Error::other)?;
+        self.zip
+            .write_entry_whole(entry, data)
+            .await
+            .map_err(io::Error::other)?;
         self.broken = false;
         Ok(())
     }

@@ -10,7 +10,11 @@ use opcstream_tests::*;
 
 #[tokio::test]
 async fn a_package_is_uploaded_in_parts_and_read_by_range_until_it_changes() {
-    let (store, path, data) = (Arc::new(InMemory::new()), "a.opc".into(), noise(1, 40 << 20));
+    let (store, path, data) = (
+        Arc::new(InMemory::new()),
+        "a.opc".into(),
+        noise(1, 40 << 20),
+    );
     let package = Writer::stream(async |mut writer| {
         writer.add_part("/a.bin", BINARY, data.clone()).await?;
         writer.finish().await
@@ -18,11 +22,21 @@ async fn a_package_is_uploaded_in_parts_and_read_by_range_until_it_changes() {
     upload(&*store, &path, package).await.unwrap();
     let listed = ObjectSource::from_meta(store.clone(), store.head(&path).await.unwrap());
     let packages = [
-        Package::open(ObjectSource::new(store.clone(), path.clone())).await.unwrap(),
+        Package::open(ObjectSource::new(store.clone(), path.clone()))
+            .await
+            .unwrap(),
         Package::open(listed).await.unwrap(),
     ];
     for package in &packages {
-        assert!(package.part("/a.bin").unwrap().bytes(usize::MAX).await.unwrap() == data);
+        assert!(
+            package
+                .part("/a.bin")
+                .unwrap()
+                .bytes(usize::MAX)
+                .await
+                .unwrap()
+                == data
+        );
     }
     store.put(&path, noise(2, 41 << 20).into()).await.unwrap();
     for package in &packages {
@@ -52,13 +66,20 @@ async fn an_upload_whose_input_is_refused_leaves_no_object() {
     .await
     .unwrap_err();
     assert_eq!(
-        (code(&error), store.list_with_delimiter(None).await.unwrap().objects.len()),
+        (
+            code(&error),
+            store.list_with_delimiter(None).await.unwrap().objects.len()
+        ),
         (Code::DirectoryMismatch, 0)
     );
 
     store.put(&"empty".into(), "".into()).await.unwrap();
     assert_eq!(
-        code(&Package::open(ObjectSource::new(store, "empty".into())).await.unwrap_err()),
+        code(
+            &Package::open(ObjectSource::new(store, "empty".into()))
+                .await
+                .unwrap_err()
+        ),
         Code::EmptyInput
     );
 }

@@ -21,7 +21,11 @@ struct Counting {
 
 impl Counting {
     fn new(bytes: Bytes) -> Arc<Self> {
-        Arc::new(Self { bytes, requests: Mutex::default(), shortfall: Mutex::default() })
+        Arc::new(Self {
+            bytes,
+            requests: Mutex::default(),
+            shortfall: Mutex::default(),
+        })
     }
 
     fn take(&self) -> Vec<u64> {
@@ -37,13 +41,18 @@ impl RangeSource for Counting {
 
     fn read_range(&self, range: Range<u64>) -> BoxFuture<'_, io::Result<RangeStream>> {
         self.requests.lock().unwrap().push(range.end - range.start);
-        self.bytes.read_range(range.start..range.end - *self.shortfall.lock().unwrap())
+        self.bytes
+            .read_range(range.start..range.end - *self.shortfall.lock().unwrap())
     }
 }
 
 fn padded(items: impl IntoIterator<Item = Item>) -> Bytes {
-    Archive::package(items.into_iter().chain([Item::stored("padding.bin", noise(9, 200_000))]))
-        .build()
+    Archive::package(
+        items
+            .into_iter()
+            .chain([Item::stored("padding.bin", noise(9, 200_000))]),
+    )
+    .build()
 }
 
 fn part(package: &Package, name: &str) -> opcstream::Result<Bytes> {
@@ -57,11 +66,20 @@ fn opening_takes_two_requests_and_the_media_types_and_a_part_takes_one() {
     })));
     let package = block_on(Package::open(source.clone())).unwrap();
     assert_eq!(source.take().len(), 3);
-    assert_eq!((part(&package, "/77.XML").unwrap(), source.take().len()), (prose(77, 100), 1));
-    let chosen =
-        block_on(package.reader_of(|part| part.name().as_str().ends_with("0.xml")).finish());
+    assert_eq!(
+        (part(&package, "/77.XML").unwrap(), source.take().len()),
+        (prose(77, 100), 1)
+    );
+    let chosen = block_on(
+        package
+            .reader_of(|part| part.name().as_str().ends_with("0.xml"))
+            .finish(),
+    );
     assert_eq!((chosen.is_ok(), source.take().len()), (true, 1));
-    assert_eq!(part(&package, "/absent.xml").unwrap_err().kind(), ErrorKind::NotFound);
+    assert_eq!(
+        part(&package, "/absent.xml").unwrap_err().kind(),
+        ErrorKind::NotFound
+    );
 
     let small = Counting::new(document().build());
     assert!(
@@ -95,7 +113,10 @@ fn a_local_header_is_checked_when_it_is_met() {
     let package = block_on(Package::open(package)).unwrap();
     assert!(part(&package, "/word/document.xml").is_ok());
     let mut stream = package.part("/word/media/b.png").unwrap();
-    assert_eq!(code(&block_on(stream.chunk()).unwrap_err()), Code::DirectoryMismatch);
+    assert_eq!(
+        code(&block_on(stream.chunk()).unwrap_err()),
+        Code::DirectoryMismatch
+    );
 }
 
 #[test]
@@ -117,7 +138,9 @@ async fn parts_of_a_file_are_read_at_the_same_time_until_it_changes() {
         ),
     )
     .unwrap();
-    let package = Package::open(FileSource::open(&file).await.unwrap()).await.unwrap();
+    let package = Package::open(FileSource::open(&file).await.unwrap())
+        .await
+        .unwrap();
     let tasks = [0, 1, 2, 3].map(|number| {
         let mut stream = package.part(format!("/{number}.xml")).unwrap();
         tokio::spawn(async move {
@@ -142,8 +165,14 @@ async fn parts_of_a_file_are_read_at_the_same_time_until_it_changes() {
 
 #[test]
 fn an_edit_is_the_same_from_either_reader() {
-    let (edit, mut output) = (|| Edit::new().set_property(Property::Title, "New"), Vec::new());
+    let (edit, mut output) = (
+        || Edit::new().set_property(Property::Title, "New"),
+        Vec::new(),
+    );
     let package = block_on(Package::open(document().build())).unwrap();
     block_on(edit().run(package.reader(), Writer::from_tokio(&mut output))).unwrap();
-    assert_eq!(output, edited(&document().build(), edit(), Default::default()).unwrap());
+    assert_eq!(
+        output,
+        edited(&document().build(), edit(), Default::default()).unwrap()
+    );
 }

@@ -15,7 +15,9 @@ fn name(text: &str) -> PartName {
 fn each_result(edit: impl Fn() -> Edit, check: impl Fn(&Contents, &Report)) {
     let forms = [
         WriteOptions::new(),
-        WriteOptions::new().layout(Layout::Interleaved).piece_size(100),
+        WriteOptions::new()
+            .layout(Layout::Interleaved)
+            .piece_size(100),
         WriteOptions::new().format(Format::Flat).exact(true),
     ];
     for (seed, options) in (0..24).zip(forms.iter().cycle()) {
@@ -38,7 +40,12 @@ fn targets(report: &Report) -> Vec<String> {
         .graph()
         .iter()
         .map(|relationship| {
-            format!("{} {} {}", relationship.source(), relationship.id(), relationship.target())
+            format!(
+                "{} {} {}",
+                relationship.source(),
+                relationship.id(),
+                relationship.target()
+            )
         })
         .collect()
 }
@@ -46,17 +53,24 @@ fn targets(report: &Report) -> Vec<String> {
 #[test]
 fn untouched_parts_keep_their_compressed_bytes_and_growth_hints() {
     let mut archive = document();
-    archive.items[2] = archive.items[2].clone().field(0xA220, &[0x28, 0xA0, 2, 0, 0, 0]);
+    archive.items[2] = archive.items[2]
+        .clone()
+        .field(0xA220, &[0x28, 0xA0, 2, 0, 0, 0]);
     archive.items.push(
         Item::deflated("long.xml", prose(5, 2_000_000))
             .descriptor(Descriptor::ALL[2])
             .with(|item| item.version = 45),
     );
-    let edit = Edit::new().set_property(Property::Title, "New").remove(name("/docProps/thumb.png"));
+    let edit = Edit::new()
+        .set_property(Property::Title, "New")
+        .remove(name("/docProps/thumb.png"));
     let output = Archive::parse(&edited(&archive.build(), edit, WriteOptions::new()).unwrap());
-    for name in
-        ["word/document.xml", "word/_rels/document.xml.rels", "word/media/a.png", "long.xml"]
-    {
+    for name in [
+        "word/document.xml",
+        "word/_rels/document.xml.rels",
+        "word/media/a.png",
+        "long.xml",
+    ] {
         let (before, after) = (archive.item(name), output.item(name));
         assert_eq!(
             (&after.body, after.method, &after.extra, after.version),
@@ -65,7 +79,12 @@ fn untouched_parts_keep_their_compressed_bytes_and_growth_hints() {
         );
     }
     let recompressed = Archive::parse(
-        &edited(&archive.build(), Edit::new().recompress(true), WriteOptions::new()).unwrap(),
+        &edited(
+            &archive.build(),
+            Edit::new().recompress(true),
+            WriteOptions::new(),
+        )
+        .unwrap(),
     );
     assert!(recompressed.item("long.xml").compressed < archive.item("long.xml").compressed);
 }
@@ -84,14 +103,22 @@ fn parts_are_replaced_and_added() {
                 name("/word/media/a.png"),
                 Content::new("gif").media_type("image/gif".parse().unwrap()),
             )
-            .relate(Relationship::internal(name("/b.png"), "urn:new", &name("/word/document.xml")))
+            .relate(Relationship::internal(
+                name("/b.png"),
+                "urn:new",
+                &name("/word/document.xml"),
+            ))
     };
     each_result(edit, |contents, report| {
         let parts = ["/word/document.xml", "/b.png", "/word/media/a.png"]
             .map(|name| (contents.parts[name].0.as_str(), contents.text(name)));
         assert_eq!(
             parts,
-            [(WORD_MAIN, "<new/>"), ("image/png", "in chunks"), ("image/gif", "gif")]
+            [
+                (WORD_MAIN, "<new/>"),
+                ("image/png", "in chunks"),
+                ("image/gif", "gif")
+            ]
         );
         assert!(targets(report).contains(&"/b.png rId1 word/document.xml".into()));
     });
@@ -102,7 +129,10 @@ fn removing_a_part_removes_the_relationships_from_and_to_it() {
     each_result(
         || Edit::new().remove(name("/WORD/document.xml")),
         |contents, report| {
-            assert_eq!(targets(report), ["/ core docProps/a.core", "/ thumb docProps/thumb.png"]);
+            assert_eq!(
+                targets(report),
+                ["/ core docProps/a.core", "/ thumb docProps/thumb.png"]
+            );
             assert_eq!(contents.parts.len(), 4);
         },
     );
@@ -139,7 +169,10 @@ fn relationships_are_changed() {
         )
     };
     each_result(edit, |_, report| {
-        assert_eq!(report.graph().get(&main(), "link").unwrap().target(), "https://example.net/")
+        assert_eq!(
+            report.graph().get(&main(), "link").unwrap().target(),
+            "https://example.net/"
+        )
     });
 }
 
@@ -147,12 +180,22 @@ fn relationships_are_changed() {
 fn properties_are_changed_or_made() {
     let properties = |report: &Report| {
         Vec::from_iter(
-            report.core_properties().unwrap().unwrap().iter().map(|(_, text)| text.to_owned()),
+            report
+                .core_properties()
+                .unwrap()
+                .unwrap()
+                .iter()
+                .map(|(_, text)| text.to_owned()),
         )
     };
-    let edit =
-        || Edit::new().set_property(Property::Subject, "New").remove_property(Property::Title);
-    each_result(edit, |_, report| assert_eq!(properties(report), ["New", "Records office"]));
+    let edit = || {
+        Edit::new()
+            .set_property(Property::Subject, "New")
+            .remove_property(Property::Title)
+    };
+    each_result(edit, |_, report| {
+        assert_eq!(properties(report), ["New", "Records office"])
+    });
     each_result(
         || edit().rename(name("/docProps/a.core"), name("/b")),
         |_, report| assert_eq!(properties(report), ["New", "Records office"]),
@@ -165,7 +208,10 @@ fn properties_are_changed_or_made() {
     let bare = Archive::package([Item::stored("docProps/core.xml", "<taken/>")]).build();
     let output = edited(&bare, edit(), WriteOptions::new()).unwrap();
     assert_eq!(
-        (properties(&validate(&output)), read(&output).unwrap().text("/docProps/core.xml")),
+        (
+            properties(&validate(&output)),
+            read(&output).unwrap().text("/docProps/core.xml")
+        ),
         (vec!["New".into()], "<taken/>")
     );
 }
@@ -174,8 +220,14 @@ fn properties_are_changed_or_made() {
 fn an_edit_that_does_not_fit_the_package_fails() {
     let cases = [
         (Edit::new().remove(name("/absent")), ErrorKind::NotFound),
-        (Edit::new().rename(name("/absent"), name("/b")), ErrorKind::NotFound),
-        (Edit::new().unrelate(Source::Package, "absent"), ErrorKind::NotFound),
+        (
+            Edit::new().rename(name("/absent"), name("/b")),
+            ErrorKind::NotFound,
+        ),
+        (
+            Edit::new().unrelate(Source::Package, "absent"),
+            ErrorKind::NotFound,
+        ),
         (
             Edit::new().rename(name("/word/media/a.png"), name("/docProps/thumb.png")),
             ErrorKind::Invalid,
@@ -187,7 +239,11 @@ fn an_edit_that_does_not_fit_the_package_fails() {
             ErrorKind::Invalid,
         ),
         (
-            Edit::new().relate(Relationship::internal(Source::Package, "urn:a", &name("/absent"))),
+            Edit::new().relate(Relationship::internal(
+                Source::Package,
+                "urn:a",
+                &name("/absent"),
+            )),
             ErrorKind::NotFound,
         ),
         (
@@ -196,12 +252,20 @@ fn an_edit_that_does_not_fit_the_package_fails() {
                 .set_property(Property::Title, "x"),
             ErrorKind::Usage,
         ),
-        (Edit::new().put(name("/no.type"), Content::new("")), ErrorKind::Usage),
-        (Edit::new().set_property(Property::Created, "soon"), ErrorKind::Invalid),
+        (
+            Edit::new().put(name("/no.type"), Content::new("")),
+            ErrorKind::Usage,
+        ),
+        (
+            Edit::new().set_property(Property::Created, "soon"),
+            ErrorKind::Invalid,
+        ),
     ];
     for (edit, kind) in cases {
         assert_eq!(
-            edited(&document().build(), edit, WriteOptions::new()).unwrap_err().kind(),
+            edited(&document().build(), edit, WriteOptions::new())
+                .unwrap_err()
+                .kind(),
             kind
         );
     }
@@ -216,17 +280,28 @@ fn other_items_are_kept_unless_dropped() {
         Item::stored("a.odd", &stray),
         Item::stored("a.bin", "x"),
     ]);
-    for layout in [Layout::Simple, Layout::Simple, Layout::Interleaved, Layout::Interleaved] {
+    for layout in [
+        Layout::Simple,
+        Layout::Simple,
+        Layout::Interleaved,
+        Layout::Interleaved,
+    ] {
         archive.items.reverse();
         let copy = |edit| {
             read(&edited(&archive.build(), edit, WriteOptions::new().layout(layout)).unwrap())
                 .unwrap()
         };
         let mut others = copy(Edit::new()).others;
-        assert_eq!(others.remove("/folder/").is_some(), layout == Layout::Simple);
+        assert_eq!(
+            others.remove("/folder/").is_some(),
+            layout == Layout::Simple
+        );
         assert!(
             Vec::from_iter(others)
-                == [("/[trash]/0.dat".into(), trash.clone()), ("/a.odd".into(), stray.clone())]
+                == [
+                    ("/[trash]/0.dat".into(), trash.clone()),
+                    ("/a.odd".into(), stray.clone())
+                ]
         );
         let dropped = copy(Edit::new().drop_other_items(true));
         assert!(dropped.others.is_empty() && dropped.text("/a.bin") == "x");
@@ -236,7 +311,9 @@ fn other_items_are_kept_unless_dropped() {
 #[test]
 fn a_rename_of_case_alone_reaches_the_relationships() {
     let edit = || Edit::new().rename(name("/word/document.xml"), name("/word/Document.xml"));
-    each_result(edit, |_, report| assert_eq!(targets(report)[0], "/ main word/Document.xml"));
+    each_result(edit, |_, report| {
+        assert_eq!(targets(report)[0], "/ main word/Document.xml")
+    });
 }
 
 #[test]
@@ -247,7 +324,10 @@ fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
         "word/_rels/document.xml.rels",
         rels(&rel("image", "urn:image", "media/a.png")).replacen('>', extended, 1),
     );
-    archive.items.extend([Item::stored("_rels/a.rels", "junk"), Item::stored("../up", "x")]);
+    archive.items.extend([
+        Item::stored("_rels/a.rels", "junk"),
+        Item::stored("../up", "x"),
+    ]);
     let (edit, mut output) = (Edit::new().remove(name("/word/media/a.png")), Vec::new());
     let written = block_on(edit.run(
         opcstream::Reader::from_bytes(archive.build()),
@@ -255,7 +335,10 @@ fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
     ))
     .unwrap();
     let warned = Vec::from_iter(
-        written.findings().iter().map(|finding| (finding.code().as_str(), finding.part().unwrap())),
+        written
+            .findings()
+            .iter()
+            .map(|finding| (finding.code().as_str(), finding.part().unwrap())),
     );
     assert_eq!(
         warned,

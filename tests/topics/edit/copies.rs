@@ -42,7 +42,12 @@ fn kept(item: &Item) -> Kept {
 }
 
 fn all_kept(archive: &Archive, is_touched: impl Fn(&str) -> bool) -> Vec<Kept> {
-    archive.items.iter().map(kept).filter(|item| !is_touched(&item.name)).collect()
+    archive
+        .items
+        .iter()
+        .map(kept)
+        .filter(|item| !is_touched(&item.name))
+        .collect()
 }
 
 fn is_types(name: &str) -> bool {
@@ -61,7 +66,11 @@ fn entries(package: &Bytes) -> BTreeSet<(String, String)> {
         let subject = value(entry, "PartName").or_else(|| value(entry, "Extension"))?;
         Some((subject, value(entry, "ContentType")?))
     };
-    str::from_utf8(&xml).unwrap().split('<').filter_map(entry).collect()
+    str::from_utf8(&xml)
+        .unwrap()
+        .split('<')
+        .filter_map(entry)
+        .collect()
 }
 
 fn run(edit: Edit, reader: Reader<'_>) -> Result<Bytes> {
@@ -93,11 +102,18 @@ fn a_copy_of_any_archive_keeps_every_item_as_it_is() {
     for seed in 0..200 {
         let archive = sloppy(&mut Rng::with_seed(seed));
         let package = archive.build();
-        let readers =
-            [Reader::from_bytes(package.clone()), cut(&package, || 999), direct(&package)];
+        let readers = [
+            Reader::from_bytes(package.clone()),
+            cut(&package, || 999),
+            direct(&package),
+        ];
         for reader in readers {
             let copy = Archive::parse(&run(Edit::new(), reader).unwrap());
-            assert_eq!(all_kept(&copy, |_| false), all_kept(&archive, |_| false), "seed {seed}");
+            assert_eq!(
+                all_kept(&copy, |_| false),
+                all_kept(&archive, |_| false),
+                "seed {seed}"
+            );
             let has_descriptor = |item: &Item| item.method == 0 && item.flags & 8 != 0;
             assert!(!copy.items.iter().any(has_descriptor), "seed {seed}");
         }
@@ -108,8 +124,11 @@ fn a_copy_of_any_archive_keeps_every_item_as_it_is() {
 fn random_edit(seed: u64, archive: &Archive) -> (Edit, Vec<String>) {
     let random = &mut Rng::with_seed(seed);
     let present = archive.names();
-    let mut names =
-        Vec::from_iter(SLOPPY_NAMES.into_iter().filter(|it| present.contains(&it.to_string())));
+    let mut names = Vec::from_iter(
+        SLOPPY_NAMES
+            .into_iter()
+            .filter(|it| present.contains(&it.to_string())),
+    );
     random.shuffle(&mut names);
     let mut edit = Edit::new();
     let mut touched = Vec::new();
@@ -159,16 +178,26 @@ fn any_edit_keeps_what_it_does_not_touch_wherever_the_media_types_go() {
         let expected = read(&outputs[2]).unwrap();
         for output in outputs {
             let copy = Archive::parse(&output);
-            assert_eq!(all_kept(&copy, is_touched), all_kept(&archive, is_touched), "seed {seed}");
+            assert_eq!(
+                all_kept(&copy, is_touched),
+                all_kept(&archive, is_touched),
+                "seed {seed}"
+            );
             let lost = Vec::from_iter(entries(&package).difference(&entries(&output)).cloned());
-            assert!(lost.iter().all(|(subject, _)| is_touched(subject)), "seed {seed}: {lost:?}");
+            assert!(
+                lost.iter().all(|(subject, _)| is_touched(subject)),
+                "seed {seed}: {lost:?}"
+            );
             let contents = read(&output).unwrap();
             for (name, part) in &contents.parts {
                 assert_eq!(Some(part), expected.parts.get(name), "seed {seed}: {name}");
             }
             assert_eq!(contents.parts.len(), expected.parts.len(), "seed {seed}");
             assert_eq!(contents.others, expected.others, "seed {seed}");
-            assert!(!contents.findings.contains(&Code::OverrideWithoutPart), "seed {seed}");
+            assert!(
+                !contents.findings.contains(&Code::OverrideWithoutPart),
+                "seed {seed}"
+            );
             assert_targets_are_spelt_as_items(&output);
         }
     }
@@ -179,7 +208,11 @@ fn any_edit_keeps_what_it_does_not_touch_wherever_the_media_types_go() {
 fn assert_targets_are_spelt_as_items(package: &Bytes) {
     let report = validate(package);
     let names = Archive::parse(package).names();
-    for relationship in report.graph().iter().filter(|it| it.target_part().is_some()) {
+    for relationship in report
+        .graph()
+        .iter()
+        .filter(|it| it.target_part().is_some())
+    {
         let source = match relationship.source() {
             Source::Part(name) => report.summary().unwrap().part(name).unwrap().item_name(),
             Source::Package => "/",
@@ -193,7 +226,10 @@ fn assert_targets_are_spelt_as_items(package: &Bytes) {
                 path.push(segment);
             }
         }
-        assert!(names.contains(&path.join("/")), "{relationship:?} among {names:?}");
+        assert!(
+            names.contains(&path.join("/")),
+            "{relationship:?} among {names:?}"
+        );
     }
 }
 
@@ -205,23 +241,40 @@ fn signing_and_dropping_other_items_keep_the_rest_as_it_is() {
         let signed = sign(&package);
         let is_touched =
             |name: &str| is_types(name) || name == "_rels/.rels" || name.starts_with("_xml");
-        assert_eq!(all_kept(&Archive::parse(&signed), is_touched), all_kept(&archive, is_touched));
-        assert!(entries(&signed).is_superset(&entries(&package)), "seed {seed}");
+        assert_eq!(
+            all_kept(&Archive::parse(&signed), is_touched),
+            all_kept(&archive, is_touched)
+        );
+        assert!(
+            entries(&signed).is_superset(&entries(&package)),
+            "seed {seed}"
+        );
         assert!(verify(&signed).signatures()[0].is_intact(), "seed {seed}");
 
-        let bare =
-            run(Edit::new().drop_other_items(true), Reader::from_bytes(package.clone())).unwrap();
+        let bare = run(
+            Edit::new().drop_other_items(true),
+            Reader::from_bytes(package.clone()),
+        )
+        .unwrap();
         let names = Vec::from_iter(
-            all_kept(&Archive::parse(&bare), |_| false).into_iter().map(|it| it.name),
+            all_kept(&Archive::parse(&bare), |_| false)
+                .into_iter()
+                .map(|it| it.name),
         );
         let is_gone = |name: &str| !names.iter().any(|it| it == name);
         assert_eq!(
             all_kept(&Archive::parse(&bare), is_types),
             all_kept(&archive, |it| is_types(it) || is_gone(it))
         );
-        assert_eq!(is_types(&names[0]), is_types(&all_kept(&archive, is_gone)[0].name));
+        assert_eq!(
+            is_types(&names[0]),
+            is_types(&all_kept(&archive, is_gone)[0].name)
+        );
         let contents = read(&bare).unwrap();
-        assert_eq!((contents.parts, contents.others.len()), (read(&package).unwrap().parts, 0));
+        assert_eq!(
+            (contents.parts, contents.others.len()),
+            (read(&package).unwrap().parts, 0)
+        );
     }
 }
 
@@ -229,7 +282,9 @@ fn signing_and_dropping_other_items_keep_the_rest_as_it_is() {
 fn names_keep_their_spelling_through_pieces_and_flat_opc() {
     for seed in 0..20 {
         let package = sloppy(&mut Rng::with_seed(seed)).build();
-        let interleaved = WriteOptions::new().layout(Layout::Interleaved).piece_size(200);
+        let interleaved = WriteOptions::new()
+            .layout(Layout::Interleaved)
+            .piece_size(200);
         for options in [interleaved, WriteOptions::new().format(Format::Flat)] {
             let there = edited(&package, Edit::new(), options).unwrap();
             let back = edited(&there, Edit::new(), WriteOptions::new()).unwrap();
@@ -251,7 +306,10 @@ fn the_media_types_stream_stays_first_through_an_edit() {
         Edit::new().put(name("/new.png"), Content::new("")),
     ] {
         let output = edited(&document().build(), edit, WriteOptions::new()).unwrap();
-        assert_eq!(Archive::parse(&output).names()[..2], [TYPES_NAME, "_rels/.rels"]);
+        assert_eq!(
+            Archive::parse(&output).names()[..2],
+            [TYPES_NAME, "_rels/.rels"]
+        );
         assert_eq!(validate(&output).findings().as_slice(), []);
     }
 }
@@ -274,13 +332,20 @@ fn a_dotted_extension_gives_its_type_with_a_finding() {
 fn a_stored_item_keeps_its_descriptor_only_for_lack_of_room() {
     let item = Item::stored("a.bin", noise(1, 900_000)).descriptor(Descriptor::PLAIN);
     let package = Archive::package([item]).build();
-    let limits =
-        Limits::default().with(Limit::SetAsideMemory, 800_000).with(Limit::SetAsideDisk, 0);
-    for (options, flags) in [(WriteOptions::new(), 0), (WriteOptions::new().limits(limits), 8)] {
+    let limits = Limits::default()
+        .with(Limit::SetAsideMemory, 800_000)
+        .with(Limit::SetAsideDisk, 0);
+    for (options, flags) in [
+        (WriteOptions::new(), 0),
+        (WriteOptions::new().limits(limits), 8),
+    ] {
         let copy = edited(&package, Edit::new(), options).unwrap();
         assert_eq!(read(&copy).unwrap(), read(&package).unwrap());
         let archive = Archive::parse(&copy);
-        assert_eq!((archive.item("a.bin").method, archive.item("a.bin").flags), (0, flags));
+        assert_eq!(
+            (archive.item("a.bin").method, archive.item("a.bin").flags),
+            (0, flags)
+        );
     }
 }
 
@@ -303,7 +368,10 @@ fn a_copy_warns_that_a_signature_over_the_archive_breaks() {
 
 #[test]
 fn a_caller_that_drives_the_copy_may_take_over_and_add_parts() {
-    let package = Archive::package([Item::stored("my logo.png", "old"), Item::stored("b.png", "")]);
+    let package = Archive::package([
+        Item::stored("my logo.png", "old"),
+        Item::stored("b.png", ""),
+    ]);
     let mut reader = Reader::from_bytes(package.build());
     let output = write(WriteOptions::new(), async |writer| {
         let mut copier = Edit::new().begin(&mut reader)?;
@@ -312,7 +380,9 @@ fn a_caller_that_drives_the_copy_may_take_over_and_add_parts() {
             match &event {
                 Event::PartStart(info) if taken.is_none() => {
                     taken = Some(info.id());
-                    writer.add(NewPart::new(info.name(), "image/gif")?, "new").await?;
+                    writer
+                        .add(NewPart::new(info.name(), "image/gif")?, "new")
+                        .await?;
                 }
                 _ if taken.is_some() && event.id() == taken => {}
                 _ => copier.forward(&event, writer).await?,
@@ -321,17 +391,26 @@ fn a_caller_that_drives_the_copy_may_take_over_and_add_parts() {
         writer.add_part("/later.odd", "x/later", "").await
     });
     let output = output.unwrap();
-    assert_eq!(Archive::parse(&output).names(), ["my logo.png", "b.png", "later.odd", TYPES_NAME]);
+    assert_eq!(
+        Archive::parse(&output).names(),
+        ["my logo.png", "b.png", "later.odd", TYPES_NAME]
+    );
     assert!(entries(&output).contains(&("/my logo.png".into(), "image/gif".into())));
     assert_eq!(read(&output).unwrap().parts["/later.odd"].0, "x/later");
 }
 
 #[test]
 fn new_relationships_are_spelt_as_their_items() {
-    let names = ["my dir/page.xml", "my dir/a logo.png", "my dir/b%20logo.png"];
+    let names = [
+        "my dir/page.xml",
+        "my dir/a logo.png",
+        "my dir/b%20logo.png",
+    ];
     let part = |name: &str| ItemName::new(name).unwrap().part_name().unwrap();
     let mut archive = document();
-    archive.items.extend(names.map(|name| Item::stored(name, "")));
+    archive
+        .items
+        .extend(names.map(|name| Item::stored(name, "")));
     let mut edit = Edit::new();
     for source in [Source::Package, part(names[0]).into()] {
         for target in &names[1..] {
@@ -341,5 +420,9 @@ fn new_relationships_are_spelt_as_their_items() {
     let output = edited(&archive.build(), edit, WriteOptions::new()).unwrap();
     assert_eq!(validate(&output).graph().of_type("urn:a").count(), 4);
     assert_targets_are_spelt_as_items(&output);
-    assert!(Archive::parse(&output).names().contains(&"my dir/_rels/page.xml.rels".into()));
+    assert!(
+        Archive::parse(&output)
+            .names()
+            .contains(&"my dir/_rels/page.xml.rels".into())
+    );
 }

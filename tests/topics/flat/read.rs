@@ -15,18 +15,30 @@ fn inline(xml: &str) -> String {
 }
 
 fn binary(attributes: &str, digits: &str) -> String {
-    part(attributes, &format!("<pkg:binaryData>{digits}</pkg:binaryData>"))
+    part(
+        attributes,
+        &format!("<pkg:binaryData>{digits}</pkg:binaryData>"),
+    )
 }
 
 /// The part's text after its XML declaration.
 fn standalone(document: impl Into<Bytes>) -> String {
-    read_every_way(&document.into()).unwrap().text("/a").split_once("?>\r\n").unwrap().1.into()
+    read_every_way(&document.into())
+        .unwrap()
+        .text("/a")
+        .split_once("?>\r\n")
+        .unwrap()
+        .1
+        .into()
 }
 
 #[test]
 fn inline_xml_is_kept_as_it_is_written() {
     let xml = "<?first one?><!-- c --><a b='&#9;&quot;>'>\r\n é &#13;&amp;]] <![CDATA[</pkg:xmlData>]]><!-- - --><c /></a ><!--after-->";
-    let document = flat(&format!("\n<!-- outside -->{}\n", inline(&format!("\n  {xml}\n"))));
+    let document = flat(&format!(
+        "\n<!-- outside -->{}\n",
+        inline(&format!("\n  {xml}\n"))
+    ));
     assert_eq!(standalone(document.clone()), xml);
     assert_eq!(
         standalone(format!(
@@ -35,7 +47,10 @@ fn inline_xml_is_kept_as_it_is_written() {
         xml
     );
     assert_eq!(
-        [standalone(utf16(&document, false)), standalone(utf16(&document, true))],
+        [
+            standalone(utf16(&document, false)),
+            standalone(utf16(&document, true))
+        ],
         [xml, xml]
     );
 }
@@ -49,7 +64,9 @@ fn inherited_namespaces_are_carried_into_the_part() {
             1,
         )
     };
-    let carried = standalone(document(r#"<w:a xmlns:w="urn:own" Ignorable="v"><b/></w:a>"#));
+    let carried = standalone(document(
+        r#"<w:a xmlns:w="urn:own" Ignorable="v"><b/></w:a>"#,
+    ));
     assert_eq!(
         carried,
         r#"<w:a xmlns="urn:d" xmlns:v="urn:v&amp;" xmlns:w="urn:own" Ignorable="v"><b/></w:a>"#
@@ -78,7 +95,12 @@ fn base64_is_read_with_any_layout_and_inflated_if_it_says_so() {
     // One stored block.
     let deflated = flat(&binary(r#"pkg:compression="deflate""#, "AQIA/f9oaQ=="));
     assert_eq!(read_every_way(&deflated.into()).unwrap().text("/a"), "hi");
-    assert_eq!(read_every_way(&flat(&binary("", "")).into()).unwrap().text("/a"), "");
+    assert_eq!(
+        read_every_way(&flat(&binary("", "")).into())
+            .unwrap()
+            .text("/a"),
+        ""
+    );
 }
 
 #[test]
@@ -96,7 +118,10 @@ fn words_hints_shape_the_zip_item() {
         Some(512)
     );
     let archive = Archive::parse(&edited(&document, Edit::new(), WriteOptions::new()).unwrap());
-    assert_eq!((archive.item("a").method, archive.item("a").extra.len()), (0, 520));
+    assert_eq!(
+        (archive.item("a").method, archive.item("a").extra.len()),
+        (0, 520)
+    );
 }
 
 #[test]
@@ -104,13 +129,22 @@ fn what_is_damaged_or_ambiguous_is_refused() {
     let deflated = |digits| binary(r#"pkg:compression="deflate""#, digits);
     let cases = [
         (inline("<a/>").repeat(2), Code::DuplicateItem),
-        (inline("<a/>") + &inline("<a/>").replace("\"/a\"", "\"/A/b\""), Code::DerivedName),
-        (inline("<a/>").replace("\"/a\"", "\"/../a\""), Code::NameDotSegment),
+        (
+            inline("<a/>") + &inline("<a/>").replace("\"/a\"", "\"/A/b\""),
+            Code::DerivedName,
+        ),
+        (
+            inline("<a/>").replace("\"/a\"", "\"/../a\""),
+            Code::NameDotSegment,
+        ),
         (inline(""), Code::FlatStructure),
         (inline("<a/><b/>"), Code::FlatStructure),
         (inline("text<a/>"), Code::FlatStructure),
         (part("", ""), Code::FlatStructure),
-        (part("", "<pkg:binaryData/><pkg:binaryData/>"), Code::FlatStructure),
+        (
+            part("", "<pkg:binaryData/><pkg:binaryData/>"),
+            Code::FlatStructure,
+        ),
         (binary(r#"pkg:compression="lzma""#, ""), Code::FlatStructure),
         (inline("<a></b>"), Code::XmlMalformed),
         (inline("<u:a/>"), Code::XmlMalformed),

@@ -10,9 +10,10 @@ fn flat_options() -> WriteOptions {
 
 /// Whether the part goes inline, and what is read back.
 fn stored_as(media_type: &str, data: impl Into<Bytes>) -> (bool, Bytes) {
-    let document =
-        write(flat_options(), async |writer| writer.add_part("/a", media_type, data).await)
-            .unwrap();
+    let document = write(flat_options(), async |writer| {
+        writer.add_part("/a", media_type, data).await
+    })
+    .unwrap();
     (
         str::from_utf8(&document).unwrap().contains("<pkg:xmlData>"),
         read(&document).unwrap().data("/a").clone(),
@@ -33,7 +34,10 @@ fn xml_goes_inline_and_is_transcoded() {
         latin1,
     ] {
         let (inline, read_back) = stored_as("application/x+xml", data);
-        assert!(inline && read_back.ends_with(format!("?>\r\n{body}").as_bytes()), "{read_back:?}");
+        assert!(
+            inline && read_back.ends_with(format!("?>\r\n{body}").as_bytes()),
+            "{read_back:?}"
+        );
     }
 }
 
@@ -57,7 +61,10 @@ fn a_part_that_inline_would_break_goes_as_binary() {
         "<a><b xmlns=\"http://schemas.microsoft.com/office/2006/xmlPackage\"/></a>",
     ];
     let too_deep = "<a>".repeat(257) + &"</a>".repeat(257);
-    let by_content = broken.into_iter().chain([&*too_deep]).map(|data| ("application/xml", data));
+    let by_content = broken
+        .into_iter()
+        .chain([&*too_deep])
+        .map(|data| ("application/xml", data));
     for (media_type, data) in by_content.chain([
         ("image/svg+xml", "<svg/>"),
         ("text/plain", "<a/>"),
@@ -76,7 +83,9 @@ fn a_part_that_inline_would_break_goes_as_binary() {
 fn the_target_of_an_alt_chunk_goes_as_binary() {
     let document = write(flat_options(), async |writer| {
         writer.add_part("/main", WORD_MAIN, "<main/>").await?;
-        writer.add_part("/chunk.xml", "application/xml", "<chunk/>").await?;
+        writer
+            .add_part("/chunk.xml", "application/xml", "<chunk/>")
+            .await?;
         let alt_chunk =
             "http://schemas.openxmlformats.org/officeDocument/2006/relationships/aFChunk";
         writer
@@ -87,17 +96,32 @@ fn the_target_of_an_alt_chunk_goes_as_binary() {
             ))
             .map(drop)
     });
-    assert_eq!(read(&document.unwrap()).unwrap().text("/chunk.xml"), "<chunk/>");
+    assert_eq!(
+        read(&document.unwrap()).unwrap().text("/chunk.xml"),
+        "<chunk/>"
+    );
 }
 
 #[test]
 fn base64_has_lines_of_76_and_hints_become_attributes() {
     let document = write(flat_options(), async |writer| {
-        writer.add(NewPart::new("/a", BINARY)?.growth_hint(256), noise(1, 600_000)).await.map(drop)
+        writer
+            .add(
+                NewPart::new("/a", BINARY)?.growth_hint(256),
+                noise(1, 600_000),
+            )
+            .await
+            .map(drop)
     })
     .unwrap();
     let text = str::from_utf8(&document).unwrap();
-    let digits = text.split_once("<pkg:binaryData>").unwrap().1.split_once('<').unwrap().0;
+    let digits = text
+        .split_once("<pkg:binaryData>")
+        .unwrap()
+        .1
+        .split_once('<')
+        .unwrap()
+        .0;
     assert!(
         digits.lines().rev().skip(1).all(|line| line.len() == 76)
             && digits.lines().count() == 600_000usize.div_ceil(57)
@@ -117,7 +141,11 @@ fn the_application_is_named_whenever_the_types_come() {
         );
         let report = validate(&document);
         assert_eq!(
-            (report.kind(), report.summary().unwrap().format(), report.findings().as_slice()),
+            (
+                report.kind(),
+                report.summary().unwrap().format(),
+                report.findings().as_slice()
+            ),
             (Some(PackageKind::Docx), Format::Flat, &[][..])
         );
         let exact = edited(&archive.build(), Edit::new(), flat_options().exact(true)).unwrap();
@@ -131,7 +159,9 @@ fn xml_that_expat_or_libxml2_would_reject_goes_as_base64() {
         let document = write(WriteOptions::new().format(Format::Flat), async |writer| {
             writer.add_part("/a.xml", "text/xml", xml.to_owned()).await
         });
-        str::from_utf8(&document.unwrap()).unwrap().contains("<pkg:xmlData>")
+        str::from_utf8(&document.unwrap())
+            .unwrap()
+            .contains("<pkg:xmlData>")
     };
     let nested = |depth: usize| "<a>".repeat(depth) + &"</a>".repeat(depth);
     for xml in [
@@ -148,8 +178,11 @@ fn xml_that_expat_or_libxml2_would_reject_goes_as_base64() {
     ] {
         assert!(!is_inline(xml), "{xml}");
     }
-    for xml in [r#"<größe xmlns="relative" xml:lang="de" b="\u{2070}"/>"#, "<表/>", &nested(253)]
-    {
+    for xml in [
+        r#"<größe xmlns="relative" xml:lang="de" b="\u{2070}"/>"#,
+        "<表/>",
+        &nested(253),
+    ] {
         assert!(is_inline(xml), "{xml}");
     }
 }

@@ -11,7 +11,10 @@ fn said(input: impl Into<Bytes>, expected: Code) -> String {
     let error = read(&input).unwrap_err();
     let byte_by_byte = block_on(cut(&input, || 1).finish()).unwrap_err();
     assert_eq!(byte_by_byte.to_string(), error.to_string());
-    assert_eq!(read_direct(&input).unwrap_err().to_string(), error.to_string());
+    assert_eq!(
+        read_direct(&input).unwrap_err().to_string(),
+        error.to_string()
+    );
     assert_eq!(code(&error), expected, "{error}");
     format!("{error}; {}", error.finding().unwrap().help())
 }
@@ -24,7 +27,10 @@ fn other_formats_are_named() {
         ("<!DOCTYPE html><html></html>".into(), "HTML"),
         ("\u{FEFF}\r\n<HTML xmlns:x=\"urn:x\"><body>".into(), "HTML"),
         ("<table border=1><tr><td>1".into(), "HTML"),
-        ("<?xml version=\"1.0\"?><!-- saved --><html/>".into(), "HTML"),
+        (
+            "<?xml version=\"1.0\"?><!-- saved --><html/>".into(),
+            "HTML",
+        ),
         (utf16("<html><body/></html>", false), "HTML"),
         ("Price,Amount\r\n1,2\r\n".into(), "CSV"),
         ("\u{FEFF}Bericht\nGröße;Zahl\n1,5;2\n".into(), "CSV"),
@@ -44,9 +50,20 @@ fn other_formats_are_named() {
 
 #[test]
 fn bytes_before_the_archive_are_counted() {
-    for junk in ["\n", "\u{FEFF}", "<br />\n<b>Warning</b>: a, b\n", "--boundary\r\n\r\n"] {
-        let said = said([junk.as_bytes(), &document().build()].concat(), Code::UnknownFormat);
-        assert!(said.starts_with(&format!("{} stray byte", junk.len())), "{said}");
+    for junk in [
+        "\n",
+        "\u{FEFF}",
+        "<br />\n<b>Warning</b>: a, b\n",
+        "--boundary\r\n\r\n",
+    ] {
+        let said = said(
+            [junk.as_bytes(), &document().build()].concat(),
+            Code::UnknownFormat,
+        );
+        assert!(
+            said.starts_with(&format!("{} stray byte", junk.len())),
+            "{said}"
+        );
     }
 }
 
@@ -55,10 +72,16 @@ fn archives_of_other_kinds_are_named() {
     let archive = |names: &[&str]| Archive::of(names.iter().map(|it| Item::stored(it, ""))).build();
     let text = archive(&["mimetype", "content.xml", "META-INF/manifest.xml"]);
     assert!(said(text, Code::NoMediaTypes).contains("OpenDocument"));
-    for name in ["my report/[Content_Types].xml", r"my report\[content_types].xml"] {
+    for name in [
+        "my report/[Content_Types].xml",
+        r"my report\[content_types].xml",
+    ] {
         let wrapped = archive(&["__MACOSX/my report/._[Content_Types].xml", name]);
         let said = said(wrapped, Code::NoMediaTypes);
-        assert!(said.contains("folder \"my report\"") && !said.contains("add "), "{said}");
+        assert!(
+            said.contains("folder \"my report\"") && !said.contains("add "),
+            "{said}"
+        );
     }
     assert!(said(archive(&["readme.txt"]), Code::NoMediaTypes).contains("add [Content_Types]"));
 }
@@ -69,9 +92,15 @@ fn a_wrong_comment_length_is_not_called_truncation() {
     let length_field = package.len() - 2;
     package[length_field] = 9;
     let said = said(package, Code::BadRecord);
-    assert!(said.contains("comment length") && !said.contains("truncated"), "{said}");
+    assert!(
+        said.contains("comment length") && !said.contains("truncated"),
+        "{said}"
+    );
     let cut_short = document().build().slice(..900);
-    for error in [read(&cut_short).unwrap_err(), read_direct(&cut_short).unwrap_err()] {
+    for error in [
+        read(&cut_short).unwrap_err(),
+        read_direct(&cut_short).unwrap_err(),
+    ] {
         assert_eq!(error.kind(), ErrorKind::Truncated);
     }
 }

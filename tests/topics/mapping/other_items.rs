@@ -73,7 +73,10 @@ fn any_item_is_read_removed_and_renamed_by_its_name_as_stored_or_decoded() {
 fn a_name_that_finds_no_item_or_several_fails() {
     for package in packages(&["%21+.bin", "!%2B.bin"]) {
         let direct = block_on(Package::open(package.clone())).unwrap();
-        for (typed, kind) in [("!+.bin", ErrorKind::Usage), ("a+.bin", ErrorKind::NotFound)] {
+        for (typed, kind) in [
+            ("!+.bin", ErrorKind::Usage),
+            ("a+.bin", ErrorKind::NotFound),
+        ] {
             assert_eq!(direct.item(&name(typed)).unwrap_err().kind(), kind);
             let removal = names_after(&package, Edit::new().remove_item(name(typed)));
             assert_eq!(removal.unwrap_err().kind(), kind);
@@ -90,14 +93,25 @@ fn a_renamed_item_is_a_part_if_its_new_name_has_a_type() {
             .rename_item(name("[c].odd"), name("c.xml"))
             .rename_item(name("d.png"), name("my d.odd"));
         let contents = read(&edited(&package, edit, WriteOptions::new()).unwrap()).unwrap();
-        let types = Vec::from_iter(contents.parts.iter().map(|(name, part)| (&**name, &*part.0)));
-        let expected =
-            [("/a.png", "image/png"), ("/c.xml", "application/xml"), ("/my%20d.odd", "image/png")];
+        let types = Vec::from_iter(
+            contents
+                .parts
+                .iter()
+                .map(|(name, part)| (&**name, &*part.0)),
+        );
+        let expected = [
+            ("/a.png", "image/png"),
+            ("/c.xml", "application/xml"),
+            ("/my%20d.odd", "image/png"),
+        ];
         assert_eq!(types, expected);
         assert_eq!(Vec::from_iter(contents.others.keys()), ["/my [b].odd"]);
 
         let unfit = Edit::new().rename_item(name("d.png"), name("[d].png"));
-        assert_eq!(names_after(&package, unfit).unwrap_err().kind(), ErrorKind::Usage);
+        assert_eq!(
+            names_after(&package, unfit).unwrap_err().kind(),
+            ErrorKind::Usage
+        );
     }
 }
 
@@ -111,20 +125,32 @@ fn findings_say_that_the_item_exists_and_lacks_a_type() {
     let package = Archive::package(items).build();
     let report = validate(&package);
     let codes = Vec::from_iter(report.findings().iter().map(|finding| finding.code()));
-    assert_eq!(codes, [Code::UntypedItem, Code::TargetNotAPart, Code::MissingSource]);
+    assert_eq!(
+        codes,
+        [Code::UntypedItem, Code::TargetNotAPart, Code::MissingSource]
+    );
     for finding in report.findings() {
-        assert!(finding.message().contains("exists but has no media type"), "{finding}");
+        assert!(
+            finding.message().contains("exists but has no media type"),
+            "{finding}"
+        );
         assert!(!finding.help().contains("add the part"));
     }
     assert!(report.passes(Profile::Tolerant) && !report.passes(Profile::Strict));
-    let asked = block_on(Package::open(package)).unwrap().part("/a.odd").unwrap_err();
+    let asked = block_on(Package::open(package))
+        .unwrap()
+        .part("/a.odd")
+        .unwrap_err();
     assert!(asked.to_string().contains("exists but has no media type"));
 }
 
 #[test]
 fn finders_twins_are_never_parts() {
-    let twins =
-        ["__MACOSX/xl/._a.xml", "__MACOSX/_rels/._.rels", r"__MACOSX\._[Content_Types].xml"];
+    let twins = [
+        "__MACOSX/xl/._a.xml",
+        "__MACOSX/_rels/._.rels",
+        r"__MACOSX\._[Content_Types].xml",
+    ];
     for package in packages(&[twins[0], twins[1], twins[2], "__own/._a.xml"]) {
         assert_eq!(
             Vec::from_iter(read_every_way(&package).unwrap().parts.keys()),
@@ -153,6 +179,9 @@ fn a_signature_that_took_a_twin_for_a_part_still_verifies() {
 fn a_repeated_folder_is_reported_and_copied_once() {
     let names = ["word/", "word/a.bin", "word/"];
     let package = Archive::package(names.map(|name| Item::stored(name, ""))).build();
-    assert_eq!(read_every_way(&package).unwrap().findings, [Code::RepeatedFolder]);
+    assert_eq!(
+        read_every_way(&package).unwrap().findings,
+        [Code::RepeatedFolder]
+    );
     assert_eq!(names_after(&package, Edit::new()).unwrap(), names[..2]);
 }

@@ -5,7 +5,10 @@ use opcstream::{Code, Event, Limit, ReadOptions, Reader};
 use opcstream_tests::*;
 
 fn piece(part: &str, number: usize, last: bool, data: impl AsRef<[u8]>) -> Item {
-    Item::stored(format!("{part}/[{number}]{}.piece", if last { ".last" } else { "" }), data)
+    Item::stored(
+        format!("{part}/[{number}]{}.piece", if last { ".last" } else { "" }),
+        data,
+    )
 }
 
 fn parts_in_order(
@@ -13,8 +16,10 @@ fn parts_in_order(
     options: ReadOptions,
 ) -> opcstream::Result<Vec<(String, Option<String>, Bytes)>> {
     block_on(async {
-        let (mut reader, mut parts) =
-            (Reader::from_bytes(package.clone()).with_options(options), Vec::new());
+        let (mut reader, mut parts) = (
+            Reader::from_bytes(package.clone()).with_options(options),
+            Vec::new(),
+        );
         while let Some(mut part) = reader.next_part().await? {
             parts.push((
                 part.name().to_string(),
@@ -37,7 +42,10 @@ fn pieces_join_in_every_order() {
     for seed in 0..40 {
         let mut items = [
             pieces.to_vec(),
-            vec![Item::stored("b.bin", "whole"), piece("c.bin", 0, true, "single")],
+            vec![
+                Item::stored("b.bin", "whole"),
+                piece("c.bin", 0, true, "single"),
+            ],
         ]
         .concat();
         fastrand::Rng::with_seed(seed).shuffle(&mut items);
@@ -46,7 +54,12 @@ fn pieces_join_in_every_order() {
             ["/A.bin", "/b.bin", "/c.bin"].map(|name| contents.text(name)),
             ["one two three", "whole", "single"]
         );
-        assert!(contents.findings.iter().all(|&code| code == Code::PiecesOutOfOrder));
+        assert!(
+            contents
+                .findings
+                .iter()
+                .all(|&code| code == Code::PiecesOutOfOrder)
+        );
     }
 }
 
@@ -71,8 +84,10 @@ fn a_part_may_have_tens_of_thousands_of_pieces_in_either_direction() {
 
 #[test]
 fn the_media_types_stream_and_relationships_may_be_cut_anywhere() {
-    let (types, relationships) =
-        (utf16(TYPES, true), rels(&rel("é", "urn:a", "a.bin")).into_bytes());
+    let (types, relationships) = (
+        utf16(TYPES, true),
+        rels(&rel("é", "urn:a", "a.bin")).into_bytes(),
+    );
     for at in 0..types.len() {
         let (head, tail) = relationships.split_at(at % relationships.len());
         let items = [
@@ -96,7 +111,12 @@ fn an_override_settles_a_type_at_once_and_a_default_only_at_the_end() {
         Item::stored("a.xml", ""),
         Item::stored("b.xml", ""),
         Item::stored("c.unknown", ""),
-        piece(TYPES_NAME, 1, false, r#"<Override PartName="/b.xml" ContentType="text/x-b"/>"#),
+        piece(
+            TYPES_NAME,
+            1,
+            false,
+            r#"<Override PartName="/b.xml" ContentType="text/x-b"/>"#,
+        ),
         Item::stored("d.xml", ""),
         piece(TYPES_NAME, 2, true, tail),
     ];
@@ -106,7 +126,9 @@ fn an_override_settles_a_type_at_once_and_a_default_only_at_the_end() {
             Event::PartStart(info) => {
                 Some(format!("{} starts as {:?}", info.name(), info.media_type()))
             }
-            Event::MediaType { name, media_type, .. } => Some(format!("{name} is {media_type}")),
+            Event::MediaType {
+                name, media_type, ..
+            } => Some(format!("{name} is {media_type}")),
             Event::NotAPart { name, .. } => Some(format!("{name} is no part")),
             _ => None,
         })
@@ -129,7 +151,11 @@ fn an_override_settles_a_type_at_once_and_a_default_only_at_the_end() {
         .collect();
     assert_eq!(
         typed,
-        [("/b.xml", "text/x-b"), ("/a.xml", "application/xml"), ("/d.xml", "application/xml")]
+        [
+            ("/b.xml", "text/x-b"),
+            ("/a.xml", "application/xml"),
+            ("/d.xml", "application/xml")
+        ]
     );
 }
 
@@ -146,13 +172,19 @@ fn pages_flow_while_the_spine_is_open_and_spill_when_they_must() {
     for options in [ReadOptions::new(), tight.clone()] {
         let parts = parts_in_order(&package, options).unwrap();
         assert_eq!(
-            Vec::from_iter(parts.iter().map(|(name, _, data)| (name.as_str(), &data[..]))),
+            Vec::from_iter(
+                parts
+                    .iter()
+                    .map(|(name, _, data)| (name.as_str(), &data[..]))
+            ),
             [("/page.bin", &b"page"[..]), ("/spine.bin", &spine)]
         );
     }
     let no_disk = tight.limit(Limit::SetAsideDisk, 0);
     assert_eq!(
-        parts_in_order(&package, no_disk.clone()).unwrap_err().limit(),
+        parts_in_order(&package, no_disk.clone())
+            .unwrap_err()
+            .limit(),
         Some(Limit::SetAsideMemory)
     );
     let by_events = block_on(contents(Reader::from_bytes(package).with_options(no_disk))).unwrap();
@@ -167,14 +199,23 @@ fn broken_sequences_are_refused() {
         (&[(1, true)], Code::IncompletePieces),
         (&[(0, true), (1, false)], Code::IncompletePieces),
         (&[(2, false), (1, true), (0, false)], Code::IncompletePieces),
-        (&[(0, false), (99_999_999_999, true)], Code::IncompletePieces),
+        (
+            &[(0, false), (99_999_999_999, true)],
+            Code::IncompletePieces,
+        ),
         (&[(0, false), (1, false), (1, true)], Code::DuplicatePiece),
     ];
     for (pieces, expected) in cases {
         let package = Archive::package(
-            pieces.iter().map(|&(number, last)| piece("a.bin", number, last, "x")),
+            pieces
+                .iter()
+                .map(|&(number, last)| piece("a.bin", number, last, "x")),
         )
         .build();
-        assert_eq!(code(&read_every_way(&package).unwrap_err()), expected, "{pieces:?}");
+        assert_eq!(
+            code(&read_every_way(&package).unwrap_err()),
+            expected,
+            "{pieces:?}"
+        );
     }
 }

@@ -27,12 +27,22 @@ fn the_grammar_names_the_rule_that_is_broken() {
     ];
     for (name, rule) in cases {
         assert_eq!(
-            code(&PartName::new(name).unwrap_err()).rule().unwrap().as_str(),
+            code(&PartName::new(name).unwrap_err())
+                .rule()
+                .unwrap()
+                .as_str(),
             rule,
             "{name}"
         );
     }
-    for name in ["/a", "/.rels", "/a/b.c.d", "/a%20b", "/%21", "/!$&'()*+,;=:@~"] {
+    for name in [
+        "/a",
+        "/.rels",
+        "/a/b.c.d",
+        "/a%20b",
+        "/%21",
+        "/!$&'()*+,;=:@~",
+    ] {
         assert_eq!(PartName::new(name).unwrap().as_str(), name);
     }
 }
@@ -47,7 +57,10 @@ fn equivalent_names_are_equal_and_hash_alike() {
         ("/MEDIA/é.png", Some("PNG"))
     );
     assert_ne!(spellings[0], PartName::new("/media/É.png").unwrap());
-    assert_eq!(PartName::new("/a%20%FF%E2%80%AE").unwrap().to_iri(), "/a%20%FF%E2%80%AE");
+    assert_eq!(
+        PartName::new("/a%20%FF%E2%80%AE").unwrap().to_iri(),
+        "/a%20%FF%E2%80%AE"
+    );
 }
 
 #[test]
@@ -85,11 +98,24 @@ fn names_collide_after_mending_and_in_either_order() {
     ];
     for (first, second, expected) in cases {
         for names in [[first, second], [second, first]] {
-            assert_eq!(code(&with_items(&names).unwrap_err()), expected, "{names:?}");
+            assert_eq!(
+                code(&with_items(&names).unwrap_err()),
+                expected,
+                "{names:?}"
+            );
         }
     }
-    assert_eq!(code(&with_items(&["[content_types].XML"]).unwrap_err()), Code::DuplicateItem);
-    assert_eq!(with_items(&["a.bin", "a.binx/b.bin", "a/a.bin"]).unwrap().parts.len(), 3);
+    assert_eq!(
+        code(&with_items(&["[content_types].XML"]).unwrap_err()),
+        Code::DuplicateItem
+    );
+    assert_eq!(
+        with_items(&["a.bin", "a.binx/b.bin", "a/a.bin"])
+            .unwrap()
+            .parts
+            .len(),
+        3
+    );
 }
 
 #[test]
@@ -105,25 +131,40 @@ fn items_that_are_not_parts_are_listed_apart() {
         with_items(&["[x]/../../up", "a[1].png"]).unwrap().findings,
         [Code::NameBadCharacter, Code::NameDotSegment]
     );
-    assert_eq!(contents.parts["/_rels/.rels"].0, opcstream::known::RELATIONSHIPS_MEDIA_TYPE);
+    assert_eq!(
+        contents.parts["/_rels/.rels"].0,
+        opcstream::known::RELATIONSHIPS_MEDIA_TYPE
+    );
 }
 
 #[test]
 fn the_media_types_stream_means_the_same_in_any_spelling_and_place() {
     let plain = types_with(r#"<Override PartName="/A.XML" ContentType="text/x-a"/>"#);
-    let prefixed = plain.replace('<', "<t:").replace("<t:/", "</t:").replace("xmlns", "xmlns:t");
+    let prefixed = plain
+        .replace('<', "<t:")
+        .replace("<t:/", "</t:")
+        .replace("xmlns", "xmlns:t");
     let spellings = [
         plain.clone().into_bytes(),
         format!(
             "\u{FEFF}<?xml version='1.0' encoding='utf-8'?>\r\n<!-- a > b --><?pi ?>{prefixed}\r\n"
         )
         .into_bytes(),
-        utf16(&format!("<?xml version=\"1.0\" encoding=\"UTF-16\"?>{plain}"), false),
+        utf16(
+            &format!("<?xml version=\"1.0\" encoding=\"UTF-16\"?>{plain}"),
+            false,
+        ),
         utf16(&plain, true),
         utf16(&plain, false)[2..].into(),
-        plain.replace("text/x-a", "text&#x2F;x&#45;a").replace("/>", "\n/>\n").into_bytes(),
+        plain
+            .replace("text/x-a", "text&#x2F;x&#45;a")
+            .replace("/>", "\n/>\n")
+            .into_bytes(),
     ];
-    for (types, place) in spellings.iter().flat_map(|types| [0, 1, 2].map(|place| (types, place))) {
+    for (types, place) in spellings
+        .iter()
+        .flat_map(|types| [0, 1, 2].map(|place| (types, place)))
+    {
         let mut items = vec![Item::stored("a.xml", ""), Item::stored("b.XML", "")];
         items.insert(place, Item::deflated(TYPES_NAME, types));
         let contents = read_every_way(&Archive::of(items).build()).unwrap();
@@ -141,11 +182,17 @@ fn a_damaged_media_types_stream_refuses_the_package() {
         (format!("<!DOCTYPE Types []>{TYPES}"), Code::XmlDtd),
         (TYPES.replace("</Types>", ""), Code::XmlMalformed),
         (TYPES.replace("image/png", "&png;"), Code::XmlMalformed),
-        (TYPES.replace("\"png\"", "\"png\" Extension=\"gif\""), Code::XmlMalformed),
+        (
+            TYPES.replace("\"png\"", "\"png\" Extension=\"gif\""),
+            Code::XmlMalformed,
+        ),
         (TYPES.repeat(2), Code::XmlMalformed),
         (String::new(), Code::XmlMalformed),
         ("<Other/>".into(), Code::XmlSchema),
-        (format!("<?xml version=\"1.0\" encoding=\"x-none\"?>{TYPES}"), Code::XmlEncoding),
+        (
+            format!("<?xml version=\"1.0\" encoding=\"x-none\"?>{TYPES}"),
+            Code::XmlEncoding,
+        ),
     ];
     for (types, expected) in cases {
         let error =
@@ -171,19 +218,31 @@ fn media_types_follow_their_grammar() {
         ("a /b", "M1.14"),
         ("a/b;c =d", "M1.14"),
         ("a/b (c)", "M1.15"),
-        ("application/vnd.openxmlformats-package.relationships+xml;a=b", "M1.22"),
+        (
+            "application/vnd.openxmlformats-package.relationships+xml;a=b",
+            "M1.22",
+        ),
     ];
     for (text, rule) in cases {
         assert_eq!(
-            code(&MediaType::new(text).unwrap_err()).rule().unwrap().as_str(),
+            code(&MediaType::new(text).unwrap_err())
+                .rule()
+                .unwrap()
+                .as_str(),
             rule,
             "{text}"
         );
     }
     let parsed = MediaType::new(r#"a/b+XML ; c="d;\"e" ;f=g"#).unwrap();
-    assert_eq!(Vec::from_iter(parsed.parameters()), [("c", "d;\"e".into()), ("f", "g".into())]);
+    assert_eq!(
+        Vec::from_iter(parsed.parameters()),
+        [("c", "d;\"e".into()), ("f", "g".into())]
+    );
     assert!(parsed.is_xml() && parsed == MediaType::new(r#"A/B+xml;F="g";c="d;\"e""#).unwrap());
-    assert_ne!(MediaType::new("a/b;c=d").unwrap(), MediaType::new("a/b;c=D").unwrap());
+    assert_ne!(
+        MediaType::new("a/b;c=d").unwrap(),
+        MediaType::new("a/b;c=D").unwrap()
+    );
 }
 
 /// The conversions of the standard's Annex A.4.
@@ -251,9 +310,14 @@ fn pack_iris_work_as_the_standard_shows() {
         ),
     ];
     for (text, package, part) in examples {
-        assert_eq!((iri(text).package(), iri(text).part().unwrap().as_str()), (package, part));
         assert_eq!(
-            PackIri::compose(package, iri(text).part()).unwrap().as_str(),
+            (iri(text).package(), iri(text).part().unwrap().as_str()),
+            (package, part)
+        );
+        assert_eq!(
+            PackIri::compose(package, iri(text).part())
+                .unwrap()
+                .as_str(),
             text.replace("%3c", "%3a")
         );
     }
@@ -277,7 +341,10 @@ fn pack_iris_compare_resolve_and_refuse() {
     let awkward = PackIri::compose("file:///a,b%20%3c.docx#gone", None).unwrap();
     assert_eq!(iri(awkward.as_str()).package(), "file:///a,b%20%3c.docx");
     let resolved = awkward.resolve("a/../b.xml#here").unwrap();
-    assert_eq!((resolved.part().unwrap().as_str(), resolved.fragment()), ("/b.xml", Some("here")));
+    assert_eq!(
+        (resolved.part().unwrap().as_str(), resolved.fragment()),
+        ("/b.xml", Some("here"))
+    );
     for bad in [
         "http://example.org/",
         "pack://http:,,example.org/a",
@@ -292,5 +359,8 @@ fn pack_iris_compare_resolve_and_refuse() {
 #[test]
 fn the_first_of_two_faults_in_a_tag_is_reported_however_it_is_cut() {
     let package = Archive::of([Item::stored(TYPES_NAME, b"<Types no value here \xFF")]).build();
-    assert_eq!(code(&read_every_way(&package).unwrap_err()), Code::XmlMalformed);
+    assert_eq!(
+        code(&read_every_way(&package).unwrap_err()),
+        Code::XmlMalformed
+    );
 }

@@ -16,7 +16,10 @@ fn parse(xml: impl AsRef<[u8]>) -> CoreProperties {
 #[test]
 fn all_fifteen_properties_are_written_and_read_back() {
     let mut properties = CoreProperties::default();
-    for &property in Property::ALL.iter().filter(|&&property| property != Property::ContentType) {
+    for &property in Property::ALL
+        .iter()
+        .filter(|&&property| property != Property::ContentType)
+    {
         properties
             .set(
                 property,
@@ -28,10 +31,15 @@ fn all_fifteen_properties_are_written_and_read_back() {
             )
             .unwrap();
     }
-    properties.add_keyword("colour", Some("en-GB")).unwrap().add_keyword("plain", None).unwrap();
-    let package =
-        write(WriteOptions::new(), async |writer| writer.add_core_properties(&properties).await)
-            .unwrap();
+    properties
+        .add_keyword("colour", Some("en-GB"))
+        .unwrap()
+        .add_keyword("plain", None)
+        .unwrap();
+    let package = write(WriteOptions::new(), async |writer| {
+        writer.add_core_properties(&properties).await
+    })
+    .unwrap();
     let report = validate(&package);
     assert_eq!(
         (
@@ -75,17 +83,26 @@ fn keywords_keep_their_languages() {
         r#"<keywords xml:lang="en">red<value xml:lang="fr">rouge</value><value>rot</value></keywords><contentType>old</contentType>"#,
     ));
     assert_eq!(
-        (properties.get(Property::Keywords), properties.keywords_language()),
+        (
+            properties.get(Property::Keywords),
+            properties.keywords_language()
+        ),
         (Some("red"), Some("en"))
     );
     assert_eq!(
         Vec::from_iter(
-            properties.keywords().iter().map(|keyword| (keyword.text(), keyword.language()))
+            properties
+                .keywords()
+                .iter()
+                .map(|keyword| (keyword.text(), keyword.language()))
         ),
         [("rouge", Some("fr")), ("rot", None)]
     );
     assert_eq!(
-        (properties.get(Property::ContentType), &parse(properties.to_xml())),
+        (
+            properties.get(Property::ContentType),
+            &parse(properties.to_xml())
+        ),
         (Some("old"), &properties)
     );
 }
@@ -97,7 +114,12 @@ fn text_is_the_same_in_any_encoding() {
         .chars()
         .map(|c| c as u8)
         .collect();
-    for bytes in [xml.clone().into_bytes(), utf16(&xml, false), utf16(&xml, true), latin1.clone()] {
+    for bytes in [
+        xml.clone().into_bytes(),
+        utf16(&xml, false),
+        utf16(&xml, true),
+        latin1.clone(),
+    ] {
         assert_eq!(parse(bytes).get(Property::Title), Some("café é <b> \nx"));
     }
     let undeclared = &latin1[latin1.iter().position(|&byte| byte == b'>').unwrap() + 1..];
@@ -117,7 +139,11 @@ fn dates_are_read_at_every_precision() {
         ("1970-01-02", Precision::Day, 86_400_000),
         ("1970-01-01T02:01+02:00", Precision::Minute, 60_000),
         ("1969-12-31T23:30:05-00:30", Precision::Second, 5_000),
-        ("1970-01-01T00:00:01.2500000000001Z", Precision::Fraction, 1_250),
+        (
+            "1970-01-01T00:00:01.2500000000001Z",
+            Precision::Fraction,
+            1_250,
+        ),
         (" 1970-01-01T00:00:01\n", Precision::Second, 1_000),
     ];
     for (text, precision, milliseconds) in cases {
@@ -145,10 +171,14 @@ fn dates_are_read_at_every_precision() {
 
 #[test]
 fn a_bad_date_fails_that_field_only_and_keeps_its_text() {
-    let properties =
-        parse(core("<dc:title>Kept</dc:title><dcterms:created>yesterday</dcterms:created>"));
+    let properties = parse(core(
+        "<dc:title>Kept</dc:title><dcterms:created>yesterday</dcterms:created>",
+    ));
     assert_eq!(
-        (properties.get(Property::Title), properties.get(Property::Created)),
+        (
+            properties.get(Property::Title),
+            properties.get(Property::Created)
+        ),
         (Some("Kept"), Some("yesterday"))
     );
     assert!(
@@ -173,7 +203,11 @@ fn properties_are_found_under_a_misspelt_type_a_wrong_media_type_or_no_relations
             items.reverse();
             let report = validate(&Archive::package(items.clone()).build());
             assert_eq!(
-                report.core_properties().unwrap().unwrap().get(Property::Title),
+                report
+                    .core_properties()
+                    .unwrap()
+                    .unwrap()
+                    .get(Property::Title),
                 Some("Found")
             );
         }
@@ -199,15 +233,24 @@ fn thumbnails_of_the_package_and_of_parts_are_added_and_found() {
                 .is_err()
         );
         writer
-            .add_thumbnail(Source::Package, NewPart::new("/t.png", "image/png")?, "whole")
+            .add_thumbnail(
+                Source::Package,
+                NewPart::new("/t.png", "image/png")?,
+                "whole",
+            )
             .await?;
-        writer.add_thumbnail(&page, NewPart::new("/p.jpeg", "image/jpeg")?, "page").await
+        writer
+            .add_thumbnail(&page, NewPart::new("/p.jpeg", "image/jpeg")?, "page")
+            .await
     })
     .unwrap();
     assert!(validate(&package).findings().is_empty());
     for (source, data) in [(Source::Package, "whole"), (page, "page")] {
         assert_eq!(
-            thumbnail(&package, source.clone(), 100).unwrap().unwrap().data(),
+            thumbnail(&package, source.clone(), 100)
+                .unwrap()
+                .unwrap()
+                .data(),
             data.as_bytes()
         );
         assert_eq!(
@@ -225,9 +268,19 @@ fn thumbnails_of_the_package_and_of_parts_are_added_and_found() {
         );
     }
     assert_eq!(
-        thumbnail(&document().build(), Source::Package, 100).unwrap().unwrap().name(),
+        thumbnail(&document().build(), Source::Package, 100)
+            .unwrap()
+            .unwrap()
+            .name(),
         "/docProps/thumb.png"
     );
-    assert!(thumbnail(&package, Source::try_from("/t.png").unwrap(), 100).unwrap().is_none());
-    assert_eq!(thumbnail(&package, Source::Package, 4).unwrap_err().kind(), ErrorKind::Limit);
+    assert!(
+        thumbnail(&package, Source::try_from("/t.png").unwrap(), 100)
+            .unwrap()
+            .is_none()
+    );
+    assert_eq!(
+        thumbnail(&package, Source::Package, 4).unwrap_err().kind(),
+        ErrorKind::Limit
+    );
 }

@@ -17,9 +17,13 @@ fn the_graph_is_the_same_in_any_item_order_and_by_direct_access() {
         let mut archive = document();
         fastrand::Rng::with_seed(seed).shuffle(&mut archive.items);
         let report = validate(&archive.build());
-        let direct =
-            block_on(async { opcstream::Package::open(archive.build()).await?.graph().await })
-                .unwrap();
+        let direct = block_on(async {
+            opcstream::Package::open(archive.build())
+                .await?
+                .graph()
+                .await
+        })
+        .unwrap();
         assert!(
             report.graph().iter().eq(&expected)
                 && direct.iter().eq(&expected)
@@ -36,8 +40,14 @@ fn the_graph_is_the_same_in_any_item_order_and_by_direct_access() {
 #[test]
 fn relationships_are_found_by_source_id_and_type() {
     let report = validate(&document().build());
-    let (graph, main) = (report.graph(), Source::try_from("/WORD/document.xml").unwrap());
-    assert_eq!(graph.get(&main, "image").unwrap().target_part().unwrap(), "/word/media/a.png");
+    let (graph, main) = (
+        report.graph(),
+        Source::try_from("/WORD/document.xml").unwrap(),
+    );
+    assert_eq!(
+        graph.get(&main, "image").unwrap().target_part().unwrap(),
+        "/word/media/a.png"
+    );
     let link = graph.of_type("urn:link").next().unwrap();
     assert_eq!(
         (link.source(), link.mode(), link.target_part()),
@@ -45,11 +55,16 @@ fn relationships_are_found_by_source_id_and_type() {
     );
     assert!(
         graph.get(&main, "IMAGE").is_none()
-            && graph.of(&name("/word/media/a.png").into()).unwrap().is_none()
+            && graph
+                .of(&name("/word/media/a.png").into())
+                .unwrap()
+                .is_none()
     );
     let sibling = Relationship::external(main, "urn:link", r"../other book.xlsx#A1");
     assert_eq!(
-        sibling.target_uri("https://example.org/a/b/c.docx").unwrap(),
+        sibling
+            .target_uri("https://example.org/a/b/c.docx")
+            .unwrap(),
         "https://example.org/a/other%20book.xlsx#A1"
     );
 }
@@ -57,8 +72,9 @@ fn relationships_are_found_by_source_id_and_type() {
 #[test]
 fn the_kind_comes_from_the_content() {
     let kind = |type_uri: &str, media_type: &str| {
-        let types =
-            types_with(&format!(r#"<Override PartName="/main" ContentType="{media_type}"/>"#));
+        let types = types_with(&format!(
+            r#"<Override PartName="/main" ContentType="{media_type}"/>"#
+        ));
         validate(
             &Archive::of([
                 Item::stored(TYPES_NAME, types),
@@ -70,7 +86,10 @@ fn the_kind_comes_from_the_content() {
         .kind()
     };
     assert_eq!(
-        kind(known::OFFICE_DOCUMENT, "application/vnd.ms-excel.sheet.binary.macroEnabled.main"),
+        kind(
+            known::OFFICE_DOCUMENT,
+            "application/vnd.ms-excel.sheet.binary.macroEnabled.main"
+        ),
         Some(PackageKind::Xlsx)
     );
     assert_eq!(
@@ -125,7 +144,10 @@ fn markup_compatibility_is_applied() {
         .build(),
     );
     assert_eq!(
-        (Vec::from_iter(report.graph().iter().map(Relationship::id)), report.findings().as_slice()),
+        (
+            Vec::from_iter(report.graph().iter().map(Relationship::id)),
+            report.findings().as_slice()
+        ),
         (vec!["a", "b", "c", "d"], &[][..])
     );
 }
@@ -140,7 +162,10 @@ fn damage_in_one_relationships_part_fails_only_its_look_up() {
             && !report.passes(Profile::Strict)
             && report.graph().iter().count() == 3
     );
-    let error = report.graph().of(&name("/word/document.xml").into()).unwrap_err();
+    let error = report
+        .graph()
+        .of(&name("/word/document.xml").into())
+        .unwrap_err();
     assert_eq!(
         (code(&error), error.finding().unwrap().part()),
         (Code::XmlMalformed, Some("/word/_rels/document.xml.rels"))
@@ -168,7 +193,9 @@ fn the_writer_takes_relationships_at_any_time_and_makes_ids() {
             writer.add_part(&a, "text/xml", "<a/>").await?;
             writer.flush().await?;
             assert_eq!(
-                [0, 1].map(|_| writer.relate(Relationship::internal(&a, "urn:a", &a)).unwrap()),
+                [0, 1].map(|_| writer
+                    .relate(Relationship::internal(&a, "urn:a", &a))
+                    .unwrap()),
                 ["rId1", "rId3"]
             );
             writer.relate(Relationship::internal(&b, "urn:a", &b))?;
@@ -179,9 +206,17 @@ fn the_writer_takes_relationships_at_any_time_and_makes_ids() {
                 Relationship::external(name("/_rels/.rels"), "urn:a", "b"),
                 Relationship::external(&a, "urn:a", "nul\0"),
             ];
-            assert!(refused.into_iter().all(|relationship| writer.relate(relationship).is_err()));
+            assert!(
+                refused
+                    .into_iter()
+                    .all(|relationship| writer.relate(relationship).is_err())
+            );
             writer.end_relationships(&a.clone().into()).await?;
-            assert!(writer.relate(Relationship::internal(&a, "urn:a", &b)).is_err());
+            assert!(
+                writer
+                    .relate(Relationship::internal(&a, "urn:a", &b))
+                    .is_err()
+            );
             writer.add_part(&b, "text/xml", "<b/>").await
         });
         let report = validate(&package.unwrap());

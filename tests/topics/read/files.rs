@@ -59,7 +59,10 @@ fn assert_same_report(package: &Bytes, options: &ReadOptions) -> Report {
     let streamed = report(Reader::from_bytes(package.clone()).with_options(options.clone()));
     let shared = options.clone().workers(workers());
     let filed = report(Reader::from_file(package.clone()).with_options(shared));
-    assert_eq!(Vec::from_iter(filed.findings()), Vec::from_iter(streamed.findings()));
+    assert_eq!(
+        Vec::from_iter(filed.findings()),
+        Vec::from_iter(streamed.findings())
+    );
     assert_eq!(filed.error().map(code), streamed.error().map(code));
     filed
 }
@@ -125,7 +128,10 @@ fn the_part_view_and_a_copy_keep_to_the_order_of_the_file() {
         let mut count = 0;
         while let Some(mut part) = reader.next_part().await.unwrap() {
             let name = part.name().to_string();
-            assert!(part.bytes(usize::MAX).await.unwrap() == expected.data(&name), "{name}");
+            assert!(
+                part.bytes(usize::MAX).await.unwrap() == expected.data(&name),
+                "{name}"
+            );
             count += 1;
         }
         assert_eq!(count, expected.parts.len());
@@ -138,7 +144,10 @@ fn the_part_view_and_a_copy_keep_to_the_order_of_the_file() {
 #[test]
 fn damage_anywhere_gives_the_report_of_a_stream() {
     let package = varied().build();
-    let headers = package.windows(2).enumerate().filter(|(_, bytes)| bytes == b"PK");
+    let headers = package
+        .windows(2)
+        .enumerate()
+        .filter(|(_, bytes)| bytes == b"PK");
     let headers = Vec::from_iter(headers.map(|(at, _)| at));
     let mut codes = HashSet::new();
     for seed in 0..24 {
@@ -167,7 +176,11 @@ fn the_first_of_two_faults_is_the_error() {
 
 #[test]
 fn long_core_properties_are_judged_before_the_parts_after_them() {
-    let core = core(&format!("{}<a b='{}'/>", " ".repeat(LONG), "c".repeat(LONG)));
+    let core = core(&format!(
+        "{}<a b='{}'/>",
+        " ".repeat(LONG),
+        "c".repeat(LONG)
+    ));
     let repeated = rel("a", "a:b", "core.xml").repeat(2);
     let archive = Archive::package([
         Item::stored("core.xml", core),
@@ -210,7 +223,10 @@ impl ReadAt for Unreliable {
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let length = self.random.lock().unwrap().usize(..=buffer.len());
-        if self.bad_offset.is_some_and(|bad| (offset..offset + length as u64).contains(&bad)) {
+        if self
+            .bad_offset
+            .is_some_and(|bad| (offset..offset + length as u64).contains(&bad))
+        {
             return Err(io::Error::other("a bad sector"));
         }
         match length % 8 {
@@ -225,7 +241,11 @@ fn short_reads_change_nothing_and_a_failed_one_is_no_verdict() {
     let package = varied().build();
     let reader = |bad_offset| {
         let random = Mutex::new(Rng::with_seed(1));
-        let file = Unreliable { bytes: package.clone(), bad_offset, random };
+        let file = Unreliable {
+            bytes: package.clone(),
+            bad_offset,
+            random,
+        };
         Reader::from_file(file).with_options(options())
     };
     assert!(block_on(contents(reader(None))).unwrap() == read(&package).unwrap());

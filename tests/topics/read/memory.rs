@@ -41,16 +41,20 @@ fn steady_reading_allocates_nothing_for_each_chunk() {
 fn bookkeeping_is_under_200_bytes_an_item_beside_its_name() {
     // Just as full as the tables are at a million items.
     const ITEMS: usize = 1_000_000 / 16;
-    let names: Vec<_> =
-        (0..ITEMS).map(|number| format!("pages/{}/{number}.xml", number / 100)).collect();
+    let names: Vec<_> = (0..ITEMS)
+        .map(|number| format!("pages/{}/{number}.xml", number / 100))
+        .collect();
     let overrides: String = names
         .iter()
         .map(|name| format!(r#"<Override PartName="/{name}" ContentType="text/x-page"/>"#))
         .collect();
     let items = names.iter().map(|name| Item::stored(name, ""));
-    let package =
-        Archive::of([Item::stored(TYPES_NAME, types_with(&overrides))].into_iter().chain(items))
-            .build();
+    let package = Archive::of(
+        [Item::stored(TYPES_NAME, types_with(&overrides))]
+            .into_iter()
+            .chain(items),
+    )
+    .build();
     let reader = Reader::from_bytes(package)
         .with_options(ReadOptions::new().limit(Limit::Items, 2 * ITEMS as u64));
     let peak = measure(|| assert_eq!(block_on(reader.finish()).unwrap().parts().count(), ITEMS))

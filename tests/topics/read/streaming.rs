@@ -35,7 +35,10 @@ fn payloads(reader: Reader<'_>) -> (Vec<Bytes>, Vec<Bytes>) {
 
 #[test]
 fn stored_and_deflated_bytes_are_slices_of_the_input() {
-    let (data, packed) = (noise(1, 300_000), Item::deflated("d.bin", prose(1, 300_000)));
+    let (data, packed) = (
+        noise(1, 300_000),
+        Item::deflated("d.bin", prose(1, 300_000)),
+    );
     let items = [
         Item::stored("a.bin", &data),
         Item::stored("b.bin", &data).descriptor(Descriptor::PLAIN),
@@ -44,7 +47,9 @@ fn stored_and_deflated_bytes_are_slices_of_the_input() {
     ];
     let package = Archive::package(items).build();
     let keep = ReadOptions::new().keep_deflated(true);
-    let direct = block_on(Package::open_with(package.clone(), keep.clone())).unwrap().reader();
+    let direct = block_on(Package::open_with(package.clone(), keep.clone()))
+        .unwrap()
+        .reader();
     for reader in [
         cut(&package, || 4099).with_options(keep.clone()),
         cut(&package, || 4099).with_options(keep.workers(workers())),
@@ -52,7 +57,10 @@ fn stored_and_deflated_bytes_are_slices_of_the_input() {
     ] {
         let (plain, deflated) = payloads(reader);
         assert_eq!(
-            (shared_with(&package, &plain), shared_with(&package, &deflated)),
+            (
+                shared_with(&package, &plain),
+                shared_with(&package, &deflated)
+            ),
             (3 * data.len(), packed.body.len())
         );
         assert_eq!(deflated.concat(), packed.body);
@@ -61,7 +69,10 @@ fn stored_and_deflated_bytes_are_slices_of_the_input() {
 
 #[test]
 fn the_writer_passes_stored_and_deflated_bytes_through_uncopied() {
-    let (data, deflated) = (noise(1, 1_000_000), Bytes::from(deflate(&prose(1, 2_000_000))));
+    let (data, deflated) = (
+        noise(1, 1_000_000),
+        Bytes::from(deflate(&prose(1, 2_000_000))),
+    );
     let stored =
         |name| NewPart::new(name, BINARY).map(|part| part.compression(Compression::Stored));
     let package = Writer::stream(async |mut writer| {
@@ -69,7 +80,12 @@ fn the_writer_passes_stored_and_deflated_bytes_through_uncopied() {
         let unknown = writer.start(stored("/unknown.bin")?).await?;
         writer.write(unknown, data.clone()).await?;
         writer.end(unknown).await?;
-        writer.add(NewPart::new("/packed.xml", "text/xml")?.deflated(), deflated.clone()).await?;
+        writer
+            .add(
+                NewPart::new("/packed.xml", "text/xml")?.deflated(),
+                deflated.clone(),
+            )
+            .await?;
         writer.finish().await
     });
     let chunks: Vec<_> = block_on(package.try_collect()).unwrap();
@@ -77,22 +93,32 @@ fn the_writer_passes_stored_and_deflated_bytes_through_uncopied() {
         (shared_with(&data, &chunks), shared_with(&deflated, &chunks)),
         (2 * data.len(), deflated.len())
     );
-    assert_eq!(read(&chunks.concat().into()).unwrap().data("/packed.xml"), &prose(1, 2_000_000));
+    assert_eq!(
+        read(&chunks.concat().into()).unwrap().data("/packed.xml"),
+        &prose(1, 2_000_000)
+    );
 }
 
 #[test]
 fn a_part_is_delivered_whole_before_the_next_byte_exists() {
     let data = prose(1, 2000);
     let deflated = Item::deflated("a.xml", &data);
-    for item in
-        [Item::stored("a.xml", &data), deflated.clone(), deflated.descriptor(Descriptor::PLAIN)]
-    {
+    for item in [
+        Item::stored("a.xml", &data),
+        deflated.clone(),
+        deflated.descriptor(Descriptor::PLAIN),
+    ] {
         for options in [ReadOptions::new(), ReadOptions::new().workers(workers())] {
             let (sender, receiver) = mpsc::unbounded::<Result<Bytes, Error>>();
             let mut reader = Reader::new(receiver).with_options(options);
             sender.unbounded_send(Ok(item.local().into())).unwrap();
             let delivered = block_on(async {
-                reader.next_part().await?.expect("a part").bytes(usize::MAX).await
+                reader
+                    .next_part()
+                    .await?
+                    .expect("a part")
+                    .bytes(usize::MAX)
+                    .await
             });
             assert_eq!(delivered.unwrap(), data);
             assert!(reader.next_part().now_or_never().is_none());
@@ -102,9 +128,11 @@ fn a_part_is_delivered_whole_before_the_next_byte_exists() {
 
 #[test]
 fn a_duplicate_is_refused_at_its_header_and_the_reader_stays_failed() {
-    let twice =
-        [Item::stored("a.bin", "x").local(), Item::stored("a.bin", "later").local()[..35].into()]
-            .concat();
+    let twice = [
+        Item::stored("a.bin", "x").local(),
+        Item::stored("a.bin", "later").local()[..35].into(),
+    ]
+    .concat();
     let mut reader =
         Reader::new(stream::iter([Ok::<_, Error>(twice.into())]).chain(stream::pending()));
     assert!(block_on(reader.next_part()).unwrap().is_some());
@@ -121,9 +149,10 @@ fn a_duplicate_is_refused_at_its_header_and_the_reader_stays_failed() {
 fn a_stalled_consumer_stalls_the_source() {
     const CHUNK: usize = 16 * 1024;
     let package = Archive::package([Item::stored("a.bin", noise(1, 20 << 20))]).build();
-    for (options, window) in
-        [(ReadOptions::new(), CHUNK), (ReadOptions::new().workers(workers()), 4 << 20)]
-    {
+    for (options, window) in [
+        (ReadOptions::new(), CHUNK),
+        (ReadOptions::new().workers(workers()), 4 << 20),
+    ] {
         let taken = Arc::new(AtomicUsize::new(0));
         let counter = taken.clone();
         let mut reader = cut(&package, move || {
@@ -201,7 +230,11 @@ fn a_copy_emits_output_while_it_waits_for_input() {
 fn count_polls(work: impl Future) -> usize {
     let mut work = pin!(work);
     (1..)
-        .find(|_| work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready())
+        .find(|_| {
+            work.as_mut()
+                .poll(&mut Context::from_waker(Waker::noop()))
+                .is_ready()
+        })
         .unwrap_or(0)
 }
 
@@ -232,11 +265,23 @@ async fn futures_can_be_spawned_and_both_kinds_of_io_work() {
         Writer::from_tokio(near),
     ));
     let mut twice = Vec::new();
-    Edit::new().run(Reader::from_tokio(far), Writer::from_futures(&mut twice)).await.unwrap();
+    Edit::new()
+        .run(Reader::from_tokio(far), Writer::from_futures(&mut twice))
+        .await
+        .unwrap();
     copy.await.unwrap().unwrap();
-    assert_eq!(tokio::spawn(contents(Reader::from_bytes(twice))).await.unwrap().unwrap(), expected);
+    assert_eq!(
+        tokio::spawn(contents(Reader::from_bytes(twice)))
+            .await
+            .unwrap()
+            .unwrap(),
+        expected
+    );
     assert!(
-        tokio::spawn(Validator::run(Reader::from_bytes(package.clone()))).await.unwrap().is_ok()
+        tokio::spawn(Validator::run(Reader::from_bytes(package.clone())))
+            .await
+            .unwrap()
+            .is_ok()
     );
     assert_eq!(
         tokio::spawn(async { Package::open(package).await?.graph().await })
@@ -263,8 +308,14 @@ fn a_part_offers_its_deflated_bytes_and_collects_up_to_a_cap() {
         item.body
     );
     let mut part = block_on(reader.next_part()).unwrap().unwrap();
-    assert_eq!(block_on(part.deflated_chunk()).unwrap_err().kind(), opcstream::ErrorKind::Usage);
-    assert_eq!(block_on(part.bytes(4)).unwrap_err().kind(), opcstream::ErrorKind::Limit);
+    assert_eq!(
+        block_on(part.deflated_chunk()).unwrap_err().kind(),
+        opcstream::ErrorKind::Usage
+    );
+    assert_eq!(
+        block_on(part.bytes(4)).unwrap_err().kind(),
+        opcstream::ErrorKind::Limit
+    );
 }
 
 /// Writes every part of a package again from its deflated bytes.
@@ -272,7 +323,9 @@ fn from_deflated_chunks(archive: &Archive, options: ReadOptions) -> Archive {
     let mut reader = Reader::from_bytes(archive.build()).with_options(options.keep_deflated(true));
     let package = write(WriteOptions::new(), async |writer| {
         while let Some(mut part) = reader.next_part().await? {
-            let open = writer.start(NewPart::new(part.name(), BINARY)?.deflated()).await?;
+            let open = writer
+                .start(NewPart::new(part.name(), BINARY)?.deflated())
+                .await?;
             while let Some(chunk) = part.deflated_chunk().await? {
                 writer.write(open, chunk).await?;
             }

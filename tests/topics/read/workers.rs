@@ -36,7 +36,11 @@ fn mixed() -> Bytes {
     let mut items = vec![Item::deflated("long.bin", long(1))];
     for number in 0..300 {
         let item = Item::deflated(format!("{number}.bin"), prose(number, 500).repeat(12));
-        items.push(if number < 150 { item } else { item.descriptor(Descriptor::ALL[0]) });
+        items.push(if number < 150 {
+            item
+        } else {
+            item.descriptor(Descriptor::ALL[0])
+        });
     }
     items.push(Item::deflated("open.bin", long(2)).descriptor(Descriptor::ALL[1]));
     items.push(Item::stored("stored.bin", noise(3, 700_000)));

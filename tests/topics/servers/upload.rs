@@ -36,11 +36,16 @@ fn form(package: &[u8]) -> Bytes {
 }
 
 fn chunks(bytes: &Bytes, length: usize) -> impl Stream<Item = io::Result<Bytes>> + use<> {
-    stream::iter(Vec::from_iter(bytes.chunks(length).map(|chunk| Ok(bytes.slice_ref(chunk)))))
+    stream::iter(Vec::from_iter(
+        bytes.chunks(length).map(|chunk| Ok(bytes.slice_ref(chunk))),
+    ))
 }
 
 fn request(content_type: &str, body: impl Into<Body>) -> Request {
-    Request::post("/").header("content-type", content_type).body(body.into()).unwrap()
+    Request::post("/")
+        .header("content-type", content_type)
+        .body(body.into())
+        .unwrap()
 }
 
 /// A body that is always ready, and a count of the bytes taken from it.
@@ -63,26 +68,47 @@ async fn until_taken(taken: &AtomicUsize, length: usize) {
 }
 
 fn large() -> Archive {
-    Archive::package([Item::stored("a.bin", noise(1, 4 << 20)), Item::stored("b.bin", "last")])
+    Archive::package([
+        Item::stored("a.bin", noise(1, 4 << 20)),
+        Item::stored("b.bin", "last"),
+    ])
 }
 
 async fn check(config: UploadConfig, request: Request) -> Response {
     async fn handler(upload: Upload) -> Result<(), Problem> {
-        Problem::check(&Validator::run(upload.into_reader()).await?, Profile::Strict)
+        Problem::check(
+            &Validator::run(upload.into_reader()).await?,
+            Profile::Strict,
+        )
     }
-    Router::new().route("/", post(handler)).layer(config).oneshot(request).await.unwrap()
+    Router::new()
+        .route("/", post(handler))
+        .layer(config)
+        .oneshot(request)
+        .await
+        .unwrap()
 }
 
 async fn copy(config: UploadConfig, body: Body) -> Response {
     async fn handler(upload: Upload) -> Result<Download, Problem> {
-        upload.reply(|reader| Writer::stream(|writer| Edit::new().run(reader, writer))).await
+        upload
+            .reply(|reader| Writer::stream(|writer| Edit::new().run(reader, writer)))
+            .await
     }
-    Router::new().route("/", post(handler)).layer(config).oneshot(request(RAW, body)).await.unwrap()
+    Router::new()
+        .route("/", post(handler))
+        .layer(config)
+        .oneshot(request(RAW, body))
+        .await
+        .unwrap()
 }
 
 async fn problem(response: Response, status: u16) -> Value {
     assert_eq!(response.status(), status);
-    assert_eq!(response.headers()["content-type"], "application/problem+json");
+    assert_eq!(
+        response.headers()["content-type"],
+        "application/problem+json"
+    );
     let body = to_bytes(response.into_body(), usize::MAX).await.unwrap();
     let problem: Value = serde_json::from_slice(&body).unwrap();
     assert_eq!(problem["status"], status);
@@ -93,7 +119,11 @@ async fn problem(response: Response, status: u16) -> Value {
 async fn a_body_or_a_form_gives_the_same_package_however_it_is_cut() {
     let near_misses = "\r\r\n\r\n-\r\n--edg\r\n--edgE--edge\r\n--";
     let zip = Archive::package([Item::stored("a.bin", near_misses)]).build();
-    let flat = edited(&document().build(), Edit::new(), WriteOptions::new().format(Format::Flat));
+    let flat = edited(
+        &document().build(),
+        Edit::new(),
+        WriteOptions::new().format(Format::Flat),
+    );
     for package in [zip, flat.unwrap()] {
         for (content_type, body) in [(RAW, package.clone()), (FORM, form(&package))] {
             for length in [1, 2, 3, 7, 8, 9, 100, usize::MAX] {
@@ -102,7 +132,10 @@ async fn a_body_or_a_form_gives_the_same_package_however_it_is_cut() {
                 let in_form = content_type == FORM;
                 assert_eq!(upload.file_name(), in_form.then_some("a;\"ü\".docx"));
                 assert_eq!(upload.form_value("note"), in_form.then_some("for filing"));
-                assert_eq!(contents(upload.into_reader()).await.unwrap(), read(&package).unwrap());
+                assert_eq!(
+                    contents(upload.into_reader()).await.unwrap(),
+                    read(&package).unwrap()
+                );
             }
         }
     }
@@ -113,13 +146,19 @@ async fn nothing_is_read_ahead_or_copied() {
     let package = large().build();
     for (content_type, whole) in [(RAW, package.clone()), (FORM, form(&package))] {
         let (body, taken) = counted(&whole);
-        let upload = Upload::from_request(request(content_type, body), &()).await.unwrap();
+        let upload = Upload::from_request(request(content_type, body), &())
+            .await
+            .unwrap();
         let mut reader = upload.into_reader();
         let mut part = reader.next_part().await.unwrap().unwrap();
         let (mut given, mut copied) = (0, 0);
         while let Some(chunk) = part.chunk().await.unwrap() {
             given += chunk.len();
-            copied += if whole.as_ptr_range().contains(&chunk.as_ptr()) { 0 } else { chunk.len() };
+            copied += if whole.as_ptr_range().contains(&chunk.as_ptr()) {
+                0
+            } else {
+                chunk.len()
+            };
             assert!(taken.load(Ordering::SeqCst) <= given + 3 * 4096);
         }
         assert_eq!(given, 4 << 20);
@@ -130,10 +169,15 @@ async fn nothing_is_read_ahead_or_copied() {
 #[tokio::test]
 async fn refusals_have_their_status_and_findings() {
     let (config, good) = (UploadConfig::new, document().build());
-    assert_eq!(check(config(), request(RAW, good.clone())).await.status(), 200);
+    assert_eq!(
+        check(config(), request(RAW, good.clone())).await.status(),
+        200
+    );
     problem(check(config(), request(RAW, "plain text")).await, 415).await;
     let mut zipped = request(RAW, good.clone());
-    zipped.headers_mut().insert("content-encoding", "gzip".parse().unwrap());
+    zipped
+        .headers_mut()
+        .insert("content-encoding", "gzip".parse().unwrap());
     problem(check(config(), zipped).await, 415).await;
 
     let damaged = Archive::package([Item::stored("a.bin", "a").with(|item| item.crc ^= 1)]);
@@ -149,7 +193,12 @@ async fn refusals_have_their_status_and_findings() {
 
     let failed = Problem::from(io::Error::other("/srv/secret is full"));
     assert!(failed.to_string().contains("secret"));
-    assert!(!problem(failed.into_response(), 500).await.to_string().contains("secret"));
+    assert!(
+        !problem(failed.into_response(), 500)
+            .await
+            .to_string()
+            .contains("secret")
+    );
 }
 
 #[tokio::test]
@@ -157,7 +206,12 @@ async fn the_size_limit_holds_with_or_without_a_length() {
     let package = document().build();
     let config = |less| UploadConfig::new().limit(Limit::InputBytes, package.len() as u64 - less);
     for (content_type, body) in [(RAW, package.clone()), (FORM, form(&package))] {
-        assert_eq!(check(config(0), request(content_type, body.clone())).await.status(), 200);
+        assert_eq!(
+            check(config(0), request(content_type, body.clone()))
+                .await
+                .status(),
+            200
+        );
         for body in [Body::from_stream(chunks(&body, 100)), Body::from(body)] {
             let refusal = problem(check(config(1), request(content_type, body)).await, 413).await;
             assert_eq!(refusal["limit"], "max-input-bytes");
@@ -168,13 +222,39 @@ async fn the_size_limit_holds_with_or_without_a_length() {
 #[tokio::test]
 async fn bad_forms_are_refused() {
     let (config, whole) = (UploadConfig::new, form(&document().build()));
-    assert_eq!(check(config().field("file"), request(FORM, whole.clone())).await.status(), 200);
-    problem(check(config().field("note"), request(FORM, whole.clone())).await, 415).await;
-    problem(check(config().field("absent"), request(FORM, whole.clone())).await, 400).await;
-    problem(check(config(), request("multipart/form-data", whole.clone())).await, 400).await;
-    problem(check(config(), request(FORM, whole.slice(..whole.len() / 2))).await, 400).await;
+    assert_eq!(
+        check(config().field("file"), request(FORM, whole.clone()))
+            .await
+            .status(),
+        200
+    );
+    problem(
+        check(config().field("note"), request(FORM, whole.clone())).await,
+        415,
+    )
+    .await;
+    problem(
+        check(config().field("absent"), request(FORM, whole.clone())).await,
+        400,
+    )
+    .await;
+    problem(
+        check(config(), request("multipart/form-data", whole.clone())).await,
+        400,
+    )
+    .await;
+    problem(
+        check(config(), request(FORM, whole.slice(..whole.len() / 2))).await,
+        400,
+    )
+    .await;
     let endless_header = format!("--edge\r\nA: {}\r\n\r\n", "a".repeat(9000));
-    for body in ["", "--edge--", "--edge\r\n\r\nbare\r\n--edge--", &endless_header] {
+    for body in [
+        "",
+        "--edge--",
+        "--edge\r\n\r\nbare\r\n--edge--",
+        &endless_header,
+    ] {
         problem(check(config(), request(FORM, body.to_owned())).await, 400).await;
     }
     let long_lead = [&[b'a'; 70_000], &whole[..]].concat();
@@ -197,7 +277,11 @@ async fn the_layer_discards_a_body_that_no_handler_read() {
     let end = stream::once(async { end.send(()).map(|()| Bytes::new()).map_err(|()| "gone") });
     let body = Body::from_stream(stream::iter([Ok(noise(1, 100))]).chain(end));
     let app = Router::new().route("/", post(async || StatusCode::FORBIDDEN));
-    let response = app.layer(UploadConfig::new()).oneshot(request(RAW, body)).await.unwrap();
+    let response = app
+        .layer(UploadConfig::new())
+        .oneshot(request(RAW, body))
+        .await
+        .unwrap();
     assert_eq!(response.status(), 403);
     timeout(HANG, ended).await.unwrap().unwrap();
 }
@@ -208,7 +292,9 @@ async fn a_download_is_a_package_with_harmless_headers() {
         writer.add_part("/a.xml", "application/xml", "<a/>").await?;
         writer.finish().await
     });
-    let download = Download::new(package).content_type("a\r\nb: c").file_name("ü\"\r\n/.zip");
+    let download = Download::new(package)
+        .content_type("a\r\nb: c")
+        .file_name("ü\"\r\n/.zip");
     let response = download.into_response();
     assert_eq!(response.headers()["content-type"], RAW);
     assert_eq!(
@@ -240,7 +326,9 @@ async fn a_reply_needs_the_disk_only_for_a_client_that_does_not_read() {
     let (body, taken) = counted(&package);
     let response = copy(no_disk.stall_timeout(Duration::from_millis(10)), body).await;
     until_taken(&taken, package.len()).await;
-    let error = to_bytes(response.into_body(), usize::MAX).await.unwrap_err();
+    let error = to_bytes(response.into_body(), usize::MAX)
+        .await
+        .unwrap_err();
     assert!(error.to_string().contains("set aside"), "{error}");
 }
 
@@ -251,7 +339,11 @@ async fn a_reply_refuses_early_and_aborts_late() {
     let response = copy(UploadConfig::new(), counted(&late).0).await;
     assert_eq!(response.status(), 200);
     let (mut body, mut output) = (response.into_body().into_data_stream(), Vec::new());
-    while let Ok(chunk) = body.next().await.expect("the response does not end cleanly") {
+    while let Ok(chunk) = body
+        .next()
+        .await
+        .expect("the response does not end cleanly")
+    {
         output.extend_from_slice(&chunk);
     }
     assert!(output.len() > 3 << 20);
@@ -260,8 +352,10 @@ async fn a_reply_refuses_early_and_aborts_late() {
 
 #[tokio::test]
 async fn a_file_is_found_however_its_name_is_spelt() {
-    for (spelling, name) in [("filename*=utf-8''%C3%BC.zip", "ü.zip"), (r#"filename="a\""#, r"a\")]
-    {
+    for (spelling, name) in [
+        ("filename*=utf-8''%C3%BC.zip", "ü.zip"),
+        (r#"filename="a\""#, r"a\"),
+    ] {
         let body = format!(
             "--edge\r\nContent-Disposition: form-data; name=file; {spelling}\r\n\r\nx\r\n--edge--"
         );
@@ -275,7 +369,9 @@ async fn a_file_is_found_however_its_name_is_spelt() {
 #[tokio::test]
 async fn options_of_the_handler_keep_the_limits_of_the_layer() {
     async fn handler(upload: Upload) -> Result<(), Problem> {
-        let reader = upload.into_reader().with_options(ReadOptions::new().types_first(true));
+        let reader = upload
+            .into_reader()
+            .with_options(ReadOptions::new().types_first(true));
         reader.finish().await?;
         Ok(())
     }
@@ -291,22 +387,33 @@ async fn a_tee_gets_the_package_without_its_form() {
     let flat = edited(&zip, Edit::new(), WriteOptions::new().format(Format::Flat)).unwrap();
     for package in [zip, flat] {
         let body = Body::from_stream(chunks(&form(&package), 100));
-        let upload = Upload::from_request(request(FORM, body), &()).await.unwrap();
+        let upload = Upload::from_request(request(FORM, body), &())
+            .await
+            .unwrap();
         // The pipe is smaller than a chunk, and its other end sees an end only if it is shut down.
         let (sink, mut tap) = tokio::io::duplex(16);
         let mut reader = upload.tee(sink).into_reader();
         let read = async { while reader.next_event().await.unwrap().is_some() {} };
         let mut copy = Vec::new();
         let tapped = tokio::io::copy(&mut tap, &mut copy);
-        timeout(HANG, async { tokio::join!(read, tapped) }).await.unwrap().1.unwrap();
+        timeout(HANG, async { tokio::join!(read, tapped) })
+            .await
+            .unwrap()
+            .1
+            .unwrap();
         assert!(copy == package);
     }
 }
 
 #[tokio::test]
 async fn a_tee_that_fails_is_the_servers_fault() {
-    let upload = Upload::from_request(request(RAW, document().build()), &()).await.unwrap();
+    let upload = Upload::from_request(request(RAW, document().build()), &())
+        .await
+        .unwrap();
     let (sink, _) = tokio::io::duplex(16);
     let error = upload.tee(sink).into_reader().finish().await.unwrap_err();
-    assert_eq!(Problem::from(error).status(), StatusCode::INTERNAL_SERVER_ERROR);
+    assert_eq!(
+        Problem::from(error).status(),
+        StatusCode::INTERNAL_SERVER_ERROR
+    );
 }

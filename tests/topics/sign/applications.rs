@@ -16,7 +16,14 @@ fn run(signer: Signer<PrivateKey>, package: &Bytes) -> (Bytes, Signed) {
     let mut output = Vec::new();
     let signed = block_on(signer.sign(cut(package, || 97), Writer::from_tokio(&mut output)));
     let output = Bytes::from(output);
-    assert!(verify(&output).signatures().last().unwrap().findings().is_empty());
+    assert!(
+        verify(&output)
+            .signatures()
+            .last()
+            .unwrap()
+            .findings()
+            .is_empty()
+    );
     (output, signed.unwrap())
 }
 
@@ -39,7 +46,9 @@ fn package(items: &[(&str, &str, &str)]) -> Bytes {
         types += &format!(r#"<Override PartName="/{name}" ContentType="{media_type}"/>"#);
         archive.items.push(Item::deflated(name, content));
     }
-    archive.items.push(Item::deflated(TYPES_NAME, types + "</Types>"));
+    archive
+        .items
+        .push(Item::deflated(TYPES_NAME, types + "</Types>"));
     archive.build()
 }
 
@@ -49,12 +58,36 @@ fn xps(prefix: &str) -> Bytes {
     let page = link("f", "required-resource", "font.odttf");
     package(&[
         ("_rels/.rels", known::RELATIONSHIPS_MEDIA_TYPE, &rels(&root)),
-        ("s.fdseq", "application/vnd.ms-package.xps-fixeddocumentsequence+xml", "<s/>"),
-        ("d.fdoc", "application/vnd.ms-package.xps-fixeddocument+xml", "<d/>"),
-        ("1.fpage", "application/vnd.ms-package.xps-fixedpage+xml", "<p/>"),
-        ("_rels/1.fpage.rels", known::RELATIONSHIPS_MEDIA_TYPE, &rels(&page)),
-        ("2.fpage", "application/vnd.ms-package.xps-fixedpage+xml", "<p/>"),
-        ("font.odttf", "application/vnd.ms-package.obfuscated-opentype", "glyphs"),
+        (
+            "s.fdseq",
+            "application/vnd.ms-package.xps-fixeddocumentsequence+xml",
+            "<s/>",
+        ),
+        (
+            "d.fdoc",
+            "application/vnd.ms-package.xps-fixeddocument+xml",
+            "<d/>",
+        ),
+        (
+            "1.fpage",
+            "application/vnd.ms-package.xps-fixedpage+xml",
+            "<p/>",
+        ),
+        (
+            "_rels/1.fpage.rels",
+            known::RELATIONSHIPS_MEDIA_TYPE,
+            &rels(&page),
+        ),
+        (
+            "2.fpage",
+            "application/vnd.ms-package.xps-fixedpage+xml",
+            "<p/>",
+        ),
+        (
+            "font.odttf",
+            "application/vnd.ms-package.obfuscated-opentype",
+            "glyphs",
+        ),
         ("extra.bin", "application/octet-stream", "extra"),
     ])
 }
@@ -72,8 +105,10 @@ fn loose_documents() -> [Bytes; 2] {
     for item in &mut archive.items {
         let name = String::from_utf8(item.name.clone()).unwrap();
         if name.ends_with(".rels") {
-            *item =
-                Item::deflated(&name, item.text().replace("<Relationship ", "\n <Relationship "));
+            *item = Item::deflated(
+                &name,
+                item.text().replace("<Relationship ", "\n <Relationship "),
+            );
         }
     }
     let forwards = archive.build();
@@ -90,10 +125,16 @@ fn is_loose(package: &Bytes, item: &str) -> bool {
 fn dotnet_finds_empty_element_tags_and_media_types_as_they_stand() {
     let media_type = "text/plain; charset=&quot;a b&quot;";
     let input = package(&[("a.txt", media_type, "text")]);
-    let (output, _) = run(signer("rsa").object("own", "<a xmlns='urn:a' b='>'></a>"), &input);
+    let (output, _) = run(
+        signer("rsa").object("own", "<a xmlns='urn:a' b='>'></a>"),
+        &input,
+    );
     assert!(verify(&output).is_conforming());
     let text = item_text(&output, SIGNATURE);
-    assert!(text.contains(&format!(r#"URI="/a.txt?ContentType={media_type}""#)), "{text}");
+    assert!(
+        text.contains(&format!(r#"URI="/a.txt?ContentType={media_type}""#)),
+        "{text}"
+    );
     assert!(text.contains(r#"<a xmlns="urn:a" b=">"/>"#), "{text}");
 
     let text = item_text(&sign(&document().build()), SIGNATURE);
@@ -110,7 +151,10 @@ fn office_finds_all_that_its_schema_demands() {
     let text = item_text(&sign(&document().build()), SIGNATURE);
     let inside = text.split_once("<SignatureInfoV1").unwrap().1;
     let inside = inside.split_once("</SignatureInfoV1>").unwrap().0;
-    let names = inside.split('<').skip(1).filter_map(|tag| tag.split(['>', '/']).next());
+    let names = inside
+        .split('<')
+        .skip(1)
+        .filter_map(|tag| tag.split(['>', '/']).next());
     assert_eq!(
         Vec::from_iter(names.filter(|name| !name.is_empty())).join(" "),
         "SetupID SignatureText SignatureImage SignatureComments WindowsVersion OfficeVersion \
@@ -130,7 +174,10 @@ fn office_has_all_but_the_core_properties_signed_and_no_white_space() {
             let verification = verify(&output);
             let coverage = verification.signatures()[0].coverage();
             assert!(verification.is_conforming());
-            assert_eq!(coverage.unsigned_parts(), [PartName::new("/docProps/a.core").unwrap()]);
+            assert_eq!(
+                coverage.unsigned_parts(),
+                [PartName::new("/docProps/a.core").unwrap()]
+            );
             assert_eq!(
                 Vec::from_iter(coverage.unsigned_relationships().iter().map(|it| it.id())),
                 ["core"]
@@ -151,8 +198,15 @@ fn white_space_stays_only_where_an_earlier_signature_depends_on_it() {
 
         let (by_bytes, _) = run(signer("rsa").for_application(Application::Vsix), &input);
         let (output, signed) = run(auto(), &by_bytes);
-        assert_eq!(item_text(&output, DOCUMENT_RELS), item_text(&input, DOCUMENT_RELS));
-        assert_eq!(signed.broken().len(), 1, "it signs the list of signatures too");
+        assert_eq!(
+            item_text(&output, DOCUMENT_RELS),
+            item_text(&input, DOCUMENT_RELS)
+        );
+        assert_eq!(
+            signed.broken().len(),
+            1,
+            "it signs the list of signatures too"
+        );
     }
 }
 
@@ -162,12 +216,22 @@ fn xps_has_its_pages_signed_and_relationships_selected_by_type() {
         let (output, signed) = run(auto(), &xps(prefix));
         let expected = "/1.fpage /2.fpage /d.fdoc /s.fdseq /font.odttf /_rels/.rels \
             /_rels/1.fpage.rels /_rels/2.fpage.rels /_rels/d.fdoc.rels /_rels/s.fdseq.rels";
-        assert_eq!(BTreeSet::from_iter(covered(&signed)), expected.split_whitespace().collect());
+        assert_eq!(
+            BTreeSet::from_iter(covered(&signed)),
+            expected.split_whitespace().collect()
+        );
         assert!(verify(&output).is_conforming());
         let text = item_text(&output, SIGNATURE);
         assert!(!text.contains("SourceId"));
-        for segment in ["fixedrepresentation", "signature-definitions", "storyfragments"] {
-            assert!(text.contains(&format!(r#"SourceType="{prefix}{segment}""#)), "{segment}");
+        for segment in [
+            "fixedrepresentation",
+            "signature-definitions",
+            "storyfragments",
+        ] {
+            assert!(
+                text.contains(&format!(r#"SourceType="{prefix}{segment}""#)),
+                "{segment}"
+            );
         }
 
         let font = rel("f", &format!("{prefix}required-resource"), "extra.bin");
@@ -190,7 +254,11 @@ fn vsix_has_the_bytes_of_every_part_signed() {
     assert!(!text.contains("RelationshipTransform") && !text.contains("SignedProperties"));
 
     let edit = block_on(removal(Reader::from_bytes(output.clone()), |_| true)).unwrap();
-    assert!(verify(&edited(&output, edit, WriteOptions::new()).unwrap()).signatures().is_empty());
+    assert!(
+        verify(&edited(&output, edit, WriteOptions::new()).unwrap())
+            .signatures()
+            .is_empty()
+    );
 }
 
 #[test]
@@ -202,8 +270,14 @@ fn what_an_application_would_refuse_is_refused() {
     ] {
         assert!(matches!(attempt(signer, &vsix()), Err(Error::Key(it)) if it.contains("RSA")));
     }
-    assert!(matches!(attempt(auto().canonical_xml(true), &xps(XPS)), Err(Error::Usage(_))));
-    assert!(matches!(attempt(auto().relationships(|_| true), &vsix()), Err(Error::Usage(_))));
+    assert!(matches!(
+        attempt(auto().canonical_xml(true), &xps(XPS)),
+        Err(Error::Usage(_))
+    ));
+    assert!(matches!(
+        attempt(auto().relationships(|_| true), &vsix()),
+        Err(Error::Usage(_))
+    ));
     let for_xps = signer("rsa").for_application(Application::Xps);
     assert!(matches!(attempt(for_xps, &vsix()), Err(Error::Usage(_))));
 }
@@ -212,15 +286,23 @@ fn what_an_application_would_refuse_is_refused() {
 fn a_package_of_no_known_application_has_everything_signed() {
     let input = package(&[("a.txt", "text/plain", "text")]);
     let (output, signed) = run(auto(), &input);
-    assert_eq!([signed.application(), signed.preferred_application()], [None, None]);
+    assert_eq!(
+        [signed.application(), signed.preferred_application()],
+        [None, None]
+    );
     assert_eq!(output, run(signer("rsa"), &input).0);
-    assert_eq!(run(signer("rsa"), &vsix()).1.preferred_application(), Some(Application::Vsix));
+    assert_eq!(
+        run(signer("rsa"), &vsix()).1.preferred_application(),
+        Some(Application::Vsix)
+    );
 }
 
 #[test]
 fn a_pkcs7_signature_is_named_and_can_be_removed() {
-    let msix =
-        package(&[("a.txt", "text/plain", ""), ("AppxSignature.p7x", "application/a", "PKCX")]);
+    let msix = package(&[
+        ("a.txt", "text/plain", ""),
+        ("AppxSignature.p7x", "application/a", "PKCX"),
+    ]);
     let nupkg = with_item(&document().build(), ".signature.p7s", "0");
     for (input, format) in [(msix, "MSIX"), (nupkg, "NuGet")] {
         let verification = verify(&input);

@@ -21,13 +21,21 @@ fn signed() -> Bytes {
 fn assert_sound(package: &Bytes, signatures: usize) {
     let verification = verify(package);
     assert_eq!(verification.signatures().len(), signatures);
-    assert!(verification.is_intact() && verification.is_complete(), "{verification:#?}");
+    assert!(
+        verification.is_intact() && verification.is_complete(),
+        "{verification:#?}"
+    );
     assert_eq!(verification.problems(), []);
 }
 
 fn failures(verification: &Verification) -> Vec<(Code, &str)> {
-    let problems = verification.signatures().iter().flat_map(|signature| signature.problems());
-    problems.map(|problem| (problem.code(), problem.reference().unwrap_or_default())).collect()
+    let problems = verification
+        .signatures()
+        .iter()
+        .flat_map(|signature| signature.problems());
+    problems
+        .map(|problem| (problem.code(), problem.reference().unwrap_or_default()))
+        .collect()
 }
 
 fn unsigned(package: &Bytes) -> Vec<String> {
@@ -35,7 +43,12 @@ fn unsigned(package: &Bytes) -> Vec<String> {
     assert!(verification.is_intact(), "{verification:#?}");
     let coverage = verification.signatures()[0].coverage();
     (coverage.unsigned_parts().iter().map(PartName::to_string))
-        .chain(coverage.unsigned_relationships().iter().map(|it| it.id().into()))
+        .chain(
+            coverage
+                .unsigned_relationships()
+                .iter()
+                .map(|it| it.id().into()),
+        )
         .chain(coverage.other_items().iter().cloned())
         .collect()
 }
@@ -48,7 +61,10 @@ fn every_key_signs_with_every_strong_digest() {
             let signer = signer(name).digest(digest);
             let package = sign_with(&signer, &document().build(), WriteOptions::new()).unwrap();
             let verification = verify(&package);
-            assert!(verification.is_intact() && verification.is_complete(), "{name} {digest}");
+            assert!(
+                verification.is_intact() && verification.is_complete(),
+                "{name} {digest}"
+            );
             let signature = &verification.signatures()[0];
             assert_eq!(signature.signer(), Some(&certificate(name)));
             assert_eq!(signature.time().unwrap().as_str(), "2030-01-01T00:00:00Z");
@@ -63,7 +79,10 @@ fn signing_is_deterministic_valid_and_keeps_stored_bytes() {
     assert_eq!(package, signed());
     assert!(validate(&package).passes(Profile::Strict));
     let name = "word/document.xml";
-    assert_eq!(Archive::parse(&package).item(name).body, original.item(name).body);
+    assert_eq!(
+        Archive::parse(&package).item(name).body,
+        original.item(name).body
+    );
 }
 
 #[test]
@@ -75,7 +94,13 @@ fn an_unsigned_package_meets_no_demand() {
 #[test]
 fn a_change_names_its_reference() {
     let cases = [
-        ("word/document.xml", "<text>", "<text >", Code::DigestMismatch, "/word/document.xml"),
+        (
+            "word/document.xml",
+            "<text>",
+            "<text >",
+            Code::DigestMismatch,
+            "/word/document.xml",
+        ),
         (
             DOCUMENT_RELS,
             "example.org",
@@ -83,8 +108,20 @@ fn a_change_names_its_reference() {
             Code::DigestMismatch,
             "/word/_rels/document.xml.rels",
         ),
-        (TYPES_NAME, "main+xml", "Main+xml", Code::MediaTypeMismatch, "/word/document.xml"),
-        (SIGNATURE, "Value>2030", "Value>2029", Code::DigestMismatch, "#idPackageObject"),
+        (
+            TYPES_NAME,
+            "main+xml",
+            "Main+xml",
+            Code::MediaTypeMismatch,
+            "/word/document.xml",
+        ),
+        (
+            SIGNATURE,
+            "Value>2030",
+            "Value>2029",
+            Code::DigestMismatch,
+            "#idPackageObject",
+        ),
         (
             SIGNATURE,
             "SigningTime>2030",
@@ -92,24 +129,43 @@ fn a_change_names_its_reference() {
             Code::DigestMismatch,
             "#idSignedProperties",
         ),
-        (SIGNATURE, "Type>1<", "Type>2<", Code::DigestMismatch, "#idOfficeObject"),
+        (
+            SIGNATURE,
+            "Type>1<",
+            "Type>2<",
+            Code::DigestMismatch,
+            "#idOfficeObject",
+        ),
     ];
     for (item, old, new, code, reference) in cases {
         let verification = verify(&tampered(&signed(), item, old, new));
         assert_eq!(failures(&verification), [(code, reference)]);
         let signature = &verification.signatures()[0];
         assert_eq!(signature.time().is_none(), reference == "#idPackageObject");
-        assert_eq!(signature.objects().is_empty(), reference == "#idOfficeObject");
+        assert_eq!(
+            signature.objects().is_empty(),
+            reference == "#idOfficeObject"
+        );
     }
 }
 
 #[test]
 fn additions_show_as_unsigned() {
-    let package = with_item(&with_item(&signed(), "extra.png", "new"), "[trash]/0.dat", "junk");
+    let package = with_item(
+        &with_item(&signed(), "extra.png", "new"),
+        "[trash]/0.dat",
+        "junk",
+    );
     let added = rel("added", "urn:added", "../extra.png") + "</Relationships>";
     let package = tampered(&package, DOCUMENT_RELS, "</Relationships>", &added);
-    assert_eq!(unsigned(&package), ["/extra.png", "added", "/[trash]/0.dat"]);
-    assert_eq!(unsigned(&with_item(&signed(), "empty.odd", "")), ["/empty.odd"]);
+    assert_eq!(
+        unsigned(&package),
+        ["/extra.png", "added", "/[trash]/0.dat"]
+    );
+    assert_eq!(
+        unsigned(&with_item(&signed(), "empty.odd", "")),
+        ["/empty.odd"]
+    );
 }
 
 #[test]
@@ -121,7 +177,14 @@ fn extension_elements_among_relationships_show_as_unsigned() {
     );
     let wrap = |package: &Bytes| tampered(package, DOCUMENT_RELS, &image, &wrapped);
     assert_eq!(unsigned(&wrap(&signed())), [format!("/{DOCUMENT_RELS}")]);
-    assert_sound(&sign(&with_item(&document().build(), DOCUMENT_RELS, rels(&wrapped))), 1);
+    assert_sound(
+        &sign(&with_item(
+            &document().build(),
+            DOCUMENT_RELS,
+            rels(&wrapped),
+        )),
+        1,
+    );
 }
 
 #[test]
@@ -130,7 +193,10 @@ fn relationships_may_be_spelt_and_ordered_anew() {
         <!-- moved --> <r:Relationship TargetMode='External' Target='https://example.org/' Type='urn:link' Id='link'/>
         <r:Relationship Id="image" Type="urn:image" Target="media/a&#46;png" TargetMode="Internal"> </r:Relationship>
     </r:Relationships>"#;
-    assert_sound(&with_item(&signed(), DOCUMENT_RELS, utf16(respelt, true)), 1);
+    assert_sound(
+        &with_item(&signed(), DOCUMENT_RELS, utf16(respelt, true)),
+        1,
+    );
 }
 
 #[test]
@@ -156,15 +222,22 @@ fn a_selection_leaves_the_rest_free_to_change() {
     assert_eq!(unsigned(&package), ["/docProps/a.core", "link"]);
 
     let signer = signer.parts(|_| false).relationships(|_| false);
-    assert!(matches!(sign_with(&signer, &original, WriteOptions::new()), Err(Error::Usage(_))));
+    assert!(matches!(
+        sign_with(&signer, &original, WriteOptions::new()),
+        Err(Error::Usage(_))
+    ));
 }
 
 #[test]
 fn signatures_survive_every_layout_and_can_be_added_in_each() {
-    let interleaved = WriteOptions::new().layout(Layout::Interleaved).piece_size(100);
-    for options in
-        [WriteOptions::new(), interleaved, WriteOptions::new().format(Format::Flat).exact(true)]
-    {
+    let interleaved = WriteOptions::new()
+        .layout(Layout::Interleaved)
+        .piece_size(100);
+    for options in [
+        WriteOptions::new(),
+        interleaved,
+        WriteOptions::new().format(Format::Flat).exact(true),
+    ] {
         let converted = edited(&signed(), Edit::new().recompress(true), options.clone()).unwrap();
         assert_sound(&converted, 1);
         assert_sound(&sign_with(&signer("p256"), &converted, options).unwrap(), 2);
@@ -185,21 +258,34 @@ fn items_may_come_in_any_order() {
 
 #[test]
 fn canonical_xml_survives_respelling_and_inline_flat() {
-    let original = with_item(&document().build(), "a.xml", "<a y='2\r\n3' x='1'><!--c--><b/></a>");
+    let original = with_item(
+        &document().build(),
+        "a.xml",
+        "<a y='2\r\n3' x='1'><!--c--><b/></a>",
+    );
     let signer = signer("p256").canonical_xml(true);
     let package = sign_with(&signer, &original, WriteOptions::new()).unwrap();
     let respelt = utf16(r#"<a x="1" y="2 3"><!--c--><b></b></a>"#, false);
     assert_sound(&with_item(&package, "a.xml", respelt), 1);
     assert_sound(
-        &edited(&package, Edit::new(), WriteOptions::new().format(Format::Flat)).unwrap(),
+        &edited(
+            &package,
+            Edit::new(),
+            WriteOptions::new().format(Format::Flat),
+        )
+        .unwrap(),
         1,
     );
     let changed = verify(&tampered(&package, "a.xml", "--c--", "--d--"));
     assert_eq!(failures(&changed), [(Code::DigestMismatch, "/a.xml")]);
     let escaped = verify(&tampered(&package, "a.xml", "2\r\n3", "2&#10;3"));
     assert_eq!(failures(&escaped), [(Code::DigestMismatch, "/a.xml")]);
-    let recoded =
-        verify(&tampered(&package, "a.xml", "<a", "<?xml version='1.0' encoding='ISO-8859-1'?><a"));
+    let recoded = verify(&tampered(
+        &package,
+        "a.xml",
+        "<a",
+        "<?xml version='1.0' encoding='ISO-8859-1'?><a",
+    ));
     assert_eq!(failures(&recoded), [(Code::Xml, "/a.xml")]);
 }
 
@@ -207,14 +293,19 @@ fn canonical_xml_survives_respelling_and_inline_flat() {
 fn a_package_is_signed_as_it_is_written_on_another_task() {
     let task = async {
         let unsigned = Writer::stream(async |mut writer| {
-            writer.add_part("/süd/a&b.txt", r#"text/x+y; name="50% #1""#, "hello").await?;
+            writer
+                .add_part("/süd/a&b.txt", r#"text/x+y; name="50% #1""#, "hello")
+                .await?;
             writer.finish().await
         });
         let mut package = Vec::new();
-        signer("p256").sign(Reader::new(unsigned), Writer::from_tokio(&mut package)).await?;
+        signer("p256")
+            .sign(Reader::new(unsigned), Writer::from_tokio(&mut package))
+            .await?;
         let (package, verifier) = (Bytes::from(package), Verifier::new());
-        let direct =
-            verifier.verify_package(&opcstream::Package::open(package.clone()).await?).await?;
+        let direct = verifier
+            .verify_package(&opcstream::Package::open(package.clone()).await?)
+            .await?;
         Ok::<_, Error>([direct, verifier.verify(Reader::from_bytes(package)).await?])
     };
     let runtime = tokio::runtime::Runtime::new().unwrap();
@@ -226,12 +317,20 @@ fn a_package_is_signed_as_it_is_written_on_another_task() {
 #[test]
 fn objects_are_signed_and_returned_in_canonical_form() {
     let with = |id, content| {
-        sign_with(&signer("p256").object(id, content), &document().build(), WriteOptions::new())
+        sign_with(
+            &signer("p256").object(id, content),
+            &document().build(),
+            WriteOptions::new(),
+        )
     };
     let verification = verify(&with("note", "<n xmlns='urn:n' b='2' a='1'/>").unwrap());
     let object = &verification.signatures()[0].objects()[1];
     assert_eq!(object.id(), "note");
-    assert!(object.xml().ends_with(r#"<n xmlns="urn:n" a="1" b="2"></n></Object>"#));
+    assert!(
+        object
+            .xml()
+            .ends_with(r#"<n xmlns="urn:n" a="1" b="2"></n></Object>"#)
+    );
     let refused = [
         ("idPackageObject", ""),
         ("a b", ""),
@@ -239,7 +338,10 @@ fn objects_are_signed_and_returned_in_canonical_form() {
         ("a", "<b Id='idOfficeObject'/>"),
     ];
     for (id, content) in refused {
-        assert!(matches!(with(id, content), Err(Error::Usage(_))), "{id} {content}");
+        assert!(
+            matches!(with(id, content), Err(Error::Usage(_))),
+            "{id} {content}"
+        );
     }
 }
 
@@ -252,7 +354,12 @@ impl SigningKey for Remote {
         algorithm: DigestAlgorithm,
         digest: &[u8],
     ) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>> {
-        let fixed = self.0.as_ref().ok_or("offline")?.sign(algorithm, digest).await?;
+        let fixed = self
+            .0
+            .as_ref()
+            .ok_or("offline")?
+            .sign(algorithm, digest)
+            .await?;
         let mut content = Vec::new();
         for half in fixed.chunks(fixed.len() / 2) {
             let number = &half[half.iter().take_while(|&&byte| byte == 0).count()..];
@@ -272,9 +379,15 @@ fn a_key_held_elsewhere_signs_and_is_checked() {
     assert_sound(&attempt(Some(key("p256"))).unwrap(), 1);
     assert!(matches!(attempt(Some(key("p384"))), Err(Error::Key(_))));
     assert!(matches!(attempt(None), Err(Error::Signing(_))));
-    assert!(matches!(Signer::new(key("rsa"), [certificate("p256")]), Err(Error::Key(_))));
+    assert!(matches!(
+        Signer::new(key("rsa"), [certificate("p256")]),
+        Err(Error::Key(_))
+    ));
     let weak = signer("rsa").digest(DigestAlgorithm::Sha1);
-    assert!(matches!(sign_with(&weak, &signed(), WriteOptions::new()), Err(Error::Usage(_))));
+    assert!(matches!(
+        sign_with(&weak, &signed(), WriteOptions::new()),
+        Err(Error::Usage(_))
+    ));
 }
 
 #[test]
@@ -283,11 +396,16 @@ fn a_stream_needs_no_disk_whatever_the_digest() {
     let parts =
         parts.chain([Item::deflated("a.xml", prose(1, 200_000)).descriptor(Descriptor::PLAIN)]);
     let signer = signer("p256").digest(DigestAlgorithm::Sha512);
-    let package =
-        sign_with(&signer, &Archive::package(parts).build(), WriteOptions::new()).unwrap();
+    let package = sign_with(
+        &signer,
+        &Archive::package(parts).build(),
+        WriteOptions::new(),
+    )
+    .unwrap();
     let run = |verifier: Verifier| {
-        let options =
-            ReadOptions::new().limit(Limit::SetAsideMemory, 64 << 10).limit(Limit::SetAsideDisk, 0);
+        let options = ReadOptions::new()
+            .limit(Limit::SetAsideMemory, 64 << 10)
+            .limit(Limit::SetAsideDisk, 0);
         block_on(verifier.verify(cut(&package, || 1000).with_options(options))).unwrap()
     };
     assert!(run(Verifier::new()).is_intact());
@@ -299,13 +417,19 @@ fn a_stream_needs_no_disk_whatever_the_digest() {
 #[test]
 fn signatures_are_removed_one_by_one() {
     let remove = |package: &Bytes, name: &str| {
-        let edit = block_on(removal(Reader::from_bytes(package.clone()), |it| *it == name));
+        let edit = block_on(removal(Reader::from_bytes(package.clone()), |it| {
+            *it == name
+        }));
         edited(package, edit.unwrap(), WriteOptions::new()).unwrap()
     };
     let one = remove(&sign(&signed()), "/_xmlsignatures/sig1.xml");
     assert_sound(&one, 1);
     let none = read(&remove(&one, "/_xmlsignatures/sig2.xml")).unwrap();
-    assert!(none.parts.keys().eq(read(&document().build()).unwrap().parts.keys()));
+    assert!(
+        none.parts
+            .keys()
+            .eq(read(&document().build()).unwrap().parts.keys())
+    );
     assert!(!none.text("/_rels/.rels").contains(known::SIGNATURE_ORIGIN));
 }
 
@@ -329,7 +453,9 @@ fn damage_to_a_signature_is_never_a_panic_or_another_claim() {
 #[test]
 fn an_item_with_the_origins_name_and_no_type_gives_way() {
     let mut archive = document();
-    archive.items.push(Item::stored("_xmlsignatures/origin.sigs", ""));
+    archive
+        .items
+        .push(Item::stored("_xmlsignatures/origin.sigs", ""));
     assert_sound(&sign(&archive.build()), 1);
 
     archive.items.rotate_left(1);

@@ -48,7 +48,10 @@ fn stretch(package: &Bytes, start: &str, end: &str) -> String {
 }
 
 fn digest_value(text: &str) -> String {
-    format!("<DigestValue>{}</DigestValue>", BASE64_STANDARD.encode(Sha256::digest(text)))
+    format!(
+        "<DigestValue>{}</DigestValue>",
+        BASE64_STANDARD.encode(Sha256::digest(text))
+    )
 }
 
 fn replace(package: &Bytes, start: &str, end: &str, new: &str) -> Bytes {
@@ -58,24 +61,42 @@ fn replace(package: &Bytes, start: &str, end: &str, new: &str) -> Bytes {
 /// Signs a changed package object afresh. It must still be in canonical form.
 fn resigned(package: &Bytes) -> Bytes {
     let digest = digest_value(&stretch(package, "<Object", "</Object>"));
-    with_new_value(&replace(package, "<DigestValue>", "</DigestValue>", &digest))
+    with_new_value(&replace(
+        package,
+        "<DigestValue>",
+        "</DigestValue>",
+        &digest,
+    ))
 }
 
 /// Signs a changed SignedInfo afresh.
 fn with_new_value(package: &Bytes) -> Bytes {
     let digest = Sha256::digest(stretch(package, "<SignedInfo", "</SignedInfo>"));
     let value = block_on(key("p256").sign(DigestAlgorithm::Sha256, &digest)).unwrap();
-    let value = format!("<SignatureValue>{}</SignatureValue>", BASE64_STANDARD.encode(value));
+    let value = format!(
+        "<SignatureValue>{}</SignatureValue>",
+        BASE64_STANDARD.encode(value)
+    );
     replace(package, "<SignatureValue>", "</SignatureValue>", &value)
 }
 
 fn with_relationship(package: &Bytes, item: &str, type_uri: &str, target: &str) -> Bytes {
-    tampered(package, item, "</Relationships>", &(rel("x", type_uri, target) + "</Relationships>"))
+    tampered(
+        package,
+        item,
+        "</Relationships>",
+        &(rel("x", type_uri, target) + "</Relationships>"),
+    )
 }
 
 fn with_part(package: &Bytes, name: &str, media_type: &str, data: impl AsRef<[u8]>) -> Bytes {
     let entry = format!(r#"<Override PartName="/{name}" ContentType="{media_type}"/></Types>"#);
-    tampered(&with_item(package, name, data), TYPES_NAME, "</Types>", &entry)
+    tampered(
+        &with_item(package, name, data),
+        TYPES_NAME,
+        "</Types>",
+        &entry,
+    )
 }
 
 fn without_key_info() -> Bytes {
@@ -89,18 +110,29 @@ fn with_certificate_part(package: &Bytes, der: &[u8]) -> Bytes {
 }
 
 fn codes(verification: &Verification) -> Vec<Code> {
-    let own = verification.signatures().iter().flat_map(|signature| signature.problems());
-    own.chain(verification.problems()).map(|problem| problem.code()).collect()
+    let own = verification
+        .signatures()
+        .iter()
+        .flat_map(|signature| signature.problems());
+    own.chain(verification.problems())
+        .map(|problem| problem.code())
+        .collect()
 }
 
 fn breaches() -> Vec<(Code, Bytes)> {
     use Code::*;
-    let object =
-        |content: &str| markup("</Signature>", &format!("<Object>{content}</Object></Signature>"));
+    let object = |content: &str| {
+        markup(
+            "</Signature>",
+            &format!("<Object>{content}</Object></Signature>"),
+        )
+    };
     let embedded = |name| BASE64_STANDARD.encode(certificate(name).as_der());
     let alone = |name| {
-        let data =
-            format!("<X509Data><X509Certificate>{}</X509Certificate></X509Data>", embedded(name));
+        let data = format!(
+            "<X509Data><X509Certificate>{}</X509Certificate></X509Data>",
+            embedded(name)
+        );
         markup(&stretch(&SIGNED, "<X509Data>", "</X509Data>"), &data)
     };
     let second_origin = with_part(&SIGNED, "o", known::SIGNATURE_ORIGIN_MEDIA_TYPE, "");
@@ -115,74 +147,187 @@ fn breaches() -> Vec<(Code, Bytes)> {
             OriginSeveral,
             with_relationship(&second_origin, "_rels/.rels", known::SIGNATURE_ORIGIN, "o"),
         ),
-        (OriginMissing, without_item(&SIGNED, "_xmlsignatures/origin.sigs")),
-        (OriginNotEmpty, with_item(&SIGNED, "_xmlsignatures/origin.sigs", "content")),
-        (SignatureMissing, with_relationship(&SIGNED, ORIGIN_RELS, known::SIGNATURE, "none.xml")),
+        (
+            OriginMissing,
+            without_item(&SIGNED, "_xmlsignatures/origin.sigs"),
+        ),
+        (
+            OriginNotEmpty,
+            with_item(&SIGNED, "_xmlsignatures/origin.sigs", "content"),
+        ),
+        (
+            SignatureMissing,
+            with_relationship(&SIGNED, ORIGIN_RELS, known::SIGNATURE, "none.xml"),
+        ),
         (
             SignatureMissing,
             with_relationship(&SIGNED, ORIGIN_RELS, known::SIGNATURE, "/word/document.xml"),
         ),
         (
             SignatureStray,
-            with_part(&SIGNED, "_xmlsignatures/sig2.xml", known::SIGNATURE_MEDIA_TYPE, "<a/>"),
+            with_part(
+                &SIGNED,
+                "_xmlsignatures/sig2.xml",
+                known::SIGNATURE_MEDIA_TYPE,
+                "<a/>",
+            ),
         ),
         (CertificateMissing, without_key_info()),
-        (CertificateStray, with_part(&SIGNED, "a.cer", known::CERTIFICATE_MEDIA_TYPE, "")),
-        (CertificateUnusable, markup("<X509Certificate>M", "<X509Certificate>A")),
-        (CertificateUnusable, with_certificate_part(&without_key_info(), b"no certificate")),
+        (
+            CertificateStray,
+            with_part(&SIGNED, "a.cer", known::CERTIFICATE_MEDIA_TYPE, ""),
+        ),
+        (
+            CertificateUnusable,
+            markup("<X509Certificate>M", "<X509Certificate>A"),
+        ),
+        (
+            CertificateUnusable,
+            with_certificate_part(&without_key_info(), b"no certificate"),
+        ),
         (Xml, object("<open>")),
         (Xml, object("&unknown;")),
-        (Xml, markup("<Signature ", "<!DOCTYPE Signature><Signature ")),
+        (
+            Xml,
+            markup("<Signature ", "<!DOCTYPE Signature><Signature "),
+        ),
         (Markup, markup("<KeyInfo>", "<SignatureValue/><KeyInfo>")),
         (Markup, markup("<Manifest>", "<Manifest><Other/>")),
-        (TooComplex, object(&("<a>".repeat(100_000) + &"</a>".repeat(100_000)))),
-        (TooComplex, object(&format!("<a{}/>", repeat(50_000, |n| format!(" a{n}=''"))))),
-        (TooComplex, markup("<Signature ", &("<!---->".repeat(50_000) + "<Signature "))),
-        (TooComplex, markup(&first_reference, &first_reference.repeat(100))),
+        (
+            TooComplex,
+            object(&("<a>".repeat(100_000) + &"</a>".repeat(100_000))),
+        ),
+        (
+            TooComplex,
+            object(&format!("<a{}/>", repeat(50_000, |n| format!(" a{n}=''")))),
+        ),
+        (
+            TooComplex,
+            markup("<Signature ", &("<!---->".repeat(50_000) + "<Signature ")),
+        ),
+        (
+            TooComplex,
+            markup(&first_reference, &first_reference.repeat(100)),
+        ),
         (RepeatedId, object(r#"<a Id="idSignedProperties"/>"#)),
         (RepeatedId, object(r#"<Object Id="idPackageObject"/>"#)),
-        (ReferenceOutsideSignature, markup("#idOfficeObject", "/word/document.xml")),
-        (ReferenceOutsideSignature, markup("#idOfficeObject", "#nothing")),
+        (
+            ReferenceOutsideSignature,
+            markup("#idOfficeObject", "/word/document.xml"),
+        ),
+        (
+            ReferenceOutsideSignature,
+            markup("#idOfficeObject", "#nothing"),
+        ),
         (
             PackageObjectCount,
-            markup("</Signature>", r#"<Object Id="idPackageObject"/></Signature>"#),
+            markup(
+                "</Signature>",
+                r#"<Object Id="idPackageObject"/></Signature>"#,
+            ),
         ),
         (PackageObjectCount, with_rival(&SIGNED, "idPackageObject_2")),
-        (PackageObjectCount, with_rival(&as_libreoffice_names_it(), "other")),
-        (PackageObjectCount, with_rival(&as_libreoffice_names_it(), "idPackageObject")),
-        (ReferenceOutsideSignature, markup(r#"Id="idPackageObject""#, r#"Id="other""#)),
-        (PackageObjectContent, markup("</Manifest>", "</Manifest><Other/>")),
+        (
+            PackageObjectCount,
+            with_rival(&as_libreoffice_names_it(), "other"),
+        ),
+        (
+            PackageObjectCount,
+            with_rival(&as_libreoffice_names_it(), "idPackageObject"),
+        ),
+        (
+            ReferenceOutsideSignature,
+            markup(r#"Id="idPackageObject""#, r#"Id="other""#),
+        ),
+        (
+            PackageObjectContent,
+            markup("</Manifest>", "</Manifest><Other/>"),
+        ),
         (PackageObjectUnsigned, markup(&first_reference, "")),
-        (PackageObjectUnsigned, markup(&first_reference, &first_reference.repeat(2))),
+        (
+            PackageObjectUnsigned,
+            markup(&first_reference, &first_reference.repeat(2)),
+        ),
         (
             PackageObjectCompatibility,
-            markup("<Manifest", &format!("<Manifest {compatibility} mc:Ignorable=''")),
+            markup(
+                "<Manifest",
+                &format!("<Manifest {compatibility} mc:Ignorable=''"),
+            ),
         ),
-        (ObjectTransform, markup(C14N, &format!("{SELECT}</Transform>{C14N}"))),
-        (ReferenceOutsidePackage, markup(uri, r#"URI="file:///word/document.xml?"#)),
-        (ReferenceOutsidePackage, markup(uri, r#"URI="//example.invalid/document.xml?"#)),
-        (ReferenceNotPartName, markup(uri, r#"URI="/word/../document.xml?"#)),
+        (
+            ObjectTransform,
+            markup(C14N, &format!("{SELECT}</Transform>{C14N}")),
+        ),
+        (
+            ReferenceOutsidePackage,
+            markup(uri, r#"URI="file:///word/document.xml?"#),
+        ),
+        (
+            ReferenceOutsidePackage,
+            markup(uri, r#"URI="//example.invalid/document.xml?"#),
+        ),
+        (
+            ReferenceNotPartName,
+            markup(uri, r#"URI="/word/../document.xml?"#),
+        ),
         (ReferenceNotPartName, markup("main+xml", "main+xml#top")),
         (ReferenceQuery, markup("?ContentType=", "?Type=")),
-        (UnknownTransform, markup("2006/RelationshipTransform", "2006/Other")),
-        (TransformOrder, markup(&format!("</Transform>{C14N}"), "</Transform>")),
-        (TransformRepeated, markup(&rels_reference, &rels_reference.repeat(2))),
-        (TransformRepeated, markup(SELECT, &format!("{SELECT}</Transform>{C14N}{SELECT}"))),
-        (TransformInput, tampered(&SIGNED, "_rels/.rels", "Id=", r#"xml:base="/other/" Id="#)),
-        (TransformInput, tampered(&SIGNED, "_rels/.rels", "Id=", r#"TargetMode="Other" Id="#)),
-        (Canonicalization, markup("TR/2001/REC-xml-c14n-20010315", "2001/10/xml-exc-c14n#")),
+        (
+            UnknownTransform,
+            markup("2006/RelationshipTransform", "2006/Other"),
+        ),
+        (
+            TransformOrder,
+            markup(&format!("</Transform>{C14N}"), "</Transform>"),
+        ),
+        (
+            TransformRepeated,
+            markup(&rels_reference, &rels_reference.repeat(2)),
+        ),
+        (
+            TransformRepeated,
+            markup(SELECT, &format!("{SELECT}</Transform>{C14N}{SELECT}")),
+        ),
+        (
+            TransformInput,
+            tampered(&SIGNED, "_rels/.rels", "Id=", r#"xml:base="/other/" Id="#),
+        ),
+        (
+            TransformInput,
+            tampered(&SIGNED, "_rels/.rels", "Id=", r#"TargetMode="Other" Id="#),
+        ),
+        (
+            Canonicalization,
+            markup("TR/2001/REC-xml-c14n-20010315", "2001/10/xml-exc-c14n#"),
+        ),
         (Algorithm, markup("ecdsa-sha256", "hmac-sha256")),
         (Algorithm, markup("xmlenc#sha256", "xmldsig-more#md5")),
         (Algorithm, alone("short")),
         (TimeProperty, resigned(&markup(&time, &time.repeat(2)))),
         (DigestMismatch, markup("idSignatureTime", "other")),
         (PartMissing, without_item(&SIGNED, "word/media/a.png")),
-        (MediaTypeMismatch, tampered(&SIGNED, TYPES_NAME, "main+xml", "other+xml")),
-        (DigestMismatch, with_item(&SIGNED, "word/media/a.png", "other")),
-        (DigestMismatch, resigned(&markup(r#"SourceId="main""#, r#"SourceId="MAIN""#))),
+        (
+            MediaTypeMismatch,
+            tampered(&SIGNED, TYPES_NAME, "main+xml", "other+xml"),
+        ),
+        (
+            DigestMismatch,
+            with_item(&SIGNED, "word/media/a.png", "other"),
+        ),
+        (
+            DigestMismatch,
+            resigned(&markup(r#"SourceId="main""#, r#"SourceId="MAIN""#)),
+        ),
         (SignatureValue, markup("xmldsig#Object", "xmldsig#Other")),
-        (SignatureValue, with_certificate_part(&alone("p384"), certificate("p256").as_der())),
-        (XadesUnsigned, replace(&SIGNED, PROPERTIES_REFERENCE, "</Reference>", "")),
+        (
+            SignatureValue,
+            with_certificate_part(&alone("p384"), certificate("p256").as_der()),
+        ),
+        (
+            XadesUnsigned,
+            replace(&SIGNED, PROPERTIES_REFERENCE, "</Reference>", ""),
+        ),
         (XadesCertificate, alone("for-servers")),
     ]
 }
@@ -202,12 +347,23 @@ fn with_rival(package: &Bytes, id: &str) -> Bytes {
 /// With white space in the package's relationships, which the digest takes in as LibreOffice's does.
 fn with_digested_white_space() -> Bytes {
     let mut canonical = format!(r#"<Relationships xmlns="{RELATIONSHIPS}">"#);
-    let mut list =
-        Vec::from_iter(item_text(&SIGNED, "_rels/.rels").split("<Relationship ").map(String::from));
+    let mut list = Vec::from_iter(
+        item_text(&SIGNED, "_rels/.rels")
+            .split("<Relationship ")
+            .map(String::from),
+    );
     list.retain(|element| element.starts_with("Id") && !element.contains(known::SIGNATURE_ORIGIN));
     list.sort();
     for element in list {
-        let value = |name| element.split(name).nth(1).unwrap().split('"').next().unwrap();
+        let value = |name| {
+            element
+                .split(name)
+                .nth(1)
+                .unwrap()
+                .split('"')
+                .next()
+                .unwrap()
+        };
         let [id, target, type_uri] = [r#"Id=""#, r#"Target=""#, r#"Type=""#].map(value);
         canonical += &format!(
             r#"<Relationship Id="{id}" Target="{target}" TargetMode="Internal" Type="{type_uri}"></Relationship>"#
@@ -216,14 +372,29 @@ fn with_digested_white_space() -> Bytes {
     canonical += "</Relationships>";
     let quirky = canonical.replacen("<Relationship ", "<text></text><Relationship ", 1);
     let package = resigned(&markup(&digest_value(&canonical), &digest_value(&quirky)));
-    tampered(&package, "_rels/.rels", "</Relationships>", "\n</Relationships>")
+    tampered(
+        &package,
+        "_rels/.rels",
+        "</Relationships>",
+        "\n</Relationships>",
+    )
 }
 
 fn without_signing_certificate() -> Bytes {
     let properties =
         |it: &Bytes| digest_value(&stretch(it, "<xd:SignedProp", "</xd:SignedProperties>"));
-    let package = replace(&SIGNED, "<xd:SigningCertificate>", "</xd:SigningCertificate>", "");
-    with_new_value(&tampered(&package, SIGNATURE, &properties(&SIGNED), &properties(&package)))
+    let package = replace(
+        &SIGNED,
+        "<xd:SigningCertificate>",
+        "</xd:SigningCertificate>",
+        "",
+    );
+    with_new_value(&tampered(
+        &package,
+        SIGNATURE,
+        &properties(&SIGNED),
+        &properties(&package),
+    ))
 }
 
 /// Breaches of form that cannot change what is signed.
@@ -241,16 +412,27 @@ fn findings() -> Vec<(Code, Bytes)> {
     );
     vec![
         (PackageObjectId, as_libreoffice_names_it()),
-        (TimeProperty, resigned(&markup(target, r##"Target="#other""##))),
+        (
+            TimeProperty,
+            resigned(&markup(target, r##"Target="#other""##)),
+        ),
         (TimeProperty, resigned(&markup("idSignatureTime", "other"))),
         (
             TimeProperty,
-            resigned(&replace(&SIGNED, "<mdssi:SignatureT", "</mdssi:SignatureTime>", "")),
+            resigned(&replace(
+                &SIGNED,
+                "<mdssi:SignatureT",
+                "</mdssi:SignatureTime>",
+                "",
+            )),
         ),
         (TimeFormat, resigned(&markup("YYYY-MM-DD", "DD.MM.YYYY"))),
         (TimeValue, resigned(&markup("00:00:00Z", "00:00Z"))),
         (TimeValue, resigned(&markup("00:00:00Z", "00:00:00"))),
-        (XadesTarget, markup(&format!("{target}><xd:"), "Target='#other'><xd:")),
+        (
+            XadesTarget,
+            markup(&format!("{target}><xd:"), "Target='#other'><xd:"),
+        ),
         (XadesNoCertificate, without_signing_certificate()),
         (ReferenceNotPartName, resigned(&in_package_manifest)),
         (TransformWhiteSpace, with_digested_white_space()),
@@ -280,8 +462,12 @@ fn signed_properties_may_be_reached_through_a_signed_manifest() {
     };
     let verification = verify(&with(&to_object));
     assert!(verification.is_conforming() && verification.signatures()[0].is_xades());
-    let changed =
-        tampered(&with(&to_object), SIGNATURE, "<xd:SigningTime>20", "<xd:SigningTime>19");
+    let changed = tampered(
+        &with(&to_object),
+        SIGNATURE,
+        "<xd:SigningTime>20",
+        "<xd:SigningTime>19",
+    );
     assert_eq!(codes(&verify(&changed)), [Code::DigestMismatch]);
     assert_eq!(codes(&verify(&with(""))), [Code::XadesUnsigned]);
 }
@@ -300,18 +486,36 @@ fn each_code_has_a_package_that_earns_it() {
     let mut seen = HashSet::from([Code::NotKept]);
     for (index, (code, package)) in breaches().into_iter().enumerate() {
         let verification = verify(&package);
-        assert_eq!(codes(&verification), [code], "case {index}: {verification:#?}");
+        assert_eq!(
+            codes(&verification),
+            [code],
+            "case {index}: {verification:#?}"
+        );
         assert_eq!(verification.is_intact(), code.is_warning(), "case {index}");
         seen.insert(code);
     }
     for (index, (code, package)) in findings().into_iter().enumerate() {
         let verification = verify(&package);
-        let found = verification.signatures()[0].findings().iter().map(|finding| finding.code());
-        assert_eq!(Vec::from_iter(found), [code], "finding {index}: {verification:#?}");
-        assert!(verification.is_intact() && verification.is_complete(), "finding {index}");
+        let found = verification.signatures()[0]
+            .findings()
+            .iter()
+            .map(|finding| finding.code());
+        assert_eq!(
+            Vec::from_iter(found),
+            [code],
+            "finding {index}: {verification:#?}"
+        );
+        assert!(
+            verification.is_intact() && verification.is_complete(),
+            "finding {index}"
+        );
         assert!(!verification.is_conforming(), "finding {index}");
         let changed = with_item(&package, "word/media/a.png", "other");
-        assert_eq!(codes(&verify(&changed)), [Code::DigestMismatch], "finding {index}");
+        assert_eq!(
+            codes(&verify(&changed)),
+            [Code::DigestMismatch],
+            "finding {index}"
+        );
         seen.insert(code);
     }
     assert!(verify(&SIGNED).is_conforming());
@@ -325,8 +529,9 @@ fn limits_and_bounds_end_the_call() {
         block_on(Verifier::new().verify(Reader::from_bytes(SIGNED.clone()).with_options(options)));
     assert!(matches!(outcome, Err(Error::Package(it)) if it.limit() == Some(Limit::MetadataBytes)));
 
-    let many: String =
-        (0..65).map(|n| rel(&format!("r{n}"), known::SIGNATURE, &format!("{n}.xml"))).collect();
+    let many: String = (0..65)
+        .map(|n| rel(&format!("r{n}"), known::SIGNATURE, &format!("{n}.xml")))
+        .collect();
     let reader = Reader::from_bytes(with_item(&SIGNED, ORIGIN_RELS, rels(&many)));
     let outcome = block_on(Verifier::new().verify(reader));
     assert!(matches!(outcome, Err(Error::Refused(it)) if it.code() == Code::TooComplex));
@@ -335,7 +540,11 @@ fn limits_and_bounds_end_the_call() {
 #[test]
 fn the_deepest_signature_fits_the_stack() {
     let deep = "<a>".repeat(125) + &"</a>".repeat(125);
-    let package = sign_with(&signer("p256").object("deep", &deep), &SIGNED, WriteOptions::new());
+    let package = sign_with(
+        &signer("p256").object("deep", &deep),
+        &SIGNED,
+        WriteOptions::new(),
+    );
     assert!(verify(&package.unwrap()).is_intact());
 }
 
@@ -347,22 +556,38 @@ fn a_certificate_may_be_in_a_part_or_with_the_caller() {
     let verifier = Verifier::new().certificates(["rsa", "p256"].map(certificate));
     assert!(verify_with(&verifier, &without_key_info()).is_intact());
     let unrelated = certificate("p384");
-    let beside_another =
-        verify_with(&verifier, &with_certificate_part(&without_key_info(), unrelated.as_der()));
+    let beside_another = verify_with(
+        &verifier,
+        &with_certificate_part(&without_key_info(), unrelated.as_der()),
+    );
     assert!(beside_another.is_intact() && !beside_another.is_complete());
 
     let edit = block_on(removal(Reader::from_bytes(package.clone()), |_| true)).unwrap();
     let bare = read(&edited(&package, edit, WriteOptions::new()).unwrap()).unwrap();
-    assert!(bare.parts.keys().eq(read(&document().build()).unwrap().parts.keys()));
+    assert!(
+        bare.parts
+            .keys()
+            .eq(read(&document().build()).unwrap().parts.keys())
+    );
 }
 
 #[test]
 fn relationships_are_selected_by_type_and_under_either_name() {
-    let by_id = stretch(&SIGNED, "<mdssi:RelationshipReference", "</mdssi:RelationshipReference>");
-    let by_type = (by_id.replace("RelationshipReference", "RelationshipsGroupReference"))
-        .replace(r#"SourceId="core""#, &format!(r#"SourceType="{}""#, known::CORE_PROPERTIES));
-    let package =
-        tampered(&markup(&by_id, &by_type), SIGNATURE, "2006/Relationship", "2005/06/Relationship");
+    let by_id = stretch(
+        &SIGNED,
+        "<mdssi:RelationshipReference",
+        "</mdssi:RelationshipReference>",
+    );
+    let by_type = (by_id.replace("RelationshipReference", "RelationshipsGroupReference")).replace(
+        r#"SourceId="core""#,
+        &format!(r#"SourceType="{}""#, known::CORE_PROPERTIES),
+    );
+    let package = tampered(
+        &markup(&by_id, &by_type),
+        SIGNATURE,
+        "2006/Relationship",
+        "2005/06/Relationship",
+    );
     let package = resigned(&package);
     let verification = verify(&package);
     assert!(verification.is_intact() && verification.is_complete());
@@ -374,13 +599,17 @@ fn relationships_are_selected_by_type_and_under_either_name() {
 fn other_unsigned_properties_are_only_noted() {
     let unsigned = "<xd:UnsignedProperties><xd:EncapsulatedTimeStamp/><xd:RevocationValues/></xd:UnsignedProperties>";
     let end = "</xd:QualifyingProperties>";
-    for (package, present) in
-        [(markup(end, &format!("{unsigned}{end}")), true), (SIGNED.clone(), false)]
-    {
+    for (package, present) in [
+        (markup(end, &format!("{unsigned}{end}")), true),
+        (SIGNED.clone(), false),
+    ] {
         let verification = verify(&package);
         let signature = &verification.signatures()[0];
         assert!(signature.is_intact());
-        assert_eq!([signature.has_time_stamp(), signature.has_revocation_data()], [present; 2]);
+        assert_eq!(
+            [signature.has_time_stamp(), signature.has_revocation_data()],
+            [present; 2]
+        );
     }
 }
 
@@ -392,15 +621,20 @@ fn signing_names_the_signatures_that_it_breaks() {
         stretch(&SIGNED, "<DigestMethod", "</DigestMethod>"),
         digest_value(&item_text(&SIGNED, ORIGIN_RELS)),
     );
-    for (package, breaks) in
-        [(resigned(&markup("</Manifest>", &reference)), true), (SIGNED.clone(), false)]
-    {
+    for (package, breaks) in [
+        (resigned(&markup("</Manifest>", &reference)), true),
+        (SIGNED.clone(), false),
+    ] {
         assert!(verify(&package).is_intact());
         let (mut output, signer) = (Vec::new(), signer("p256"));
         let signed =
             block_on(signer.sign(Reader::from_bytes(package), Writer::from_tokio(&mut output)));
         assert_eq!(
-            signed.unwrap().broken().iter().any(|it| it.as_str().ends_with(SIGNATURE)),
+            signed
+                .unwrap()
+                .broken()
+                .iter()
+                .any(|it| it.as_str().ends_with(SIGNATURE)),
             breaks
         );
         let verification = verify(&output.into());
@@ -414,15 +648,25 @@ fn signing_names_the_signatures_that_it_breaks() {
 #[test]
 fn the_rules_page_and_the_codes_agree() {
     let page = std::fs::read_to_string(RULES_PAGE).unwrap();
-    let rows: Vec<Vec<_>> =
-        (page.lines().map(|line| line.split('|').map(str::trim).skip(1).collect()))
-            .filter(|cells: &Vec<_>| {
-                cells.first().is_some_and(|it| it.starts_with("M6.") || it.starts_with("S6."))
-            })
-            .collect();
-    let mut expected: BTreeSet<_> =
-        (1..=35).map(|n| format!("M6.{n}")).chain((1..=5).map(|n| format!("S6.{n}"))).collect();
-    assert!(Code::ALL.iter().flat_map(|code| code.rules()).all(|&rule| expected.contains(rule)));
+    let rows: Vec<Vec<_>> = (page
+        .lines()
+        .map(|line| line.split('|').map(str::trim).skip(1).collect()))
+    .filter(|cells: &Vec<_>| {
+        cells
+            .first()
+            .is_some_and(|it| it.starts_with("M6.") || it.starts_with("S6."))
+    })
+    .collect();
+    let mut expected: BTreeSet<_> = (1..=35)
+        .map(|n| format!("M6.{n}"))
+        .chain((1..=5).map(|n| format!("S6.{n}")))
+        .collect();
+    assert!(
+        Code::ALL
+            .iter()
+            .flat_map(|code| code.rules())
+            .all(|&rule| expected.contains(rule))
+    );
     for row in rows {
         let (rule, how) = (row[0], row[2]);
         assert!(expected.remove(rule), "{rule} is unknown or repeated");
@@ -431,7 +675,9 @@ fn the_rules_page_and_the_codes_agree() {
         assert_eq!(listed, own.map(|code| code.as_str()).collect(), "{rule}");
         assert_eq!(how.starts_with("checked"), !listed.is_empty(), "{rule}");
         assert!(
-            ["checked", "writer", "not applicable:"].iter().any(|it| how.starts_with(it)),
+            ["checked", "writer", "not applicable:"]
+                .iter()
+                .any(|it| how.starts_with(it)),
             "{rule}"
         );
     }

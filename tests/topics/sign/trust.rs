@@ -27,35 +27,68 @@ fn trusting(name: &str) -> Verifier {
 
 #[test]
 fn a_chain_leads_to_a_given_root() {
-    assert_eq!(trust(&Verifier::new(), &["p256", "issuer"]), Trust::NotChecked);
+    assert_eq!(
+        trust(&Verifier::new(), &["p256", "issuer"]),
+        Trust::NotChecked
+    );
     let Trust::Trusted { chain, .. } = trust(&trusting("root"), &["p256", "rsa", "issuer"]) else {
         panic!("not trusted");
     };
     assert_eq!(chain, ["p256", "issuer", "root"].map(certificate));
     assert!(trust(&trusting("p256"), &["p256"]).is_trusted());
-    assert!(trust(&trusting("root").certificates([certificate("issuer")]), &["p256"]).is_trusted());
+    assert!(
+        trust(
+            &trusting("root").certificates([certificate("issuer")]),
+            &["p256"]
+        )
+        .is_trusted()
+    );
 }
 
 #[test]
 fn a_faulty_chain_says_why() {
     let root = trusting("root");
-    let late = root.clone().valid_at(certificate("p256").not_after() + Duration::from_secs(1));
+    let late = root
+        .clone()
+        .valid_at(certificate("p256").not_after() + Duration::from_secs(1));
     let cases: [(&Verifier, &[&str], &str); 11] = [
         (&root, &["p256"], "no trusted root"),
-        (&trusting("rsa"), &["p256", "issuer", "root"], "no trusted root"),
         (
-            &Verifier::new().trust([]).valid_at(certificate("p256").not_after()),
+            &trusting("rsa"),
+            &["p256", "issuer", "root"],
+            "no trusted root",
+        ),
+        (
+            &Verifier::new()
+                .trust([])
+                .valid_at(certificate("p256").not_after()),
             &["p256"],
             "no trusted root",
         ),
         (&late, &["p256", "issuer"], "expired"),
-        (&root.clone().valid_at(UNIX_EPOCH), &["p256", "issuer"], "not valid before"),
+        (
+            &root.clone().valid_at(UNIX_EPOCH),
+            &["p256", "issuer"],
+            "not valid before",
+        ),
         (&root, &["by-end-entity", "rsa", "issuer"], "may not issue"),
-        (&root, &["too-deep", "sub-issuer", "issuer"], "may not issue"),
+        (
+            &root,
+            &["too-deep", "sub-issuer", "issuer"],
+            "may not issue",
+        ),
         (&root, &["by-impostor", "issuer"], "not signed by the key"),
         (&root, &["for-servers", "issuer"], "not meant for signing"),
-        (&root, &["for-key-agreement", "issuer"], "not meant for signing"),
-        (&root, &["unknown-extension", "issuer"], "1.3.6.1.4.1.32473.1"),
+        (
+            &root,
+            &["for-key-agreement", "issuer"],
+            "not meant for signing",
+        ),
+        (
+            &root,
+            &["unknown-extension", "issuer"],
+            "1.3.6.1.4.1.32473.1",
+        ),
     ];
     for (verifier, chain, expected) in cases {
         match trust(verifier, chain) {
@@ -75,11 +108,30 @@ fn dsa_with_sha1_is_verified_and_marked_weak() {
     assert!(verification.is_intact(), "{verification:#?}");
     let signature = &verification.signatures()[0];
     assert_eq!(signature.weaknesses(), [Weakness::Sha1, Weakness::Dsa]);
-    assert_eq!((signature.time().unwrap().as_str(), signature.is_xades()), ("2020-02", false));
+    assert_eq!(
+        (signature.time().unwrap().as_str(), signature.is_xades()),
+        ("2020-02", false)
+    );
 
-    assert!(verify(&tampered(&package, SIGNATURE, "This one is not", "Free text")).is_intact());
-    let changed = verify(&tampered(&package, SIGNATURE, "This comment", "That comment"));
-    assert_eq!(changed.signatures()[0].problems()[0].code(), Code::SignatureValue);
+    assert!(
+        verify(&tampered(
+            &package,
+            SIGNATURE,
+            "This one is not",
+            "Free text"
+        ))
+        .is_intact()
+    );
+    let changed = verify(&tampered(
+        &package,
+        SIGNATURE,
+        "This comment",
+        "That comment",
+    ));
+    assert_eq!(
+        changed.signatures()[0].problems()[0].code(),
+        Code::SignatureValue
+    );
 }
 
 /// An RSA key that gives SHA-256 these parameters in the DigestInfo.
@@ -92,8 +144,14 @@ impl SigningKey for Parameters {
         digest: &[u8],
     ) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>> {
         let (oid, more) = ([6, 9, 96, 134, 72, 1, 101, 3, 4, 2, 1], self.0.len() as u8);
-        let info =
-            [&[0x30, 47 + more, 0x30, 11 + more], &oid[..], self.0, &[4, 32], digest].concat();
+        let info = [
+            &[0x30, 47 + more, 0x30, 11 + more],
+            &oid[..],
+            self.0,
+            &[4, 32],
+            digest,
+        ]
+        .concat();
         let key = rsa::PrivateKey::from_pkcs8_pem(&key_file("rsa.key"))?;
         Ok(key.sign(rsa::Pkcs1v15Sign::new_unprefixed(), &info)?)
     }
@@ -104,7 +162,10 @@ fn an_rsa_digest_info_has_null_parameters_or_none() {
     for (parameters, accepted) in [(&[5, 0][..], true), (&[], true), (&[4, 0], false)] {
         let signer = Signer::new(Parameters(parameters), [certificate("rsa")]).unwrap();
         let outcome = sign_with(&signer, &document().build(), WriteOptions::new());
-        assert_eq!(outcome.is_ok_and(|package| verify(&package).is_intact()), accepted);
+        assert_eq!(
+            outcome.is_ok_and(|package| verify(&package).is_intact()),
+            accepted
+        );
     }
 }
 
@@ -117,7 +178,12 @@ fn unusable_pem_is_explained() {
         (block("PRIVATE KEY"), "damaged"),
     ];
     for (text, expected) in cases {
-        assert!(PrivateKey::from_pem(&text).unwrap_err().to_string().contains(expected));
+        assert!(
+            PrivateKey::from_pem(&text)
+                .unwrap_err()
+                .to_string()
+                .contains(expected)
+        );
     }
     for text in [key_file("rsa.key"), block("CERTIFICATE")] {
         assert!(matches!(Certificate::from_pem(&text), Err(Error::Key(_))));

@@ -18,15 +18,23 @@ fn item(change: impl FnOnce(&mut Item)) -> Bytes {
 }
 
 fn types(entries: &str) -> Bytes {
-    Archive::of([Item::stored(TYPES_NAME, types_with(entries)), Item::stored("a.bin", "")]).build()
+    Archive::of([
+        Item::stored(TYPES_NAME, types_with(entries)),
+        Item::stored("a.bin", ""),
+    ])
+    .build()
 }
 
 fn typed(media_type: &str) -> Bytes {
-    types(&format!(r#"<Override PartName="/a.bin" ContentType="{media_type}"/>"#))
+    types(&format!(
+        r#"<Override PartName="/a.bin" ContentType="{media_type}"/>"#
+    ))
 }
 
 fn overriding(name: &str) -> Bytes {
-    types(&format!(r#"<Override PartName="{name}" ContentType="a/b"/>"#))
+    types(&format!(
+        r#"<Override PartName="{name}" ContentType="a/b"/>"#
+    ))
 }
 
 fn raw_rels(text: &str) -> Bytes {
@@ -157,8 +165,11 @@ fn breaking(code: Code) -> Bytes {
 }
 
 /// These come from the writer, of what it was asked to do.
-const CONVERSION_CODES: [Code; 3] =
-    [Code::SignatureBroken, Code::ContentDropped, Code::ReferenceLeft];
+const CONVERSION_CODES: [Code; 3] = [
+    Code::SignatureBroken,
+    Code::ContentDropped,
+    Code::ReferenceLeft,
+];
 
 #[test]
 fn each_code_is_reported_for_a_package_that_earns_it() {
@@ -166,17 +177,26 @@ fn each_code_is_reported_for_a_package_that_earns_it() {
         validate(&document().build()).findings().is_empty()
             && validate(&properties("")).findings().is_empty()
     );
-    for &code in Code::ALL.iter().filter(|code| !CONVERSION_CODES.contains(code)) {
+    for &code in Code::ALL
+        .iter()
+        .filter(|code| !CONVERSION_CODES.contains(code))
+    {
         let report = validate(&breaking(code));
         let finding = report
             .findings()
             .iter()
             .find(|finding| finding.code() == code)
             .unwrap_or_else(|| panic!("no {code} in {:?}", report.findings().as_slice()));
-        let verdicts = (report.passes(Profile::Tolerant), report.passes(Profile::Strict));
+        let verdicts = (
+            report.passes(Profile::Tolerant),
+            report.passes(Profile::Strict),
+        );
         assert_eq!(
             verdicts,
-            (finding.severity() < Severity::Error, finding.severity() < Severity::Violation),
+            (
+                finding.severity() < Severity::Error,
+                finding.severity() < Severity::Violation
+            ),
             "{code}: {:?}",
             report.findings().as_slice()
         );
@@ -200,7 +220,13 @@ fn a_conversion_warns_of_what_it_breaks_and_drops() {
             Reader::from_bytes(package.clone()),
             Writer::from_tokio(Vec::new()).with_options(options),
         ));
-        Vec::from_iter(written.unwrap().findings().iter().map(|finding| finding.code()))
+        Vec::from_iter(
+            written
+                .unwrap()
+                .findings()
+                .iter()
+                .map(|finding| finding.code()),
+        )
     };
     assert_eq!(
         warnings(WriteOptions::new().format(Format::Flat)),
@@ -223,7 +249,10 @@ fn the_validator_reports_more_than_the_first_finding() {
         Item::stored("a.core", core("<dcterms:x/>")),
     ];
     let codes = Vec::from_iter(
-        validate(&Archive::package(items).build()).findings().iter().map(|finding| finding.code()),
+        validate(&Archive::package(items).build())
+            .findings()
+            .iter()
+            .map(|finding| finding.code()),
     );
     assert_eq!(
         codes,
@@ -265,18 +294,30 @@ fn the_rules_page_accounts_for_every_rule_and_every_code() {
     let ids = counts
         .iter()
         .flat_map(|(group, count)| (1..=*count).map(move |number| format!("{group}.{number}")));
-    assert_eq!(BTreeSet::from_iter(rules.keys().map(ToString::to_string)), ids.collect());
+    assert_eq!(
+        BTreeSet::from_iter(rules.keys().map(ToString::to_string)),
+        ids.collect()
+    );
 
     let names = BTreeSet::from_iter(Code::ALL.iter().map(|code| code.as_str()));
     let codes_of = |rule: &str| Vec::from_iter(rules[rule][3].split('`').skip(1).step_by(2));
     // The signature crate's tests hold its rows to its own codes.
     for (rule, cells) in rules.iter().filter(|(rule, _)| !rule[1..].starts_with('6')) {
         assert!(
-            ["checked", "writer", "not applicable: "].iter().any(|how| cells[2].starts_with(how)),
+            ["checked", "writer", "not applicable: "]
+                .iter()
+                .any(|how| cells[2].starts_with(how)),
             "{rule}"
         );
-        assert_eq!(cells[2].starts_with("checked"), !codes_of(rule).is_empty(), "{rule}");
-        assert!(codes_of(rule).iter().all(|code| names.contains(code)), "{rule}");
+        assert_eq!(
+            cells[2].starts_with("checked"),
+            !codes_of(rule).is_empty(),
+            "{rule}"
+        );
+        assert!(
+            codes_of(rule).iter().all(|code| names.contains(code)),
+            "{rule}"
+        );
     }
     let without_rule = rows(|cell| cell.starts_with('`'));
     for code in Code::ALL {

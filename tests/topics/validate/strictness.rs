@@ -8,7 +8,11 @@ const MC: &str = r#"xmlns:mc="http://schemas.openxmlformats.org/markup-compatibi
 const FLAT: &str = "http://schemas.microsoft.com/office/2006/xmlPackage";
 
 fn codes(report: &Report) -> Vec<Code> {
-    report.findings().iter().map(|finding| finding.code()).collect()
+    report
+        .findings()
+        .iter()
+        .map(|finding| finding.code())
+        .collect()
 }
 
 #[track_caller]
@@ -32,7 +36,12 @@ fn with_relationships(xml: &str) -> Bytes {
 fn with_signed_directory(signature: &[u8], counted: bool) -> Bytes {
     let package = document().build();
     let (headers, end) = package.split_at(package.len() - 22);
-    let record = [b"PK\x05\x05", &(signature.len() as u16).to_le_bytes()[..], signature].concat();
+    let record = [
+        b"PK\x05\x05",
+        &(signature.len() as u16).to_le_bytes()[..],
+        signature,
+    ]
+    .concat();
     let mut end = end.to_vec();
     if counted {
         let size = u32::from_le_bytes(end[12..16].try_into().unwrap()) + record.len() as u32;
@@ -51,16 +60,25 @@ fn the_directorys_signature_record_is_ignored() {
         }
     }
     let hiding_a_header = with_signed_directory(b"PK\x01\x02", false);
-    assert_eq!(code(&read_every_way(&hiding_a_header).unwrap_err()), Code::EndMismatch);
+    assert_eq!(
+        code(&read_every_way(&hiding_a_header).unwrap_err()),
+        Code::EndMismatch
+    );
 }
 
 #[test]
 fn any_version_1_is_read_and_an_ill_formed_declaration_is_faulted() {
     let declared = |attributes: &str| {
-        Archive::of([Item::stored(TYPES_NAME, format!("<?xml {attributes}?>{TYPES}"))]).build()
+        Archive::of([Item::stored(
+            TYPES_NAME,
+            format!("<?xml {attributes}?>{TYPES}"),
+        )])
+        .build()
     };
     assert_clean(declared(r#"version="1.1""#));
-    assert_clean(declared("version = '1.0'\nencoding='utf-8' standalone='no' "));
+    assert_clean(declared(
+        "version = '1.0'\nencoding='utf-8' standalone='no' ",
+    ));
     for attributes in [
         r#"version="1.0" standalone="true""#,
         r#"version="1.0"encoding="UTF-8""#,
@@ -71,9 +89,15 @@ fn any_version_1_is_read_and_an_ill_formed_declaration_is_faulted() {
         assert_violates(declared(attributes), &[Code::XmlMalformed]);
     }
     for attributes in [r#"version="2.0""#, r#"encoding="UTF-8""#] {
-        assert_eq!(code(&read(&declared(attributes)).unwrap_err()), Code::XmlMalformed);
+        assert_eq!(
+            code(&read(&declared(attributes)).unwrap_err()),
+            Code::XmlMalformed
+        );
     }
-    assert_violates(with_relationships(&rels("<xmlns:a/>")), &[Code::XmlMalformed]);
+    assert_violates(
+        with_relationships(&rels("<xmlns:a/>")),
+        &[Code::XmlMalformed],
+    );
 }
 
 #[test]
@@ -89,8 +113,10 @@ fn there_is_one_core_properties_part_and_it_is_referenced() {
 fn core_properties_may_declare_the_compatibility_namespace_but_not_use_it() {
     let package = |content: String| {
         let relationships = rels(&rel("a", known::CORE_PROPERTIES, "a.core"));
-        let items =
-            [Item::stored("_rels/.rels", relationships), Item::stored("a.core", core(&content))];
+        let items = [
+            Item::stored("_rels/.rels", relationships),
+            Item::stored("a.core", core(&content)),
+        ];
         Archive::package(items).build()
     };
     assert_clean(package(format!("<dc:title {MC}/>")));
@@ -125,7 +151,9 @@ fn flat_opc_must_fit_its_schema() {
             r#"<pkg:part pkg:name="/a" pkg:contentType="text/xml"><pkg:xmlData>{xml}</pkg:xmlData></pkg:part>"#
         ))
     };
-    assert_clean(inline(&format!(r#"<a xmlns:p="{FLAT}"><pkg:b xmlns:pkg="urn:other"/></a>"#)));
+    assert_clean(inline(&format!(
+        r#"<a xmlns:p="{FLAT}"><pkg:b xmlns:pkg="urn:other"/></a>"#
+    )));
     for document in [
         flat(""),
         inline("<pkg:part/>"),
@@ -143,7 +171,9 @@ fn flat_opc_must_fit_its_schema() {
 #[test]
 fn names_that_collide_or_derive_when_normalised_and_folded_are_reported() {
     let found = |names: &[&str]| {
-        codes(&validate(&Archive::package(names.iter().map(|it| Item::stored(it, ""))).build()))
+        codes(&validate(
+            &Archive::package(names.iter().map(|it| Item::stored(it, ""))).build(),
+        ))
     };
     for names in [
         &["e%CC%81.bin", "%C3%89.bin"][..],
@@ -153,7 +183,10 @@ fn names_that_collide_or_derive_when_normalised_and_folded_are_reported() {
     ] {
         assert_eq!(found(names), [Code::NormalizationCollision], "{names:?}");
     }
-    assert_eq!(found(&["%C3%A9.bin", "%C3%A8.bin", "e.bin", "%C3%A9.bin2/a.bin"]), []);
+    assert_eq!(
+        found(&["%C3%A9.bin", "%C3%A8.bin", "e.bin", "%C3%A9.bin2/a.bin"]),
+        []
+    );
 }
 
 #[test]
@@ -164,7 +197,11 @@ fn a_validator_on_chosen_parts_judges_only_those() {
     for part in package.summary().parts() {
         let reader = package.reader_of(|other| other.id() == part.id());
         let report = block_on(Validator::run(reader)).unwrap();
-        let expected: &[_] = if part.name() == "/aux.bin" { &[Code::NameNotPortable] } else { &[] };
+        let expected: &[_] = if part.name() == "/aux.bin" {
+            &[Code::NameNotPortable]
+        } else {
+            &[]
+        };
         assert_eq!(codes(&report), expected, "{}", part.name());
         let has_properties = report.core_properties().unwrap().is_some();
         assert_eq!(has_properties, part.name() == "/docProps/a.core");

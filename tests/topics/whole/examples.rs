@@ -23,15 +23,22 @@ use opcstream_tests::{
 use tower::ServiceExt;
 
 fn interleaved() -> WriteOptions {
-    WriteOptions::new().layout(Layout::Interleaved).piece_size(50)
+    WriteOptions::new()
+        .layout(Layout::Interleaved)
+        .piece_size(50)
 }
 
 #[tokio::test]
 async fn staged_parts_are_committed_only_after_the_verdict() {
     let store = tempfile::tempdir().unwrap();
     let send = async |package| {
-        let request = Request::post("/packages").body(Body::from(package)).unwrap();
-        staged_upload::app(store.path().into()).oneshot(request).await.unwrap()
+        let request = Request::post("/packages")
+            .body(Body::from(package))
+            .unwrap();
+        staged_upload::app(store.path().into())
+            .oneshot(request)
+            .await
+            .unwrap()
     };
     let late_damage = document().build_with(|directory| directory[2].crc ^= 1);
     let sloppy = Archive::package([Item::stored("a\\b.bin", "a")]).build();
@@ -51,7 +58,10 @@ async fn staged_parts_are_committed_only_after_the_verdict() {
     assert_eq!(index.lines().count(), expected.parts.len());
     for line in index.lines() {
         let fields = Vec::from_iter(line.split(' '));
-        assert_eq!(expected.data(fields[1]), &fs::read(folder.join(fields[0])).unwrap());
+        assert_eq!(
+            expected.data(fields[1]),
+            &fs::read(folder.join(fields[0])).unwrap()
+        );
     }
     assert_eq!(fs::read_dir(&store).unwrap().count(), 1);
 }
@@ -60,7 +70,10 @@ async fn staged_parts_are_committed_only_after_the_verdict() {
 async fn each_page_is_printed_before_the_next_is_drawn() {
     let log = Mutex::new(Vec::new());
     let job = print_spool::print(3, |line| log.lock().unwrap().push(line));
-    let spool = tokio::time::timeout(Duration::from_secs(60), job).await.unwrap().unwrap();
+    let spool = tokio::time::timeout(Duration::from_secs(60), job)
+        .await
+        .unwrap()
+        .unwrap();
     let log = log.into_inner().unwrap();
     assert_eq!(log.len(), 6);
     for (pair, page) in log.chunks(2).zip(1..) {
@@ -69,14 +82,24 @@ async fn each_page_is_printed_before_the_next_is_drawn() {
     }
     let report = validate(&spool.into());
     assert!(report.passes(Profile::Strict), "{:?}", report.findings());
-    let list = report.summary().unwrap().part(&"/job.fdoc".parse().unwrap()).unwrap();
+    let list = report
+        .summary()
+        .unwrap()
+        .part(&"/job.fdoc".parse().unwrap())
+        .unwrap();
     assert!(list.is_interleaved());
 }
 
 #[tokio::test]
 async fn one_part_is_rewritten_and_the_rest_pass_through() {
-    let letter = format!("<a>{}</a>", "Dear {{client}}{{client}}, {{clien ".repeat(20));
-    let other = Item::deflated("other.xml", [&prose(1, 5000)[..], b"<!--{{client}}-->"].concat());
+    let letter = format!(
+        "<a>{}</a>",
+        "Dear {{client}}{{client}}, {{clien ".repeat(20)
+    );
+    let other = Item::deflated(
+        "other.xml",
+        [&prose(1, 5000)[..], b"<!--{{client}}-->"].concat(),
+    );
     let types_last = Archive::of([
         Item::stored("a.xml", &letter),
         other.clone(),
@@ -87,12 +110,17 @@ async fn one_part_is_rewritten_and_the_rest_pass_through() {
         for length in [1, 7, usize::MAX] {
             let (reader, mut output) = (cut(&package, move || length), Vec::new());
             let (writer, name) = (Writer::from_tokio(&mut output), "/a.xml".parse().unwrap());
-            rewrite_part::fill_in(reader, writer, &name, "{{client}}", "A & B").await.unwrap();
+            rewrite_part::fill_in(reader, writer, &name, "{{client}}", "A & B")
+                .await
+                .unwrap();
             if whole_items {
                 assert_eq!(Archive::parse(&output).item("other.xml").body, other.body);
             }
             let (before, after) = (read(&package).unwrap(), read(&output.into()).unwrap());
-            assert_eq!(after.text("/a.xml"), letter.replace("{{client}}", "A &amp; B"));
+            assert_eq!(
+                after.text("/a.xml"),
+                letter.replace("{{client}}", "A &amp; B")
+            );
             assert_eq!(after.parts["/other.xml"], before.parts["/other.xml"]);
         }
     }

@@ -20,16 +20,28 @@ fn varied() -> Bytes {
         Item::deflated("d.xml/[0].piece", "<in>").descriptor(Descriptor::ALL[3]),
         Item::stored("d.xml/[1].last.piece", "</in>"),
     ];
-    Archive { zip64: true, ..Archive::package(items) }.build()
+    Archive {
+        zip64: true,
+        ..Archive::package(items)
+    }
+    .build()
 }
 
 #[test]
 fn a_package_cut_at_any_byte_is_truncated() {
-    let flat = edited(&varied(), Edit::new(), WriteOptions::new().format(Format::Flat)).unwrap();
+    let flat = edited(
+        &varied(),
+        Edit::new(),
+        WriteOptions::new().format(Format::Flat),
+    )
+    .unwrap();
     for package in [varied(), flat] {
         for length in 1..package.len() {
             let error = read(&package.slice(..length)).unwrap_err();
-            assert!(error.to_string().contains("truncated"), "at {length}: {error}");
+            assert!(
+                error.to_string().contains("truncated"),
+                "at {length}: {error}"
+            );
             assert!(read_direct(&package.slice(..length)).is_err());
         }
     }
@@ -47,13 +59,22 @@ fn a_package_with_any_byte_flipped_is_refused_or_unchanged() {
         let damaged = Bytes::from(damaged);
         let outcome = read(&damaged).ok();
         assert!(
-            outcome.as_ref().is_none_or(|contents| (&contents.parts, &contents.others)
-                == (&expected.parts, &expected.others)),
+            outcome
+                .as_ref()
+                .is_none_or(|contents| (&contents.parts, &contents.others)
+                    == (&expected.parts, &expected.others)),
             "byte {at} ^ {mask}"
         );
-        assert_eq!(read_direct(&damaged).ok(), outcome, "byte {at} ^ {mask}, direct");
         assert_eq!(
-            block_on(contents(Reader::from_bytes(damaged).with_options(ahead.clone()))).ok(),
+            read_direct(&damaged).ok(),
+            outcome,
+            "byte {at} ^ {mask}, direct"
+        );
+        assert_eq!(
+            block_on(contents(
+                Reader::from_bytes(damaged).with_options(ahead.clone())
+            ))
+            .ok(),
             outcome,
             "byte {at} ^ {mask}, ahead"
         );
@@ -65,11 +86,16 @@ fn a_source_that_fails_at_any_chunk_gives_its_own_error() {
     let package = varied();
     for options in [ReadOptions::new(), ReadOptions::new().workers(workers())] {
         for good in (0..=package.len()).step_by(7).chain([package.len()]) {
-            let chunks =
-                [Ok(package.slice(..good)), Err(io::Error::from(io::ErrorKind::ConnectionReset))];
-            let error =
-                block_on(Reader::new(stream::iter(chunks)).with_options(options.clone()).finish())
-                    .unwrap_err();
+            let chunks = [
+                Ok(package.slice(..good)),
+                Err(io::Error::from(io::ErrorKind::ConnectionReset)),
+            ];
+            let error = block_on(
+                Reader::new(stream::iter(chunks))
+                    .with_options(options.clone())
+                    .finish(),
+            )
+            .unwrap_err();
             assert_eq!(
                 error.io_error().map(io::Error::kind),
                 Some(io::ErrorKind::ConnectionReset),
@@ -89,12 +115,16 @@ fn a_read_that_is_cancelled_at_every_await_loses_nothing() {
             if stalled {
                 Poll::Pending
             } else {
-                bytes.poll_next_unpin(cx).map(|byte| Some(Ok::<_, io::Error>(vec![byte?].into())))
+                bytes
+                    .poll_next_unpin(cx)
+                    .map(|byte| Some(Ok::<_, io::Error>(vec![byte?].into())))
             }
         });
         let (mut reader, mut parts) = (Reader::new(hesitant).with_options(options), Vec::new());
         loop {
-            let Some(next) = reader.next_part().now_or_never() else { continue };
+            let Some(next) = reader.next_part().now_or_never() else {
+                continue;
+            };
             let Some(mut part) = next.unwrap() else { break };
             let chunks = std::iter::repeat_with(|| part.chunk().now_or_never())
                 .flatten()
@@ -103,7 +133,13 @@ fn a_read_that_is_cancelled_at_every_await_loses_nothing() {
         }
         assert_eq!(
             parts,
-            Vec::from_iter(read(&package).unwrap().parts.into_values().map(|(_, data)| data))
+            Vec::from_iter(
+                read(&package)
+                    .unwrap()
+                    .parts
+                    .into_values()
+                    .map(|(_, data)| data)
+            )
         );
     }
 }
@@ -208,12 +244,18 @@ fn a_writer_cancelled_at_any_await_never_finishes() {
             .with_options(options.clone());
             let completed = {
                 let mut work = pin!(fill(&mut writer));
-                (0..polls)
-                    .any(|_| work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_ready())
+                (0..polls).any(|_| {
+                    work.as_mut()
+                        .poll(&mut Context::from_waker(Waker::noop()))
+                        .is_ready()
+                })
             };
             let finished = block_on(writer.finish());
             assert_eq!(
-                (finished.map(drop).map_err(|error| error.kind()), read(&output.into()).is_ok()),
+                (
+                    finished.map(drop).map_err(|error| error.kind()),
+                    read(&output.into()).is_ok()
+                ),
                 (completed.then_some(()).ok_or(ErrorKind::Usage), completed)
             );
             if completed {
@@ -251,11 +293,22 @@ fn a_stream_ends_after_its_error() {
     let errors = |outcomes: Vec<bool>| outcomes.into_iter().filter(|failed| *failed).count();
     assert_eq!(
         errors(block_on(
-            Reader::from_bytes(package.clone()).map(|event| event.is_err()).take(99).collect()
+            Reader::from_bytes(package.clone())
+                .map(|event| event.is_err())
+                .take(99)
+                .collect()
         )),
         1
     );
-    let mut part = block_on(opcstream::Package::open(package)).unwrap().part("/a.bin").unwrap();
-    assert_eq!(errors(block_on((&mut part).map(|chunk| chunk.is_err()).take(99).collect())), 1);
+    let mut part = block_on(opcstream::Package::open(package))
+        .unwrap()
+        .part("/a.bin")
+        .unwrap();
+    assert_eq!(
+        errors(block_on(
+            (&mut part).map(|chunk| chunk.is_err()).take(99).collect()
+        )),
+        1
+    );
     assert!(block_on(part.chunk()).is_err());
 }

@@ -27,13 +27,17 @@ fn source() -> PathBuf {
 }
 
 fn code_under(folder: &Path) -> String {
-    let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let text: String = files
-        .map(
-            |path| {
-                if path.is_dir() { code_under(&path) } else { fs::read_to_string(path).unwrap() }
-            },
-        )
+        .map(|path| {
+            if path.is_dir() {
+                code_under(&path)
+            } else {
+                fs::read_to_string(path).unwrap()
+            }
+        })
         .collect();
     text.lines()
         .filter(|line| !line.trim_start().starts_with("//"))
@@ -46,8 +50,14 @@ fn each_module_uses_only_those_above_it() {
     let mut uses = 0;
     for (depth, layer) in LAYERS.iter().enumerate() {
         for path in code_under(&source().join(layer)).split("crate::").skip(1) {
-            let module = path.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
-            assert!(LAYERS[..=depth].contains(&module), "{layer} uses crate::{module}");
+            let module = path
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
+                .next()
+                .unwrap();
+            assert!(
+                LAYERS[..=depth].contains(&module),
+                "{layer} uses crate::{module}"
+            );
             uses += 1;
         }
     }

@@ -16,7 +16,11 @@ fn data(random: &mut Rng, large: bool) -> Bytes {
         3 if large => random.usize(200_000..600_000),
         _ => random.usize(..1500),
     };
-    if random.bool() { noise(random.u64(..), length) } else { prose(random.u64(..), length) }
+    if random.bool() {
+        noise(random.u64(..), length)
+    } else {
+        prose(random.u64(..), length)
+    }
 }
 
 fn options(random: &mut Rng) -> WriteOptions {
@@ -27,10 +31,15 @@ fn options(random: &mut Rng) -> WriteOptions {
             .piece_size([700, 5000, 300_000][random.usize(..3)]),
         _ => WriteOptions::new().format(Format::Flat).exact(true),
     };
-    let options = options.limits(
-        Limits::default().with(Limit::SetAsideMemory, [0, 1000, 16 << 20][random.usize(..3)]),
-    );
-    if random.bool() { options.workers(workers()) } else { options }
+    let options = options.limits(Limits::default().with(
+        Limit::SetAsideMemory,
+        [0, 1000, 16 << 20][random.usize(..3)],
+    ));
+    if random.bool() {
+        options.workers(workers())
+    } else {
+        options
+    }
 }
 
 /// Writes parts in a random order of steps. Returns the package and what it should hold.
@@ -51,8 +60,11 @@ fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
                     data(random, true),
                     random.bool(),
                 );
-                let part =
-                    if late { NewPart::untyped(&name)? } else { NewPart::new(&name, media_type)? };
+                let part = if late {
+                    NewPart::untyped(&name)?
+                } else {
+                    NewPart::new(&name, media_type)?
+                };
                 let part = part.compression(
                     [Compression::Auto, Compression::Stored, Compression::Deflate]
                         [random.usize(..3)],
@@ -63,7 +75,11 @@ fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
                     (part, content.clone())
                 };
                 let handle = writer
-                    .start(if random.bool() { part.growth_hint(random.u16(..300)) } else { part })
+                    .start(if random.bool() {
+                        part.growth_hint(random.u16(..300))
+                    } else {
+                        part
+                    })
                     .await?;
                 writer.relate(Relationship::internal(
                     Source::Package,
@@ -83,7 +99,11 @@ fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
                     writer.set_media_type(handle, media_type)
                 })?,
                 _ if rest.is_empty() => writer.end(open.swap_remove(index).0).await?,
-                _ => writer.write(*handle, rest.split_to(random.usize(..=rest.len()))).await?,
+                _ => {
+                    writer
+                        .write(*handle, rest.split_to(random.usize(..=rest.len())))
+                        .await?
+                }
             }
         }
         untyped
@@ -97,7 +117,10 @@ fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
 fn foreign(random: &mut Rng) -> Bytes {
     let mut contents = vec![(TYPES_NAME.to_owned(), Bytes::from(TYPES))];
     contents.extend((0..random.usize(..5)).map(|number| {
-        (format!("p/{number}.{}", ["xml", "bin", "odd"][random.usize(..3)]), data(random, false))
+        (
+            format!("p/{number}.{}", ["xml", "bin", "odd"][random.usize(..3)]),
+            data(random, false),
+        )
     }));
     let mut items = Vec::new();
     for (name, mut rest) in contents {
@@ -109,9 +132,16 @@ fn foreign(random: &mut Rng) -> Bytes {
             } else {
                 format!("{name}/[{number}]{}.piece", if last { ".last" } else { "" })
             };
-            let bytes = rest.split_to(if last { rest.len() } else { random.usize(..=rest.len()) });
-            let item =
-                if random.bool() { Item::stored(name, bytes) } else { Item::deflated(name, bytes) };
+            let bytes = rest.split_to(if last {
+                rest.len()
+            } else {
+                random.usize(..=rest.len())
+            });
+            let item = if random.bool() {
+                Item::stored(name, bytes)
+            } else {
+                Item::deflated(name, bytes)
+            };
             items.push(
                 Descriptor::ALL
                     .get(random.usize(..7))
@@ -121,7 +151,12 @@ fn foreign(random: &mut Rng) -> Bytes {
         }
     }
     random.shuffle(&mut items);
-    let mut package = Archive { zip64: random.bool(), ..Archive::of(items) }.build().to_vec();
+    let mut package = Archive {
+        zip64: random.bool(),
+        ..Archive::of(items)
+    }
+    .build()
+    .to_vec();
     for _ in 0..random.usize(..4).saturating_sub(1) {
         let at = random.usize(..package.len());
         package[at] ^= 1 << random.u8(..8);
@@ -139,7 +174,11 @@ fn whatever_the_writer_writes_the_reader_returns_and_the_validator_passes() {
     for seed in 0..150 {
         let random = &mut Rng::with_seed(seed);
         let (package, expected) = written(random);
-        assert_eq!(without_relationships(read(&package).unwrap()), expected, "seed {seed}");
+        assert_eq!(
+            without_relationships(read(&package).unwrap()),
+            expected,
+            "seed {seed}"
+        );
         let report = validate(&package);
         assert!(
             report.passes(Profile::Strict) && report.findings().is_empty(),
@@ -147,9 +186,17 @@ fn whatever_the_writer_writes_the_reader_returns_and_the_validator_passes() {
             report.findings()
         );
         assert_eq!(report.graph().iter().count(), expected.len());
-        let copy =
-            edited(&package, Edit::new().recompress(random.bool()), options(random)).unwrap();
-        assert_eq!(without_relationships(read(&copy).unwrap()), expected, "seed {seed}, copied");
+        let copy = edited(
+            &package,
+            Edit::new().recompress(random.bool()),
+            options(random),
+        )
+        .unwrap();
+        assert_eq!(
+            without_relationships(read(&copy).unwrap()),
+            expected,
+            "seed {seed}, copied"
+        );
     }
 }
 
@@ -170,11 +217,18 @@ fn any_cutting_gives_the_same_parts_and_verdict_and_both_readers_agree() {
             let chunked = block_on(contents(
                 cut(&package, move || random.usize(..=longest)).with_options(options),
             ));
-            assert_eq!(chunked.ok(), whole, "seed {seed}, chunks of up to {longest}");
+            assert_eq!(
+                chunked.ok(),
+                whole,
+                "seed {seed}, chunks of up to {longest}"
+            );
         }
         verdicts[usize::from(whole.is_some())] += 1;
     }
-    assert!(verdicts.iter().all(|&count| count > 100), "both verdicts are exercised: {verdicts:?}");
+    assert!(
+        verdicts.iter().all(|&count| count > 100),
+        "both verdicts are exercised: {verdicts:?}"
+    );
 }
 
 #[test]
@@ -182,7 +236,9 @@ fn the_two_views_agree_and_a_copy_keeps_everything() {
     for seed in 0..200 {
         let random = &mut Rng::with_seed(seed);
         let package = foreign(random);
-        let Ok(expected) = read(&package) else { continue };
+        let Ok(expected) = read(&package) else {
+            continue;
+        };
         let (mut reader, mut parts) = (
             Reader::from_bytes(package.clone()).with_options(ReadOptions::new().types_first(true)),
             BTreeMap::new(),
@@ -190,7 +246,10 @@ fn the_two_views_agree_and_a_copy_keeps_everything() {
         while let Some(mut part) = block_on(reader.next_part()).unwrap() {
             parts.insert(
                 part.name().to_string(),
-                (part.media_type().unwrap().to_string(), block_on(part.bytes(usize::MAX)).unwrap()),
+                (
+                    part.media_type().unwrap().to_string(),
+                    block_on(part.bytes(usize::MAX)).unwrap(),
+                ),
             );
         }
         assert_eq!(parts, expected.parts, "seed {seed}");
@@ -198,7 +257,13 @@ fn the_two_views_agree_and_a_copy_keeps_everything() {
             read(&edited(&package, Edit::new(), options(random).format(Format::Zip)).unwrap())
                 .unwrap();
         let with_data = |contents: &Contents| {
-            Vec::from_iter(contents.others.clone().into_iter().filter(|(_, data)| !data.is_empty()))
+            Vec::from_iter(
+                contents
+                    .others
+                    .clone()
+                    .into_iter()
+                    .filter(|(_, data)| !data.is_empty()),
+            )
         };
         assert_eq!(
             (&copy.parts, with_data(&copy)),

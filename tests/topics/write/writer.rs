@@ -16,7 +16,9 @@ async fn streamed(
 ) -> opcstream::Result<()> {
     let open = writer.start(part).await?;
     for at in (0..data.len()).step_by(step) {
-        writer.write(open, data.slice(at..data.len().min(at + step))).await?;
+        writer
+            .write(open, data.slice(at..data.len().min(at + step)))
+            .await?;
     }
     writer.end(open).await
 }
@@ -43,20 +45,51 @@ fn items_take_the_forms_that_other_programs_accept() {
         streamed(writer, binary("/small"), &text.slice(..9000), 1000).await?;
         streamed(writer, binary("/long"), &text, 50_000).await?;
         streamed(writer, binary("/long-photo"), &photo, 50_000).await?;
-        streamed(writer, binary("/long-stored").compression(Compression::Stored), &text, 50_000)
+        streamed(
+            writer,
+            binary("/long-stored").compression(Compression::Stored),
+            &text,
+            50_000,
+        )
+        .await?;
+        writer
+            .add_part("/whole-photo", BINARY, photo.clone())
             .await?;
-        writer.add_part("/whole-photo", BINARY, photo.clone()).await?;
-        writer.add_part("/repeats", BINARY, photo.slice(..10_000).repeat(70)).await?;
-        writer.add(binary("/empty").growth_hint(100), "").await.map(drop)
+        writer
+            .add_part("/repeats", BINARY, photo.slice(..10_000).repeat(70))
+            .await?;
+        writer
+            .add(binary("/empty").growth_hint(100), "")
+            .await
+            .map(drop)
     })
     .unwrap();
     let archive = Archive::parse(&package);
-    let form =
-        |name| (archive.item(name).method, archive.item(name).flags, archive.item(name).version);
-    let names = ["small", "long", "long-photo", "long-stored", "whole-photo", "empty"];
+    let form = |name| {
+        (
+            archive.item(name).method,
+            archive.item(name).flags,
+            archive.item(name).version,
+        )
+    };
+    let names = [
+        "small",
+        "long",
+        "long-photo",
+        "long-stored",
+        "whole-photo",
+        "empty",
+    ];
     assert_eq!(
         names.map(form),
-        [(8, 0, 20), (8, 8, 20), (8, 8, 20), (8, 8, 20), (0, 0, 20), (0, 0, 20)]
+        [
+            (8, 0, 20),
+            (8, 8, 20),
+            (8, 8, 20),
+            (8, 8, 20),
+            (0, 0, 20),
+            (0, 0, 20)
+        ]
     );
     assert!(
         !archive.zip64
@@ -83,11 +116,18 @@ fn output_is_the_same_for_any_thread_count_and_any_cutting_of_the_data() {
     let data = Bytes::from([prose(1, 900_000), noise(1, 400_000), prose(2, 50_000)].concat());
     for layout in [Layout::Simple, Layout::Interleaved] {
         let run = |threads, step| {
-            let options = WriteOptions::new().layout(layout).workers(Workers::new(threads));
+            let options = WriteOptions::new()
+                .layout(layout)
+                .workers(Workers::new(threads));
             write(options, async |writer| {
                 for (number, length) in [data.len(), 3000, 100_000, 10].into_iter().enumerate() {
-                    streamed(writer, binary(&format!("/{number}")), &data.slice(..length), step)
-                        .await?;
+                    streamed(
+                        writer,
+                        binary(&format!("/{number}")),
+                        &data.slice(..length),
+                        step,
+                    )
+                    .await?;
                 }
                 Ok(())
             })
@@ -95,7 +135,9 @@ fn output_is_the_same_for_any_thread_count_and_any_cutting_of_the_data() {
         };
         let first = run(0, 65_536);
         assert!(
-            [run(1, 65_536), run(3, 333), run(0, 2_000_000)].iter().all(|other| *other == first)
+            [run(1, 65_536), run(3, 333), run(0, 2_000_000)]
+                .iter()
+                .all(|other| *other == first)
         );
     }
 }
@@ -103,9 +145,10 @@ fn output_is_the_same_for_any_thread_count_and_any_cutting_of_the_data() {
 #[test]
 fn levels_trade_size() {
     let size = |level| {
-        write(WriteOptions::new().level(Level::new(level).unwrap()), async |writer| {
-            writer.add_part("/a", BINARY, prose(1, 99_000)).await
-        })
+        write(
+            WriteOptions::new().level(Level::new(level).unwrap()),
+            async |writer| writer.add_part("/a", BINARY, prose(1, 99_000)).await,
+        )
         .unwrap()
         .len()
     };
@@ -118,23 +161,39 @@ fn zip64_is_used_only_when_asked_for_or_needed() {
     for (style, field) in [(Zip64Style::LocalField, 20), (Zip64Style::VersionOnly, 0)] {
         let package = write(WriteOptions::new().zip64_style(style), async |writer| {
             streamed(writer, binary("/large").size_hint(5 << 30), &data, 50_000).await?;
-            streamed(writer, binary("/small-after-all").size_hint(5 << 30), &data.slice(..100), 50)
-                .await
+            streamed(
+                writer,
+                binary("/small-after-all").size_hint(5 << 30),
+                &data.slice(..100),
+                50,
+            )
+            .await
         })
         .unwrap();
         let archive = Archive::parse(&package);
         let (large, small) = (archive.item("large"), archive.item("small-after-all"));
         assert_eq!(
-            (large.version, large.extra.len(), small.version, small.extra.len()),
+            (
+                large.version,
+                large.extra.len(),
+                small.version,
+                small.extra.len()
+            ),
             (45, field, 20, 0)
         );
-        assert_eq!(small.offset as usize, 30 + "large".len() + field + large.body.len() + 24);
+        assert_eq!(
+            small.offset as usize,
+            30 + "large".len() + field + large.body.len() + 24
+        );
         assert_eq!(read_every_way(&package).unwrap().findings, []);
     }
     let many = write(WriteOptions::new(), async |writer| {
         for number in 0..65_534 {
             writer
-                .add(binary(&format!("/{number}.bin")).compression(Compression::Stored), "")
+                .add(
+                    binary(&format!("/{number}.bin")).compression(Compression::Stored),
+                    "",
+                )
                 .await?;
         }
         Ok(())
@@ -148,7 +207,9 @@ fn an_unmarked_part_that_passes_4_gib_is_an_error() {
     let block = Bytes::from(vec![0; 64 << 20]);
     let error = block_on(async {
         let mut writer = Writer::from_tokio(tokio::io::sink());
-        let part = writer.start(binary("/huge").compression(Compression::Stored)).await?;
+        let part = writer
+            .start(binary("/huge").compression(Compression::Stored))
+            .await?;
         for _ in 0..65 {
             writer.write(part, block.clone()).await?;
         }
@@ -177,13 +238,18 @@ fn defaults_and_overrides_give_each_part_its_type() {
     .unwrap();
     let types = types_of(&package);
     assert_eq!(
-        (types.matches("<Default").count(), types.matches("<Override").count()),
+        (
+            types.matches("<Default").count(),
+            types.matches("<Override").count()
+        ),
         (1, 4),
         "{types}"
     );
     let contents = read(&package).unwrap();
     assert!(
-        parts.iter().all(|(name, media_type)| contents.parts[*name].0 == *media_type)
+        parts
+            .iter()
+            .all(|(name, media_type)| contents.parts[*name].0 == *media_type)
             && contents.others.contains_key("/stray.jpg")
     );
 }
@@ -193,7 +259,9 @@ fn declared_types_come_first_and_bind_the_parts() {
     let package = write(WriteOptions::new(), async |writer| {
         writer.declare_default("png", "image/png")?;
         writer.declare_part("/main.xml", WORD_MAIN)?;
-        writer.add_core_properties(&CoreProperties::default()).await?;
+        writer
+            .add_core_properties(&CoreProperties::default())
+            .await?;
         writer.add(NewPart::untyped("/main.xml")?, "<a/>").await?;
         assert!(
             writer.add_part("/a.png", "image/gif", "").await.is_err()
@@ -207,15 +275,19 @@ fn declared_types_come_first_and_bind_the_parts() {
         validate(&package).findings().is_empty()
             && read(&package).unwrap().parts["/main.xml"].0 == WORD_MAIN
     );
-    let absent =
-        write(WriteOptions::new(), async |writer| writer.declare_part("/absent.xml", "text/xml"));
+    let absent = write(WriteOptions::new(), async |writer| {
+        writer.declare_part("/absent.xml", "text/xml")
+    });
     assert!(absent.unwrap_err().to_string().contains("never written"));
 }
 
 #[test]
 fn the_interleaved_layout_sends_each_override_ahead_of_its_part() {
-    let package =
-        write(WriteOptions::new().layout(Layout::Interleaved).piece_size(4), async |writer| {
+    let package = write(
+        WriteOptions::new()
+            .layout(Layout::Interleaved)
+            .piece_size(4),
+        async |writer| {
             let (a, b) = (
                 writer.start(binary("/a").growth_hint(8)).await?,
                 writer.start(NewPart::untyped("/b")?).await?,
@@ -225,8 +297,9 @@ fn the_interleaved_layout_sends_each_override_ahead_of_its_part() {
             writer.end(b).await?;
             writer.set_media_type(b, "text/plain")?;
             writer.end(a).await
-        })
-        .unwrap();
+        },
+    )
+    .unwrap();
     let names = [
         "[Content_Types].xml/[0].piece",
         "a/[0].piece",
@@ -285,12 +358,18 @@ fn a_refused_part_leaves_no_trace() {
             ("/_rels/.rels", "text/xml", Code::RelationshipsMediaType),
         ];
         for (name, media_type, expected) in refusals.into_iter().filter(|_| with_refusals) {
-            assert_eq!(code(&writer.add_part(name, media_type, "x").await.unwrap_err()), expected);
+            assert_eq!(
+                code(&writer.add_part(name, media_type, "x").await.unwrap_err()),
+                expected
+            );
         }
         Ok(())
     };
     let [with, without] = [true, false].map(|refusals| {
-        write(WriteOptions::new(), async |writer| fill(writer, refusals).await).unwrap()
+        write(WriteOptions::new(), async |writer| {
+            fill(writer, refusals).await
+        })
+        .unwrap()
     });
     assert_eq!(with, without);
 }
@@ -304,13 +383,28 @@ fn what_would_be_invalid_is_never_finished() {
         |writer| {
             Box::pin(async {
                 writer.declare_part("/core", known::CORE_PROPERTIES_MEDIA_TYPE)?;
-                writer.add(NewPart::untyped("/core")?, "not XML").await.map(drop)
+                writer
+                    .add(NewPart::untyped("/core")?, "not XML")
+                    .await
+                    .map(drop)
             })
         },
         |writer| Box::pin(async { writer.start(binary("/open")).await.map(drop) }),
-        |writer| Box::pin(async { writer.add(NewPart::untyped("/untyped")?, "").await.map(drop) }),
         |writer| {
-            Box::pin(async { writer.add(binary("/a").deflated(), "not deflate").await.map(drop) })
+            Box::pin(async {
+                writer
+                    .add(NewPart::untyped("/untyped")?, "")
+                    .await
+                    .map(drop)
+            })
+        },
+        |writer| {
+            Box::pin(async {
+                writer
+                    .add(binary("/a").deflated(), "not deflate")
+                    .await
+                    .map(drop)
+            })
         },
         |writer| {
             Box::pin(async {
@@ -364,11 +458,18 @@ fn what_would_be_invalid_is_never_finished() {
 fn the_stream_of_a_dropped_writer_ends_in_an_error() {
     let package =
         Writer::stream(async |mut writer| writer.add_part("/a", BINARY, noise(1, 200_000)).await);
-    assert_eq!(block_on(package.try_collect::<Vec<_>>()).unwrap_err().kind(), ErrorKind::Usage);
+    assert_eq!(
+        block_on(package.try_collect::<Vec<_>>())
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Usage
+    );
     let (mut writer, package) = Writer::channel();
     drop(package);
     assert_eq!(
-        block_on(writer.add_part("/a", BINARY, noise(1, 200_000))).unwrap_err().kind(),
+        block_on(writer.add_part("/a", BINARY, noise(1, 200_000)))
+            .unwrap_err()
+            .kind(),
         ErrorKind::Io
     );
 }

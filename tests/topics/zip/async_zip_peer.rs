@@ -1,6 +1,9 @@
 //! async_zip as a partner: it reads ours, we read its own, and the bridge joins the two.
 
-#![expect(deprecated, reason = "only async_zip's older readers take streams and data descriptors")]
+#![expect(
+    deprecated,
+    reason = "only async_zip's older readers take streams and data descriptors"
+)]
 
 use async_zip::base::read::{seek, stream};
 use async_zip::base::read1::seek::ZipArchiveReader;
@@ -16,9 +19,11 @@ use opcstream_tests::*;
 async fn we_read_what_its_writers_produce() {
     let data = prose(1, 3000);
     for (streamed, zip64, method) in [true, false].into_iter().flat_map(|streamed| {
-        [None, Some(true), Some(false)].into_iter().flat_map(move |zip64| {
-            [Compression::Deflate, Compression::Stored].map(|method| (streamed, zip64, method))
-        })
+        [None, Some(true), Some(false)]
+            .into_iter()
+            .flat_map(move |zip64| {
+                [Compression::Deflate, Compression::Stored].map(|method| (streamed, zip64, method))
+            })
     }) {
         let zip = ZipFileWriter::new(Vec::new());
         let mut zip = match zip64 {
@@ -26,8 +31,11 @@ async fn we_read_what_its_writers_produce() {
             Some(true) => zip.force_zip64(),
             Some(false) => zip.force_no_zip64(),
         };
-        for (name, bytes) in [(TYPES_NAME, TYPES.as_bytes()), ("a.xml", &data), ("empty.bin", b"")]
-        {
+        for (name, bytes) in [
+            (TYPES_NAME, TYPES.as_bytes()),
+            ("a.xml", &data),
+            ("empty.bin", b""),
+        ] {
             let entry = ZipEntryBuilder::new(name.into(), method);
             if streamed {
                 let mut entry = zip.write_entry_stream(entry).await.unwrap();
@@ -45,7 +53,10 @@ async fn we_read_what_its_writers_produce() {
         }
         let contents =
             outcome.unwrap_or_else(|error| panic!("{streamed} {zip64:?} {method:?}: {error}"));
-        assert_eq!((contents.data("/a.xml"), contents.text("/empty.bin")), (&data, ""));
+        assert_eq!(
+            (contents.data("/a.xml"), contents.text("/empty.bin")),
+            (&data, "")
+        );
     }
 }
 
@@ -58,20 +69,29 @@ async fn it_reads_our_simple_layout_as_a_stream_and_by_seeking() {
     ];
     let package = write(WriteOptions::new(), async |writer| {
         for (name, data) in &parts {
-            writer.add_part(format!("/{name}"), BINARY, data.clone()).await?;
+            writer
+                .add_part(format!("/{name}"), BINARY, data.clone())
+                .await?;
         }
         Ok(())
     })
     .unwrap();
     let (mut forward, mut seeking) = (
         stream::ZipFileReader::new(&package[..]),
-        seek::ZipFileReader::new(Cursor::new(&package)).await.unwrap(),
+        seek::ZipFileReader::new(Cursor::new(&package))
+            .await
+            .unwrap(),
     );
     for (index, (name, expected)) in parts.iter().enumerate() {
-        let (mut entry, mut first, mut second) =
-            (forward.next_with_entry().await.unwrap().unwrap(), Vec::new(), Vec::new());
+        let (mut entry, mut first, mut second) = (
+            forward.next_with_entry().await.unwrap().unwrap(),
+            Vec::new(),
+            Vec::new(),
+        );
         assert_eq!(entry.reader().entry().filename().as_str().unwrap(), *name);
-        futures::AsyncReadExt::read_to_end(entry.reader_mut(), &mut first).await.unwrap();
+        futures::AsyncReadExt::read_to_end(entry.reader_mut(), &mut first)
+            .await
+            .unwrap();
         forward = entry.done().await.unwrap();
         seeking
             .reader_with_entry(index)
@@ -89,19 +109,33 @@ async fn the_bridge_reads_the_package_inside_either_seekable_reader() {
     let package = edited(
         &document().build(),
         Edit::new(),
-        WriteOptions::new().layout(Layout::Interleaved).piece_size(500),
+        WriteOptions::new()
+            .layout(Layout::Interleaved)
+            .piece_size(500),
     )
     .unwrap();
-    let mut older = seek::ZipFileReader::new(Cursor::new(package.clone())).await.unwrap();
-    let mut newer = ZipArchiveReader::open(Cursor::new(package.clone())).await.unwrap();
+    let mut older = seek::ZipFileReader::new(Cursor::new(package.clone()))
+        .await
+        .unwrap();
+    let mut newer = ZipArchiveReader::open(Cursor::new(package.clone()))
+        .await
+        .unwrap();
     for bridged in [reader(&mut older), reader(&mut newer)] {
         assert_eq!(contents(bridged).await.unwrap(), read(&package).unwrap());
     }
     let bad_crc = Archive::package([Item::stored("a.bin", "x").with(|item| item.crc ^= 1)]);
     let collision = Archive::package([Item::stored("a.bin", "x"), Item::stored("A.bin", "x")]);
-    for (archive, expected) in [(bad_crc, Code::CrcMismatch), (collision, Code::EquivalentNames)] {
-        let mut zip = seek::ZipFileReader::new(Cursor::new(archive.build())).await.unwrap();
-        assert_eq!(code(&reader(&mut zip).finish().await.unwrap_err()), expected);
+    for (archive, expected) in [
+        (bad_crc, Code::CrcMismatch),
+        (collision, Code::EquivalentNames),
+    ] {
+        let mut zip = seek::ZipFileReader::new(Cursor::new(archive.build()))
+            .await
+            .unwrap();
+        assert_eq!(
+            code(&reader(&mut zip).finish().await.unwrap_err()),
+            expected
+        );
     }
 }
 
@@ -109,10 +143,22 @@ async fn the_bridge_reads_the_package_inside_either_seekable_reader() {
 async fn the_bridge_writes_parts_into_its_writer() {
     let mut zip = ZipFileWriter::new(Vec::new());
     let mut parts = PartWriter::new(&mut zip);
-    parts.add(NewPart::new("/é.xml", "text/xml").unwrap(), b"<a/>").await.unwrap();
-    assert!(parts.add(NewPart::new("/%c3%a9.XML", "text/xml").unwrap(), b"").await.is_err());
     parts
-        .relate(Relationship::internal(Source::Package, "urn:a", &"/é.xml".parse().unwrap()))
+        .add(NewPart::new("/é.xml", "text/xml").unwrap(), b"<a/>")
+        .await
+        .unwrap();
+    assert!(
+        parts
+            .add(NewPart::new("/%c3%a9.XML", "text/xml").unwrap(), b"")
+            .await
+            .is_err()
+    );
+    parts
+        .relate(Relationship::internal(
+            Source::Package,
+            "urn:a",
+            &"/é.xml".parse().unwrap(),
+        ))
         .unwrap();
     parts.finish().await.unwrap();
     let package = Bytes::from(zip.close().await.unwrap());

@@ -10,7 +10,10 @@ fn assert_reads(item: Item, data: &[u8]) {
         let contents =
             read_every_way(&Archive::package([item.clone()].into_iter().chain(after)).build())
                 .unwrap();
-        assert_eq!((&contents.data("/a.bin")[..], &contents.findings[..]), (data, &[][..]));
+        assert_eq!(
+            (&contents.data("/a.bin")[..], &contents.findings[..]),
+            (data, &[][..])
+        );
     }
 }
 
@@ -30,7 +33,12 @@ fn every_descriptor_form_is_read_with_either_method_and_any_length() {
             assert_reads(item.clone(), &data);
             for form in Descriptor::ALL {
                 assert_reads(item.clone().descriptor(form), &data);
-                assert_reads(item.clone().descriptor(form).with(|item| item.filled = true), &data);
+                assert_reads(
+                    item.clone()
+                        .descriptor(form)
+                        .with(|item| item.filled = true),
+                    &data,
+                );
             }
         }
     }
@@ -40,7 +48,9 @@ fn every_descriptor_form_is_read_with_either_method_and_any_length() {
 fn a_deflated_item_with_no_bytes_is_empty() {
     let item = Item::deflated("a.bin", "").body(Vec::new());
     assert_reads(item.clone(), b"");
-    Descriptor::ALL.into_iter().for_each(|form| assert_reads(item.clone().descriptor(form), b""));
+    Descriptor::ALL
+        .into_iter()
+        .for_each(|form| assert_reads(item.clone().descriptor(form), b""));
 }
 
 #[test]
@@ -50,12 +60,27 @@ fn stored_data_may_hold_look_alike_descriptors() {
         Item::stored("b", ""),
     ])
     .build();
-    let right_size_wrong_crc =
-        [b"abcdPK\x07\x08\0\0\0\0\x04\0\0\0\x04\0\0\0PK\x03\x04".as_slice(), b"more"].concat();
-    let all_right_but_no_record =
-        [&Item::stored("", "abcd").descriptor(Descriptor::PLAIN).local()[30..], b"more"].concat();
-    for data in [nested.to_vec(), right_size_wrong_crc, all_right_but_no_record] {
-        assert_reads(Item::stored("a.bin", &data).descriptor(Descriptor::PLAIN), &data);
+    let right_size_wrong_crc = [
+        b"abcdPK\x07\x08\0\0\0\0\x04\0\0\0\x04\0\0\0PK\x03\x04".as_slice(),
+        b"more",
+    ]
+    .concat();
+    let all_right_but_no_record = [
+        &Item::stored("", "abcd")
+            .descriptor(Descriptor::PLAIN)
+            .local()[30..],
+        b"more",
+    ]
+    .concat();
+    for data in [
+        nested.to_vec(),
+        right_size_wrong_crc,
+        all_right_but_no_record,
+    ] {
+        assert_reads(
+            Item::stored("a.bin", &data).descriptor(Descriptor::PLAIN),
+            &data,
+        );
     }
 }
 
@@ -66,8 +91,15 @@ fn zip64_fields_and_end_records_are_read() {
         .field(1, &sizes)
         .with(|item| (item.size, item.compressed) = (u32::MAX, u32::MAX));
     assert_reads(item.clone(), b"abc");
-    let archive = Archive { zip64: true, comment: b"a comment".into(), ..Archive::package([item]) };
-    assert_eq!(read_every_way(&archive.build()).unwrap().text("/a.bin"), "abc");
+    let archive = Archive {
+        zip64: true,
+        comment: b"a comment".into(),
+        ..Archive::package([item])
+    };
+    assert_eq!(
+        read_every_way(&archive.build()).unwrap().text("/a.bin"),
+        "abc"
+    );
 }
 
 #[test]
@@ -76,17 +108,26 @@ fn harmless_differences_between_the_headers_are_tolerated() {
         listed.reverse();
         listed[0] = listed[0].clone().field(0x5455, &[1, 2, 3, 4, 5]);
     });
-    assert_eq!(read_every_way(&reordered).unwrap(), read(&document().build()).unwrap());
+    assert_eq!(
+        read_every_way(&reordered).unwrap(),
+        read(&document().build()).unwrap()
+    );
     for change in [
         |item: &mut Item| item.time += 1,
         |item: &mut Item| item.version = 10,
         |item: &mut Item| item.flags = 1 << 11,
     ] {
         let package = document().build_with(|listed| change(&mut listed[2]));
-        assert_eq!(read_every_way(&package).unwrap().findings, [Code::HeaderDiffers]);
+        assert_eq!(
+            read_every_way(&package).unwrap().findings,
+            [Code::HeaderDiffers]
+        );
         let strict =
             Reader::from_bytes(package).with_options(ReadOptions::new().profile(Profile::Strict));
-        assert_eq!(code(&block_on(strict.finish()).unwrap_err()), Code::HeaderDiffers);
+        assert_eq!(
+            code(&block_on(strict.finish()).unwrap_err()),
+            Code::HeaderDiffers
+        );
     }
 }
 
@@ -100,7 +141,13 @@ fn a_directory_that_tells_another_story_is_refused() {
         |listed| listed[2].method = 0,
         |listed| listed[2].offset += 1,
         |listed| drop(listed.remove(2)),
-        |listed| listed.push(listed[2].clone().with(|item| item.name = b"twin.xml".into())),
+        |listed| {
+            listed.push(
+                listed[2]
+                    .clone()
+                    .with(|item| item.name = b"twin.xml".into()),
+            )
+        },
     ];
     changes
         .into_iter()
@@ -109,7 +156,12 @@ fn a_directory_that_tells_another_story_is_refused() {
 
 #[test]
 fn items_that_turn_out_not_to_be_files_are_refused() {
-    for (host, attributes) in [(0, 0x10), (0, 0x08), (3, 0o120_777 << 16), (3, 0o040_755 << 16)] {
+    for (host, attributes) in [
+        (0, 0x10),
+        (0, 0x08),
+        (3, 0o120_777 << 16),
+        (3, 0o040_755 << 16),
+    ] {
         assert_refused(
             one(Item::stored("a.bin", "x")
                 .with(|item| (item.host, item.attributes) = (host, attributes))),
@@ -136,18 +188,31 @@ fn data_must_match_its_crc_and_sizes_even_when_skipped() {
         }
     }
     let deflated = Item::deflated("a.bin", &data);
-    assert_refused(one(deflated.clone().with(|item| item.size -= 1)), Code::SizeMismatch);
-    assert_refused(one(deflated.clone().with(|item| item.size += 1)), Code::SizeMismatch);
     assert_refused(
-        one(deflated.clone().descriptor(Descriptor::PLAIN).with(|item| item.size += 1)),
+        one(deflated.clone().with(|item| item.size -= 1)),
         Code::SizeMismatch,
     );
     assert_refused(
-        one(deflated.clone().body([&deflated.body[..], b"hidden"].concat())),
+        one(deflated.clone().with(|item| item.size += 1)),
+        Code::SizeMismatch,
+    );
+    assert_refused(
+        one(deflated
+            .clone()
+            .descriptor(Descriptor::PLAIN)
+            .with(|item| item.size += 1)),
+        Code::SizeMismatch,
+    );
+    assert_refused(
+        one(deflated
+            .clone()
+            .body([&deflated.body[..], b"hidden"].concat())),
         Code::BadDeflate,
     );
     assert_refused(
-        one(deflated.clone().body(deflated.body[..deflated.body.len() - 1].into())),
+        one(deflated
+            .clone()
+            .body(deflated.body[..deflated.body.len() - 1].into())),
         Code::BadDeflate,
     );
 }
@@ -155,10 +220,15 @@ fn data_must_match_its_crc_and_sizes_even_when_skipped() {
 #[test]
 fn a_second_spelling_of_a_name_or_a_size_is_refused() {
     assert_reads(Item::stored("a.bin", "x").unicode_path("a.bin"), b"x");
-    assert_refused(one(Item::stored("a.bin", "x").unicode_path("b.bin")), Code::AmbiguousName);
+    assert_refused(
+        one(Item::stored("a.bin", "x").unicode_path("b.bin")),
+        Code::AmbiguousName,
+    );
     assert_refused(one(Item::stored("a.bin\0.png", "x")), Code::AmbiguousName);
     assert_refused(
-        one(Item::stored("a.bin", "x").field(1, &[0; 16]).field(1, &[0; 16])),
+        one(Item::stored("a.bin", "x")
+            .field(1, &[0; 16])
+            .field(1, &[0; 16])),
         Code::BadRecord,
     );
 }
@@ -175,7 +245,11 @@ fn bytes_outside_the_records_are_accounted_for() {
     }
     assert_refused(joined([&package, &package]), Code::SecondArchive);
     assert_refused(
-        Archive { comment: Archive::default().build().into(), ..document() }.build(),
+        Archive {
+            comment: Archive::default().build().into(),
+            ..document()
+        }
+        .build(),
         Code::SecondArchive,
     );
     assert_refused(joined([b"MZ a program", &package]), Code::UnknownFormat);
@@ -193,7 +267,14 @@ fn bytes_outside_the_records_are_accounted_for() {
 fn growth_hints_are_reported() {
     let package = one(Item::stored("a.bin", "x").field(0xA220, &[0x28, 0xA0, 4, 0, 0, 0, 0, 0]));
     let mut reader = Reader::from_bytes(package);
-    assert_eq!(block_on(reader.next_part()).unwrap().unwrap().info().growth_hint(), Some(4));
+    assert_eq!(
+        block_on(reader.next_part())
+            .unwrap()
+            .unwrap()
+            .info()
+            .growth_hint(),
+        Some(4)
+    );
 }
 
 #[test]
@@ -230,7 +311,10 @@ fn no_two_items_share_a_name_with_or_without_their_unicode_paths() {
     ] {
         assert!(read_every_way(&Archive::package(items).build()).is_err());
     }
-    let plain = [Item::stored(b"\xE4.bin", "x"), Item::stored(b"\xA4.bin", "x")];
+    let plain = [
+        Item::stored(b"\xE4.bin", "x"),
+        Item::stored(b"\xA4.bin", "x"),
+    ];
     let listed_as = |paths: [&'static str; 2]| {
         Archive::package(plain.clone()).build_with(|listed| {
             for (item, path) in listed[1..].iter_mut().zip(paths) {
@@ -239,8 +323,18 @@ fn no_two_items_share_a_name_with_or_without_their_unicode_paths() {
         })
     };
     assert!(read_every_way(&listed_as(["д.bin", "д.bin"])).is_err());
-    let copy = edited(&listed_as(["д.bin", "я.bin"]), Default::default(), Default::default());
-    assert_eq!(read_direct(&copy.unwrap()).unwrap().text("/%D1%8F.bin"), "x");
+    let copy = edited(
+        &listed_as(["д.bin", "я.bin"]),
+        Default::default(),
+        Default::default(),
+    );
+    assert_eq!(
+        read_direct(&copy.unwrap()).unwrap().text("/%D1%8F.bin"),
+        "x"
+    );
     let only_local = Archive::package([item(b"\xE4.bin", "д.bin")]);
-    assert_refused(only_local.build_with(|listed| listed[1].extra.clear()), Code::AmbiguousName);
+    assert_refused(
+        only_local.build_with(|listed| listed[1].extra.clear()),
+        Code::AmbiguousName,
+    );
 }

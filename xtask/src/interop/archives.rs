@@ -10,7 +10,9 @@ use crate::project;
 
 /// Makes `ours.zip` with every form of item that we write, and the folder `expected`.
 fn varied_package(sh: &Shell, opc: &Path) -> Result<()> {
-    let text: String = (0..200_000).map(|number| format!("line {number}\n")).collect();
+    let text: String = (0..200_000)
+        .map(|number| format!("line {number}\n"))
+        .collect();
     let photo: Vec<u8> = std::iter::successors(Some(1u64), |seed| {
         Some(seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
     })
@@ -28,10 +30,12 @@ fn varied_package(sh: &Shell, opc: &Path) -> Result<()> {
         sh.write_file(format!("expected/{name}"), data)?;
     }
     cmd!(sh, "{opc} pack expected packed.zip").quiet().run()?;
-    Ok(cmd!(sh, "{opc} edit packed.zip ours.zip --put a/streamed.jpeg=-")
-        .stdin(&photo)
-        .quiet()
-        .run()?)
+    Ok(
+        cmd!(sh, "{opc} edit packed.zip ours.zip --put a/streamed.jpeg=-")
+            .stdin(&photo)
+            .quiet()
+            .run()?,
+    )
 }
 
 fn same_as_expected(sh: &Shell) -> Result<()> {
@@ -41,7 +45,9 @@ fn same_as_expected(sh: &Shell) -> Result<()> {
 
 pub(super) fn python_zipfile(sh: &Shell, opc: &Path) -> Result<()> {
     varied_package(sh, opc)?;
-    python(sh).args(["-m", "zipfile", "-e", "ours.zip", "got"]).run()?;
+    python(sh)
+        .args(["-m", "zipfile", "-e", "ours.zip", "got"])
+        .run()?;
     same_as_expected(sh)
 }
 
@@ -55,7 +61,10 @@ pub(super) fn unzip(sh: &Shell, opc: &Path) -> Result<()> {
 pub(super) fn bsdtar_from_a_pipe(sh: &Shell, opc: &Path) -> Result<()> {
     varied_package(sh, opc)?;
     sh.create_dir("got")?;
-    cmd!(sh, "bsdtar -x -f - -C got").stdin(sh.read_binary_file("ours.zip")?).quiet().run()?;
+    cmd!(sh, "bsdtar -x -f - -C got")
+        .stdin(sh.read_binary_file("ours.zip")?)
+        .quiet()
+        .run()?;
     same_as_expected(sh)
 }
 
@@ -84,15 +93,23 @@ fn renders_alike(
         )
     };
     sh.write_file("pages.ps", page("First page") + &page("Second page"))?;
-    cmd!(sh, "gs -q -dBATCH -dNOPAUSE -sDEVICE=xpswrite -sOutputFile=plain.xps pages.ps")
-        .quiet()
-        .run()?;
-    cmd!(sh, "{opc} convert plain.xps pieces.xps --layout interleaved --piece-size 300")
-        .quiet()
-        .ignore_stderr()
-        .run()?;
+    cmd!(
+        sh,
+        "gs -q -dBATCH -dNOPAUSE -sDEVICE=xpswrite -sOutputFile=plain.xps pages.ps"
+    )
+    .quiet()
+    .run()?;
+    cmd!(
+        sh,
+        "{opc} convert plain.xps pieces.xps --layout interleaved --piece-size 300"
+    )
+    .quiet()
+    .ignore_stderr()
+    .run()?;
     ensure!(
-        cmd!(sh, "unzip -l pieces.xps").read()?.contains("1.fpage/[3].piece"),
+        cmd!(sh, "unzip -l pieces.xps")
+            .read()?
+            .contains("1.fpage/[3].piece"),
         "the pages are not in pieces"
     );
     let (plain, pieces) = (render("plain")?, render("pieces")?);
@@ -102,7 +119,9 @@ fn renders_alike(
 }
 
 fn pages(sh: &Shell, stem: &str) -> Result<Vec<Vec<u8>>> {
-    (1..=2).map(|page| Ok(sh.read_binary_file(format!("{stem}-{page}.png"))?)).collect()
+    (1..=2)
+        .map(|page| Ok(sh.read_binary_file(format!("{stem}-{page}.png"))?))
+        .collect()
 }
 
 pub(super) fn mupdf(sh: &Shell, opc: &Path) -> Result<()> {

@@ -37,20 +37,38 @@ impl Chromium {
         ]);
         command.args(FLAGS.split_whitespace());
         command.arg("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
-        command.arg(format!("--user-data-dir={}", sh.create_dir("profile")?.display()));
+        command.arg(format!(
+            "--user-data-dir={}",
+            sh.create_dir("profile")?.display()
+        ));
         if cmd!(sh, "id -u").read()? == "0" {
             command.arg("--no-sandbox");
         }
-        let mut process = Running(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
-        let (commands, output) =
-            process.0.stdin.take().zip(process.0.stdout.take()).context("no pipes")?;
+        let mut process = Running(
+            command
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()?,
+        );
+        let (commands, output) = process
+            .0
+            .stdin
+            .take()
+            .zip(process.0.stdout.take())
+            .context("no pipes")?;
         let (sender, messages) = mpsc::channel();
         thread::spawn(move || {
             (BufReader::new(output).split(0))
                 .map_while(|message| serde_json::from_slice(&message.ok()?).ok())
                 .try_for_each(|message: Value| sender.send(message))
         });
-        let mut browser = Self { commands, messages, session: None, last_id: 0, _process: process };
+        let mut browser = Self {
+            commands,
+            messages,
+            session: None,
+            last_id: 0,
+            _process: process,
+        };
         let tab = browser.call("Target.createTarget", json!({"url": "about:blank"}))?;
         let attach = json!({"targetId": tab["targetId"], "flatten": true});
         browser.session = Some(browser.call("Target.attachToTarget", attach)?["sessionId"].take());
@@ -82,7 +100,11 @@ impl Chromium {
             if outcome["result"]["value"] == true {
                 return Ok(());
             }
-            ensure!(began.elapsed() < PATIENCE, "never true: {expression}: {}", outcome["result"]);
+            ensure!(
+                began.elapsed() < PATIENCE,
+                "never true: {expression}: {}",
+                outcome["result"]
+            );
             thread::sleep(Duration::from_millis(20));
         }
     }

@@ -18,7 +18,10 @@ pub(super) fn curl(sh: &Shell, opc: &Path) -> Result<()> {
     cmd!(sh, "{opc} sample report.docx").quiet().run()?;
     let run = |line: &str| {
         let line = line.replace("127.0.0.1:8080", &gateway.address.to_string());
-        cmd!(sh, "sh -c {line}").env("no_proxy", "*").ignore_stderr().read()
+        cmd!(sh, "sh -c {line}")
+            .env("no_proxy", "*")
+            .ignore_stderr()
+            .read()
     };
     let verdict = cmd!(sh, "{opc} check report.docx --json").read()?;
     let manual = sh.read_file(project::root().join("docs/servers.md"))?;
@@ -29,7 +32,9 @@ pub(super) fn curl(sh: &Shell, opc: &Path) -> Result<()> {
             _ if line.contains("/check") => output == verdict,
             _ if line.contains("/parts") => output.ends_with(r#"{"event":"end","parts":3}"#),
             _ if line.contains("/convert") => {
-                cmd!(sh, "{opc} convert report.docx - --to flat").output()?.stdout
+                cmd!(sh, "{opc} convert report.docx - --to flat")
+                    .output()?
+                    .stdout
                     == sh.read_binary_file("report.xml")?
             }
             _ => serde_json::from_str::<Value>(&output)?["ok"] == true,
@@ -37,8 +42,14 @@ pub(super) fn curl(sh: &Shell, opc: &Path) -> Result<()> {
         ensure!(right, "{line} printed {output}");
     }
 
-    let check = commands.iter().find(|line| line.contains("/check")).context("no /check")?;
-    let convert = commands.iter().find(|line| line.contains("/convert")).context("no /convert")?;
+    let check = commands
+        .iter()
+        .find(|line| line.contains("/check"))
+        .context("no /check")?;
+    let convert = commands
+        .iter()
+        .find(|line| line.contains("/convert"))
+        .context("no /convert")?;
     let mut noise = vec![0; 8 << 20];
     fastrand::Rng::with_seed(1).fill(&mut noise);
     sh.write_file("large/noise.bin", noise)?;
@@ -48,7 +59,10 @@ pub(super) fn curl(sh: &Shell, opc: &Path) -> Result<()> {
     cmd!(sh, "{opc} check report.xml").read()?;
     sh.write_file("report.docx", &large[..large.len() - 1])?;
     ensure!(run(check).is_err(), "curl did not fail on a refusal");
-    ensure!(run(convert).is_err(), "curl took an aborted answer for a whole one");
+    ensure!(
+        run(convert).is_err(),
+        "curl took an aborted answer for a whole one"
+    );
     Ok(())
 }
 
@@ -72,20 +86,41 @@ fn write_document(sh: &Shell, opc: &Path) -> Result<()> {
     };
     let image = "officeDocument/2006/relationships/image";
     cmd!(sh, "{opc} sample sample.docx").quiet().run()?;
-    cmd!(sh, "{opc} extract sample.docx content").quiet().run()?;
+    cmd!(sh, "{opc} extract sample.docx content")
+        .quiet()
+        .run()?;
     let package = [
-        ("officeDocument/2006/relationships/officeDocument", "word/document.xml", "Internal"),
-        ("package/2006/relationships/metadata/core-properties", "docProps/core.xml", "Internal"),
-        ("package/2006/relationships/metadata/thumbnail", "docProps/thumbnail.svg", "Internal"),
+        (
+            "officeDocument/2006/relationships/officeDocument",
+            "word/document.xml",
+            "Internal",
+        ),
+        (
+            "package/2006/relationships/metadata/core-properties",
+            "docProps/core.xml",
+            "Internal",
+        ),
+        (
+            "package/2006/relationships/metadata/thumbnail",
+            "docProps/thumbnail.svg",
+            "Internal",
+        ),
     ];
     sh.write_file("content/_rels/.rels", relationships(&package))?;
     let document = [
         (image, "media/1.png", "Internal"),
         (image, "media/2.png", "Internal"),
         (image, "media/gone.png", "Internal"),
-        ("officeDocument/2006/relationships/hyperlink", &markup, "External"),
+        (
+            "officeDocument/2006/relationships/hyperlink",
+            &markup,
+            "External",
+        ),
     ];
-    sh.write_file("content/word/_rels/document.xml.rels", relationships(&document))?;
+    sh.write_file(
+        "content/word/_rels/document.xml.rels",
+        relationships(&document),
+    )?;
     let types = sh.read_file("content/[Content_Types].xml")?.replacen(
         "<Override",
         &format!(
@@ -104,10 +139,13 @@ fn write_document(sh: &Shell, opc: &Path) -> Result<()> {
         sh.write_file(format!("content/word/media/{number}.png"), noise)?;
     }
     cmd!(sh, "{opc} pack content packed.docx").quiet().run()?;
-    cmd!(sh, "{opc} edit packed.docx report.docx --set subject={MARKUP}")
-        .ignore_stderr()
-        .quiet()
-        .run()?;
+    cmd!(
+        sh,
+        "{opc} edit packed.docx report.docx --set subject={MARKUP}"
+    )
+    .ignore_stderr()
+    .quiet()
+    .run()?;
     Ok(())
 }
 
@@ -119,17 +157,22 @@ pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
     let screen = json!({"width": 1100, "height": 1650, "deviceScaleFactor": 1, "mobile": false});
     browser.call("Emulation.setDeviceMetricsOverride", screen)?;
     browser.call("Network.enable", json!({}))?;
-    browser.call("Page.navigate", json!({"url": format!("http://{}/", gateway.address)}))?;
+    browser.call(
+        "Page.navigate",
+        json!({"url": format!("http://{}/", gateway.address)}),
+    )?;
     browser.expect("document.readyState == 'complete' && !!byId('drop')")?;
     let drop_file = |browser: &mut Chromium, name: &str, bytes_per_second: i32| {
         let link = json!({"offline": false, "latency": 0, "downloadThroughput": -1, "uploadThroughput": bytes_per_second});
         browser.call("Network.emulateNetworkConditions", link)?;
         let data =
             json!({"items": [], "files": [sh.current_dir().join(name)], "dragOperationsMask": 1});
-        ["dragEnter", "dragOver", "drop"].into_iter().try_for_each(|step| {
-            let event = json!({"type": step, "x": 550, "y": 130, "data": data});
-            browser.call("Input.dispatchDragEvent", event).map(drop)
-        })
+        ["dragEnter", "dragOver", "drop"]
+            .into_iter()
+            .try_for_each(|step| {
+                let event = json!({"type": step, "x": 550, "y": 130, "data": data});
+                browser.call("Input.dispatchDragEvent", event).map(drop)
+            })
     };
     let shows = |id: &str, text: &str| format!("byId('{id}').innerText.includes({})", json!(text));
 
@@ -153,7 +196,10 @@ pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
     sh.write_file(project::target_dir().join("gateway-page.png"), screenshot)?;
 
     let name = MARKUP.replace('/', "");
-    let part = format!(r#"<part p:name="/{}" p:contentType="a/b"/>"#, MARKUP.replace('<', "&lt;"));
+    let part = format!(
+        r#"<part p:name="/{}" p:contentType="a/b"/>"#,
+        MARKUP.replace('<', "&lt;")
+    );
     let namespace = "http://schemas.microsoft.com/office/2006/xmlPackage";
     sh.write_file(
         &name,
@@ -174,13 +220,24 @@ pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
 /// Runs the example, whose page n has n blue squares of 40 by 40 pixels.
 pub(super) fn print_spool(sh: &Shell, _: &Path) -> Result<()> {
     let root = project::shell()?;
-    cmd!(root, "cargo build --quiet --workspace --example print_spool").quiet().run()?;
+    cmd!(
+        root,
+        "cargo build --quiet --workspace --example print_spool"
+    )
+    .quiet()
+    .run()?;
     let example = project::target_dir().join("debug/examples/print_spool");
     cmd!(sh, "{example} job.xps").read()?;
-    cmd!(sh, "mutool draw -q -r 96 -o page%d.ppm job.xps").ignore_stderr().quiet().run()?;
+    cmd!(sh, "mutool draw -q -r 96 -o page%d.ppm job.xps")
+        .ignore_stderr()
+        .quiet()
+        .run()?;
     for page in 1..=3 {
         let image = sh.read_binary_file(format!("page{page}.ppm"))?;
-        let blue = image.rchunks_exact(3).filter(|pixel| *pixel == [0, 0, 255]).count();
+        let blue = image
+            .rchunks_exact(3)
+            .filter(|pixel| *pixel == [0, 0, 255])
+            .count();
         ensure!(blue == page * 40 * 40, "page {page} has {blue} blue pixels");
     }
     ensure!(!sh.path_exists("page4.ppm"), "there is a fourth page");

@@ -26,7 +26,9 @@ impl Sample {
     fn at_start_of(bytes: &[u8]) -> Option<Self> {
         let mut oracle = Decompress::new(false);
         let mut data = Vec::with_capacity(MOST);
-        let status = oracle.decompress_vec(bytes, &mut data, FlushDecompress::Finish).ok()?;
+        let status = oracle
+            .decompress_vec(bytes, &mut data, FlushDecompress::Finish)
+            .ok()?;
         data.shrink_to_fit();
         let stream = bytes[..oracle.total_in() as usize].to_vec();
         (status == Status::StreamEnd).then_some(Self { stream, data })
@@ -36,7 +38,9 @@ impl Sample {
     fn totals(&self) -> Vec<u8> {
         let mut crc = Crc::new();
         crc.update(&self.data);
-        [crc.sum(), self.stream.len() as u32, self.data.len() as u32].map(u32::to_le_bytes).concat()
+        [crc.sum(), self.stream.len() as u32, self.data.len() as u32]
+            .map(u32::to_le_bytes)
+            .concat()
     }
 }
 
@@ -56,21 +60,43 @@ fn package(items: &[(String, &Sample)]) -> Vec<u8> {
         directory.extend([&lengths[..], &[0; 10], &offset, name].concat());
     }
     let count = (items.len() as u16).to_le_bytes();
-    let place = [directory.len() as u32, zip.len() as u32].map(u32::to_le_bytes).concat();
-    [&zip[..], &directory, b"PK\x05\x06\0\0\0\0", &count, &count, &place, &[0, 0]].concat()
+    let place = [directory.len() as u32, zip.len() as u32]
+        .map(u32::to_le_bytes)
+        .concat();
+    [
+        &zip[..],
+        &directory,
+        b"PK\x05\x06\0\0\0\0",
+        &count,
+        &count,
+        &place,
+        &[0, 0],
+    ]
+    .concat()
 }
 
 fn compare(sh: &Shell, opc: &Path, samples: &[Sample]) -> Result<()> {
-    let stored_block =
-        [&[1][..], &(TYPES.len() as u16).to_le_bytes(), &(!TYPES.len() as u16).to_le_bytes()];
+    let stored_block = [
+        &[1][..],
+        &(TYPES.len() as u16).to_le_bytes(),
+        &(!TYPES.len() as u16).to_le_bytes(),
+    ];
     let types = Sample::at_start_of(&[&stored_block.concat(), TYPES.as_bytes()].concat());
     let types = types.context("the stored block is sound")?;
     let mut items = vec![("[Content_Types].xml".to_owned(), &types)];
-    items.extend(samples.iter().enumerate().map(|(number, it)| (format!("{number}.bin"), it)));
+    items.extend(
+        samples
+            .iter()
+            .enumerate()
+            .map(|(number, it)| (format!("{number}.bin"), it)),
+    );
     sh.write_file("all.zip", package(&items))?;
     cmd!(sh, "{opc} extract all.zip out").quiet().run()?;
     for (name, sample) in &items[1..] {
-        ensure!(sh.read_binary_file(format!("out/{name}"))? == sample.data, "{name} differs");
+        ensure!(
+            sh.read_binary_file(format!("out/{name}"))? == sample.data,
+            "{name} differs"
+        );
     }
     Ok(())
 }
@@ -98,7 +124,11 @@ fn gather(folder: &Path, samples: &mut Vec<Sample>) -> Result<()> {
 fn corpus_samples() -> Result<Vec<Sample>> {
     let mut samples = Vec::new();
     gather(&project::shared()?.join("corpus"), &mut samples)?;
-    ensure!(samples.len() > 1000, "the corpus has only {} streams", samples.len());
+    ensure!(
+        samples.len() > 1000,
+        "the corpus has only {} streams",
+        samples.len()
+    );
     Ok(samples)
 }
 
@@ -119,21 +149,36 @@ pub(super) fn every_level(sh: &Shell, opc: &Path) -> Result<()> {
     for level in 0..=9 {
         for strategy in 0..=4 {
             let script = include_str!("scripts/deflate.py");
-            let arguments = ["-c", script, "data", &level.to_string(), &strategy.to_string()];
+            let arguments = [
+                "-c",
+                script,
+                "data",
+                &level.to_string(),
+                &strategy.to_string(),
+            ];
             streams.push(python(sh).args(arguments).output()?.stdout);
         }
     }
     // Reading from standard input, both write a gzip header of ten bytes.
     for level in (1..=9).map(|level| format!("-mx{level}")) {
-        let gzip = cmd!(sh, "7z a -tgzip {level} -si -so unused").stdin(&data).quiet().output()?;
+        let gzip = cmd!(sh, "7z a -tgzip {level} -si -so unused")
+            .stdin(&data)
+            .quiet()
+            .output()?;
         streams.push(gzip.stdout[10..].to_vec());
     }
     for level in (1..=12).map(|level| format!("-{level}")) {
-        let gzip = cmd!(sh, "libdeflate-gzip -c {level}").stdin(&data).quiet().output()?;
+        let gzip = cmd!(sh, "libdeflate-gzip -c {level}")
+            .stdin(&data)
+            .quiet()
+            .output()?;
         streams.push(gzip.stdout[10..].to_vec());
     }
     let samples: Option<Vec<_>> = streams.iter().map(|it| Sample::at_start_of(it)).collect();
     let samples = samples.context("zlib-rs refuses a stream")?;
-    ensure!(samples.iter().all(|sample| sample.data == data), "an encoder lost data");
+    ensure!(
+        samples.iter().all(|sample| sample.data == data),
+        "an encoder lost data"
+    );
     compare(sh, opc, &samples)
 }

@@ -22,36 +22,78 @@ use crate::project;
 type Check = fn(&Shell, &Path) -> Result<()>;
 
 const CHECKS: &[(&str, Check)] = &[
-    ("Python's zipfile reads the simple layout", archives::python_zipfile),
+    (
+        "Python's zipfile reads the simple layout",
+        archives::python_zipfile,
+    ),
     ("unzip reads the simple layout", archives::unzip),
-    ("bsdtar reads the simple layout from a pipe", archives::bsdtar_from_a_pipe),
-    ("async_zip reads ours, and we read its own", archives::async_zip),
+    (
+        "bsdtar reads the simple layout from a pipe",
+        archives::bsdtar_from_a_pipe,
+    ),
+    (
+        "async_zip reads ours, and we read its own",
+        archives::async_zip,
+    ),
     ("we inflate the corpus as zlib-rs does", inflate::corpus),
-    ("we inflate every level of zlib, 7-Zip and libdeflate", inflate::every_level),
+    (
+        "we inflate every level of zlib, 7-Zip and libdeflate",
+        inflate::every_level,
+    ),
     ("MuPDF renders an interleaved XPS", archives::mupdf),
     ("libgxps renders an interleaved XPS", archives::libgxps),
-    ("LibreOffice reads our docx, edited and through Flat OPC", office::libreoffice),
-    ("python-docx reads the properties that we set", office::python_docx),
-    ("LibreOffice and python-docx find oddly named pictures in copies", office::pictures_survive),
+    (
+        "LibreOffice reads our docx, edited and through Flat OPC",
+        office::libreoffice,
+    ),
+    (
+        "python-docx reads the properties that we set",
+        office::python_docx,
+    ),
+    (
+        "LibreOffice and python-docx find oddly named pictures in copies",
+        office::pictures_survive,
+    ),
     ("file recognises the sample", office::file_knows_the_sample),
     ("expat and libxml2 parse our Flat OPC", office::flat_parsers),
     ("our XML fits the schemas", office::schemas),
     ("the corpus survives Flat OPC", office::flat_round_trip),
     ("S3 is read by range and written in parts", storage::s3),
     ("HTTPS checks its certificate", storage::https),
-    ("a file system that cannot sync takes our files", storage::file_system_without_sync),
+    (
+        "a file system that cannot sync takes our files",
+        storage::file_system_without_sync,
+    ),
     ("gateway: curl", gateway::curl),
     ("gateway: the page in Chromium", gateway::page),
     ("print spool: MuPDF", gateway::print_spool),
-    ("signatures: xmlsec1 accepts ours", signatures::xmlsec_accepts_ours),
-    ("signatures: we accept xmlsec1's", signatures::we_accept_xmlsecs),
-    ("signatures: canonical XML agrees with xmllint", signatures::canonical_xml_agrees),
+    (
+        "signatures: xmlsec1 accepts ours",
+        signatures::xmlsec_accepts_ours,
+    ),
+    (
+        "signatures: we accept xmlsec1's",
+        signatures::we_accept_xmlsecs,
+    ),
+    (
+        "signatures: canonical XML agrees with xmllint",
+        signatures::canonical_xml_agrees,
+    ),
     ("signatures: LibreOffice, both ways", verifiers::libreoffice),
     ("signatures: Apache POI, both ways", verifiers::poi),
-    ("signatures: time-stamps of openssl ts, both ways", openssl::time_stamps),
-    ("signatures: time-stamps in the corpus", openssl::real_time_stamps),
+    (
+        "signatures: time-stamps of openssl ts, both ways",
+        openssl::time_stamps,
+    ),
+    (
+        "signatures: time-stamps in the corpus",
+        openssl::real_time_stamps,
+    ),
     ("signatures: openssl holds the key", openssl::external_keys),
-    ("signatures: a password is typed on a terminal", openssl::password_prompt),
+    (
+        "signatures: a password is typed on a terminal",
+        openssl::password_prompt,
+    ),
 ];
 
 fn python(sh: &Shell) -> Cmd<'_> {

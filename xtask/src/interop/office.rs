@@ -10,8 +10,10 @@ use crate::project;
 
 /// The text that LibreOffice finds in each docx.
 fn texts<const N: usize>(sh: &Shell, stems: [&str; N]) -> Result<[String; N]> {
-    let (profile, files) =
-        (sh.current_dir().join("profile"), stems.map(|stem| format!("{stem}.docx")));
+    let (profile, files) = (
+        sh.current_dir().join("profile"),
+        stems.map(|stem| format!("{stem}.docx")),
+    );
     cmd!(
         sh,
         "soffice -env:UserInstallation=file://{profile} --headless --convert-to txt:Text {files...}"
@@ -22,7 +24,11 @@ fn texts<const N: usize>(sh: &Shell, stems: [&str; N]) -> Result<[String; N]> {
         sh.read_file(format!("{stem}.txt"))
             .with_context(|| format!("LibreOffice did not open {stem}.docx"))
     });
-    texts.collect::<Result<Vec<_>>>()?.try_into().ok().context("one text for each file")
+    texts
+        .collect::<Result<Vec<_>>>()?
+        .try_into()
+        .ok()
+        .context("one text for each file")
 }
 
 pub(super) fn libreoffice(sh: &Shell, opc: &Path) -> Result<()> {
@@ -32,18 +38,27 @@ pub(super) fn libreoffice(sh: &Shell, opc: &Path) -> Result<()> {
         .read()?
         .replace("paragraph 7 of", "the edited line of");
     cmd!(sh, "{opc} edit ours.docx edited.docx --put word/document.xml=- --rename docProps/core.xml=meta.xml").stdin(changed).quiet().run()?;
-    cmd!(sh, "{opc} convert ours.docx flat.xml --to flat").quiet().run()?;
+    cmd!(sh, "{opc} convert ours.docx flat.xml --to flat")
+        .quiet()
+        .run()?;
     cmd!(sh, "{opc} convert flat.xml back.docx").quiet().run()?;
-    cmd!(sh, "{opc} convert {saved_by_word} word.docx").quiet().run()?;
+    cmd!(sh, "{opc} convert {saved_by_word} word.docx")
+        .quiet()
+        .run()?;
     let [ours, edited, back, word] = texts(sh, ["ours", "edited", "back", "word"])?;
-    ensure!(ours.contains("This is paragraph 4000 of"), "the sample's text is missing");
+    ensure!(
+        ours.contains("This is paragraph 4000 of"),
+        "the sample's text is missing"
+    );
     ensure!(
         edited == ours.replace("paragraph 7 of", "the edited line of"),
         "the edit does not show"
     );
     ensure!(back == ours, "the text changed on the way through Flat OPC");
     let source = sh.read_file(saved_by_word)?;
-    let last_run = source.rsplit_once("</w:t>").and_then(|(before, _)| before.rsplit_once('>'));
+    let last_run = source
+        .rsplit_once("</w:t>")
+        .and_then(|(before, _)| before.rsplit_once('>'));
     let last_run = last_run.context("Word's file has no text")?.1.trim();
     ensure!(
         last_run.len() > 3 && word.contains(last_run),
@@ -92,7 +107,9 @@ pub(super) fn python_docx(sh: &Shell, opc: &Path) -> Result<()> {
 pub(super) fn schemas(sh: &Shell, opc: &Path) -> Result<()> {
     with_all_properties(sh, opc)?;
     cmd!(sh, "unzip -q ours.docx").quiet().run()?;
-    cmd!(sh, "{opc} convert ours.docx flat.xml --to flat").quiet().run()?;
+    cmd!(sh, "{opc} convert ours.docx flat.xml --to flat")
+        .quiet()
+        .run()?;
     let documents = [
         ("media-types", "[Content_Types].xml"),
         ("relationships", "_rels/.rels"),
@@ -116,7 +133,9 @@ pub(super) fn schemas(sh: &Shell, opc: &Path) -> Result<()> {
         );
         let close = xml.rfind("</").context("the document has an end tag")?;
         ensure!(
-            !validate(format!("{}<stray/>{}", &xml[..close], &xml[close..]))?.status.success(),
+            !validate(format!("{}<stray/>{}", &xml[..close], &xml[close..]))?
+                .status
+                .success(),
             "the schema for {document} refuses nothing"
         );
     }
@@ -132,20 +151,31 @@ pub(super) fn flat_round_trip(sh: &Shell, opc: &Path) -> Result<()> {
 }
 
 pub(super) fn flat_parsers(sh: &Shell, opc: &Path) -> Result<()> {
-    Ok(python(sh).args(["-c", include_str!("scripts/flat_parsers.py")]).arg(opc).run()?)
+    Ok(python(sh)
+        .args(["-c", include_str!("scripts/flat_parsers.py")])
+        .arg(opc)
+        .run()?)
 }
 
 pub(super) fn pictures_survive(sh: &Shell, opc: &Path) -> Result<()> {
     let keys = project::root().join("tests/keys");
     let mut copies = Vec::new();
-    for (number, name) in ["my logo.png", "grün.png", "my%20logo.png"].into_iter().enumerate() {
-        python(sh).args(["-c", include_str!("scripts/picture.py"), "in.docx", name]).run()?;
+    for (number, name) in ["my logo.png", "grün.png", "my%20logo.png"]
+        .into_iter()
+        .enumerate()
+    {
+        python(sh)
+            .args(["-c", include_str!("scripts/picture.py"), "in.docx", name])
+            .run()?;
         let [edited, signed, packed] =
             ["edited", "signed", "packed"].map(|how| format!("{how}-{number}.docx"));
         let folder = format!("folder-{number}");
         for command in [
             cmd!(sh, "{opc} edit in.docx {edited} --set title=New"),
-            cmd!(sh, "{opc} sign in.docx {signed} --key {keys}/rsa.key --cert {keys}/rsa.crt"),
+            cmd!(
+                sh,
+                "{opc} sign in.docx {signed} --key {keys}/rsa.key --cert {keys}/rsa.crt"
+            ),
             cmd!(sh, "{opc} extract in.docx {folder}"),
             cmd!(sh, "{opc} pack {folder} {packed}"),
         ] {
@@ -162,20 +192,30 @@ pub(super) fn pictures_survive(sh: &Shell, opc: &Path) -> Result<()> {
     .ignore_stderr()
     .read()?;
     for copy in copies {
-        python(sh).args(["-c", "import docx, sys; docx.Document(sys.argv[1])", &copy]).run()?;
+        python(sh)
+            .args(["-c", "import docx, sys; docx.Document(sys.argv[1])", &copy])
+            .run()?;
         let converted = sh.read_file(copy.replace("docx", "fodt"))?;
         // This is how every PNG starts in base64.
-        ensure!(converted.contains("iVBORw0KGgo"), "LibreOffice finds no picture in {copy}");
+        ensure!(
+            converted.contains("iVBORw0KGgo"),
+            "LibreOffice finds no picture in {copy}"
+        );
     }
     Ok(())
 }
 
 pub(super) fn file_knows_the_sample(sh: &Shell, opc: &Path) -> Result<()> {
     cmd!(sh, "{opc} sample sample").quiet().run()?;
-    cmd!(sh, "{opc} edit sample edited --set title=New").quiet().run()?;
+    cmd!(sh, "{opc} edit sample edited --set title=New")
+        .quiet()
+        .run()?;
     for name in ["sample", "edited"] {
         let found = cmd!(sh, "file --brief --mime-type {name}").read()?;
-        ensure!(found.ends_with("wordprocessingml.document"), "file calls {name} {found}");
+        ensure!(
+            found.ends_with("wordprocessingml.document"),
+            "file calls {name} {found}"
+        );
     }
     Ok(())
 }

@@ -41,7 +41,9 @@ pub(super) fn sign_stamped(sh: &Shell, opc: &Path, arguments: &[&str]) -> Result
 }
 
 fn between<'a>(text: &'a str, tag: &str) -> Result<&'a str> {
-    let (_, rest) = text.split_once(&format!("<{tag}>")).context("the element is missing")?;
+    let (_, rest) = text
+        .split_once(&format!("<{tag}>"))
+        .context("the element is missing")?;
     Ok(rest.split_once('<').context("the element has no end")?.0)
 }
 
@@ -52,17 +54,34 @@ pub(super) fn time_stamps(sh: &Shell, opc: &Path) -> Result<()> {
         tsa_name = yes\naccuracy = secs:1, millisecs:500\ness_cert_id_chain = yes";
     for (key, settings, digest) in [
         ("rsa:2048", "", "sha256"),
-        ("ec -pkeyopt ec_paramgen_curve:P-256", "ess_cert_id_alg = sha256", "sha384"),
+        (
+            "ec -pkeyopt ec_paramgen_curve:P-256",
+            "ess_cert_id_alg = sha256",
+            "sha384",
+        ),
         ("rsa:2048", elaborate, "sha512"),
     ] {
         make_authority(sh, key, settings)?;
         for application in ["office", "vsix"] {
-            sign_stamped(sh, opc, &["in.docx", "out", "--for", application, "--digest", digest])?;
+            sign_stamped(
+                sh,
+                opc,
+                &["in.docx", "out", "--for", application, "--digest", digest],
+            )?;
             // By then the signer's certificate has expired.
-            let flags = ["--json", "--strict", "--at", "2200", "--trust-timestamps", "tsa.crt"];
+            let flags = [
+                "--json",
+                "--strict",
+                "--at",
+                "2200",
+                "--trust-timestamps",
+                "tsa.crt",
+            ];
             let report = cmd!(sh, "{opc} verify out --trust {root} {flags...}").read()?;
             let report: Value = serde_json::from_str(&report)?;
-            let part = report["signatures"][0]["part"].as_str().context("no signature")?;
+            let part = report["signatures"][0]["part"]
+                .as_str()
+                .context("no signature")?;
             openssl_accepts_token(sh, &cmd!(sh, "{opc} cat out {part}").read()?)?;
         }
     }
@@ -83,7 +102,11 @@ fn openssl_accepts_token(sh: &Shell, signature: &str) -> Result<()> {
         between(signature, "xd:EncapsulatedTimeStamp")?
     };
     sh.write_file("token", BASE64_STANDARD.decode(token)?)?;
-    cmd!(sh, "openssl ts -verify -token_in -in token -data data -CAfile tsa.crt").output()?;
+    cmd!(
+        sh,
+        "openssl ts -verify -token_in -in token -data data -CAfile tsa.crt"
+    )
+    .output()?;
     Ok(())
 }
 
@@ -93,7 +116,10 @@ pub(super) fn real_time_stamps(sh: &Shell, opc: &Path) -> Result<()> {
         let file = project::shared()?.join("corpus/poi").join(name);
         let report = cmd!(sh, "{opc} verify --json --strict {file}").read()?;
         let report: Value = serde_json::from_str(&report)?;
-        ensure!(report["signatures"][0]["time_stamps"][0]["time"].is_string(), "{report}");
+        ensure!(
+            report["signatures"][0]["time_stamps"][0]["time"].is_string(),
+            "{report}"
+        );
     }
     Ok(())
 }

@@ -35,8 +35,11 @@ pub(super) fn key_file(name: &str) -> PathBuf {
 fn sign(sh: &Shell, opc: &Path, name: &str, flags: &[&str]) -> Result<()> {
     let [key, cert] = ["key", "crt"].map(|extension| key_file(&format!("{name}.{extension}")));
     let issuer = key_file("issuer.crt");
-    cmd!(sh, "{opc} sign in.docx out.docx --key {key} --cert {cert} --cert {issuer} {flags...}")
-        .output()?;
+    cmd!(
+        sh,
+        "{opc} sign in.docx out.docx --key {key} --cert {cert} --cert {issuer} {flags...}"
+    )
+    .output()?;
     sh.remove_path("parts")?;
     cmd!(sh, "{opc} extract out.docx parts").read()?;
     Ok(())
@@ -57,7 +60,10 @@ fn xmlsec_flags(sh: &Shell) -> Result<Vec<String>> {
 fn xmlsec_verdict(sh: &Shell) -> Result<(bool, String)> {
     let (flags, root) = (xmlsec_flags(sh)?, key_file("root.crt"));
     let count = flags.len() / 2 - 1;
-    let command = cmd!(sh, "xmlsec1 --verify --trusted-pem {root} {flags...} {SIGNATURE}");
+    let command = cmd!(
+        sh,
+        "xmlsec1 --verify --trusted-pem {root} {flags...} {SIGNATURE}"
+    );
     let output = command.ignore_status().output()?;
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     // Its exit status passes over the manifest.
@@ -69,13 +75,21 @@ pub(super) fn xmlsec_accepts_ours(sh: &Shell, opc: &Path) -> Result<()> {
     cmd!(sh, "{opc} sample in.docx").read()?;
     for (key, digest) in KEYS {
         for form in [None, Some("--canonical-xml")] {
-            sign(sh, opc, key, &Vec::from_iter(["--digest", digest].into_iter().chain(form)))?;
+            sign(
+                sh,
+                opc,
+                key,
+                &Vec::from_iter(["--digest", digest].into_iter().chain(form)),
+            )?;
             let (accepted, text) = xmlsec_verdict(sh)?;
             ensure!(accepted, "{key} with {digest} is refused: {text}");
         }
     }
     sh.write_file("parts/word/document.xml", "<changed/>")?;
-    ensure!(!xmlsec_verdict(sh)?.0, "xmlsec1 does not notice a changed part");
+    ensure!(
+        !xmlsec_verdict(sh)?.0,
+        "xmlsec1 does not notice a changed part"
+    );
     Ok(())
 }
 
@@ -85,38 +99,64 @@ pub(super) fn we_accept_xmlsecs(sh: &Shell, opc: &Path) -> Result<()> {
     for name in ["rsa", "p256"] {
         sign(sh, opc, name, &["--canonical-xml"])?;
         let ours = sh.read_file(SIGNATURE)?;
-        let (signed, xades) = ours.split_once("<xd:QualifyingProperties").context("no XAdES")?;
+        let (signed, xades) = ours
+            .split_once("<xd:QualifyingProperties")
+            .context("no XAdES")?;
         let signed = (signed.replace("2001/04/xmlenc#sha256", "2000/09/xmldsig#sha1"))
             .replace("#WithComments", "")
             .replace("<Reference ", "\n  <!-- unsigned --><Reference ");
-        sh.write_file("template.xml", format!("{signed}<xd:QualifyingProperties{xades}"))?;
+        sh.write_file(
+            "template.xml",
+            format!("{signed}<xd:QualifyingProperties{xades}"),
+        )?;
         sh.write_file("parts/word/document.xml", "<!-- unsigned --><changed />")?;
         let (flags, key) = (xmlsec_flags(sh)?, key_file(&format!("{name}.key")));
         let root = key_file("root.crt");
-        cmd!(sh, "xmlsec1 --sign --privkey-pem {key} {flags...} --output {SIGNATURE} template.xml")
-            .output()?;
+        cmd!(
+            sh,
+            "xmlsec1 --sign --privkey-pem {key} {flags...} --output {SIGNATURE} template.xml"
+        )
+        .output()?;
         cmd!(sh, "{opc} pack parts theirs.docx").read()?;
         let report = cmd!(sh, "{opc} verify theirs.docx --complete --trust {root}").read()?;
-        ensure!(report.contains("sha1"), "SHA-1 is not marked weak: {report}");
+        ensure!(
+            report.contains("sha1"),
+            "SHA-1 is not marked weak: {report}"
+        );
     }
     Ok(())
 }
 
 /// The digest that we sign for a part must be that of xmllint's canonical form.
 pub(super) fn canonical_xml_agrees(sh: &Shell, opc: &Path) -> Result<()> {
-    let utf16 =
-        "\u{FEFF}<a b='é'>\u{1F600}</a>".encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let utf16 = "\u{FEFF}<a b='é'>\u{1F600}</a>"
+        .encode_utf16()
+        .flat_map(u16::to_be_bytes)
+        .collect();
     let documents = AWKWARD_XML.map(Vec::from).into_iter().chain([utf16]);
     cmd!(sh, "{opc} sample sample.docx").read()?;
     for document in documents {
         sh.write_file("a.xml", &document)?;
-        cmd!(sh, "{opc} edit sample.docx in.docx --put /word/document.xml=a.xml").read()?;
-        sign(sh, opc, "p256", &["--canonical-xml", "--only", "/word/document.xml"])?;
+        cmd!(
+            sh,
+            "{opc} edit sample.docx in.docx --put /word/document.xml=a.xml"
+        )
+        .read()?;
+        sign(
+            sh,
+            opc,
+            "p256",
+            &["--canonical-xml", "--only", "/word/document.xml"],
+        )?;
         let canonical = cmd!(sh, "xmllint --c14n a.xml").output()?.stdout;
-        let digest = cmd!(sh, "openssl dgst -sha256 -binary").stdin(canonical).output()?.stdout;
+        let digest = cmd!(sh, "openssl dgst -sha256 -binary")
+            .stdin(canonical)
+            .output()?
+            .stdout;
         let digest = cmd!(sh, "openssl base64").stdin(digest).read()?;
         ensure!(
-            sh.read_file(SIGNATURE)?.contains(&format!("<DigestValue>{digest}<")),
+            sh.read_file(SIGNATURE)?
+                .contains(&format!("<DigestValue>{digest}<")),
             "the canonical forms of {:?} differ",
             String::from_utf8_lossy(&document)
         );

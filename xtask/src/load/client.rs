@@ -156,7 +156,12 @@ impl Connection {
 
     /// The status, and the length if one is given.
     fn head(&mut self) -> Result<(u16, Option<usize>)> {
-        let status = self.line()?.split(' ').nth(1).context("no status")?.parse()?;
+        let status = self
+            .line()?
+            .split(' ')
+            .nth(1)
+            .context("no status")?
+            .parse()?;
         let mut length = None;
         while let Some((name, value)) = self.line()?.split_once(": ") {
             if name.eq_ignore_ascii_case("content-length") {

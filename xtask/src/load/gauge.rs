@@ -10,7 +10,9 @@ use crate::gateway::Gateway;
 /// The most resident memory so far, where the system has `/proc`.
 pub(super) fn memory_kib(gateway: &Gateway) -> Option<u64> {
     let status = fs::read_to_string(format!("/proc/{}/status", gateway.process.0.id())).ok()?;
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
     peak.split_whitespace().next()?.parse().ok()
 }
 
@@ -19,7 +21,9 @@ pub(super) fn temp_files(gateway: &Gateway) -> Result<usize> {
     // A client can have its last byte just before the gateway lets go.
     thread::sleep(Duration::from_millis(200));
     let temp = gateway.temp.path().canonicalize()?;
-    let open = fs::read_dir(format!("/proc/{}/fd", gateway.process.0.id())).into_iter().flatten();
+    let open = fs::read_dir(format!("/proc/{}/fd", gateway.process.0.id()))
+        .into_iter()
+        .flatten();
     let unnamed = open
         .filter_map(|entry| fs::read_link(entry.ok()?.path()).ok())
         .filter(|target| target.starts_with(&temp));

@@ -44,8 +44,10 @@ impl Load {
         let package = Package::make(&opc, usize::from(self.megabytes) * 1_000_000)?;
         // A client that waits for the others to begin has not stalled.
         let (uploads, timeout) = (self.uploads.to_string(), self.timeout.to_string());
-        let mut gateway =
-            Gateway::start(&opc, &["--max-uploads", &uploads, "--stall-timeout", &timeout])?;
+        let mut gateway = Gateway::start(
+            &opc,
+            &["--max-uploads", &uploads, "--stall-timeout", &timeout],
+        )?;
         let (address, patience) = (gateway.address, Duration::from_secs(self.timeout.into()));
         client::health(address, patience)?;
         let idle = gauge::memory_kib(&gateway);
@@ -69,16 +71,23 @@ impl Load {
                 thread::sleep(PROBE_PAUSE);
             }
             let join = |client: thread::ScopedJoinHandle<'_, Result<()>>| {
-                client.join().unwrap_or_else(|_| Err(anyhow!("the client panicked")))
+                client
+                    .join()
+                    .unwrap_or_else(|_| Err(anyhow!("the client panicked")))
             };
             Vec::from_iter(clients.into_iter().map(join))
         });
         let took = began.elapsed();
         ensure!(took <= patience, "the run did not end within {patience:?}");
 
-        println!("{uploads} uploads of {} bytes at once, in {took:.1?}", package.bytes.len());
+        println!(
+            "{uploads} uploads of {} bytes at once, in {took:.1?}",
+            package.bytes.len()
+        );
         let wrong = tally(&roles, outcomes);
-        let growth = peak.zip(idle).map(|(peak, idle)| (peak - idle) / u64::from(self.uploads));
+        let growth = peak
+            .zip(idle)
+            .map(|(peak, idle)| (peak - idle) / u64::from(self.uploads));
         match (growth, idle, peak) {
             (Some(growth), Some(idle), Some(peak)) => println!(
                 "memory: {growth} KiB per connection ({idle} KiB idle, {peak} KiB at the peak)"
@@ -99,8 +108,14 @@ impl Load {
 
         ensure!(wrong == 0, "{wrong} uploads got the wrong answer");
         ensure!(left == 0, "temp files were left");
-        ensure!(growth.is_none_or(|growth| growth <= self.max_memory), "too much memory");
-        ensure!(p99 <= Duration::from_millis(self.max_health), "/health was too slow");
+        ensure!(
+            growth.is_none_or(|growth| growth <= self.max_memory),
+            "too much memory"
+        );
+        ensure!(
+            p99 <= Duration::from_millis(self.max_health),
+            "/health was too slow"
+        );
         Ok(())
     }
 }
@@ -117,7 +132,10 @@ fn tally(roles: &[Role], outcomes: Vec<Result<()>>) -> usize {
         }
     }
     for (role, (right, all)) in &counts {
-        println!("  {:<12} {right} of {all} answered rightly", format!("{role:?}"));
+        println!(
+            "  {:<12} {right} of {all} answered rightly",
+            format!("{role:?}")
+        );
     }
     counts.values().map(|(right, all)| all - right).sum()
 }

@@ -24,7 +24,11 @@ impl Package {
         let mut random = fastrand::Rng::with_seed(1);
         let mut xml = String::from("<sheet>");
         while xml.len() < size / 2 {
-            write!(xml, "<row><cell type=\"number\">{}</cell></row>", random.u32(..))?;
+            write!(
+                xml,
+                "<row><cell type=\"number\">{}</cell></row>",
+                random.u32(..)
+            )?;
         }
         sh.write_file("content/sheet.xml", xml + "</sheet>")?;
         let pack = || {

@@ -92,7 +92,10 @@ fn started(event: &Event) -> Option<(PartId, &str)> {
 }
 
 async fn write_item(mut item: ItemStream, out: &mut Sink) -> Outcome {
-    let mut progress = out.on_terminal.is_none().then(|| Progress::new(Some(item.size())));
+    let mut progress = out
+        .on_terminal
+        .is_none()
+        .then(|| Progress::new(Some(item.size())));
     while let Some(chunk) = item.chunk().await? {
         out.write(&chunk)?;
         if let Some(progress) = &mut progress {
@@ -111,9 +114,14 @@ struct Sink {
 impl Sink {
     /// Writes the bytes as they are, except to a terminal, which gets no control characters.
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let Some(pending) = &mut self.on_terminal else { return self.file.write_all(bytes) };
+        let Some(pending) = &mut self.on_terminal else {
+            return self.file.write_all(bytes);
+        };
         pending.extend_from_slice(bytes);
-        let cut = pending.utf8_chunks().last().map_or(0, |last| last.invalid().len());
+        let cut = pending
+            .utf8_chunks()
+            .last()
+            .map_or(0, |last| last.invalid().len());
         let text = String::from_utf8_lossy(&pending[..pending.len() - cut])
             .replace(|c| is_unsafe(c) && !"\n\r\t".contains(c), "\u{FFFD}");
         pending.drain(..pending.len() - cut);

@@ -29,7 +29,11 @@ impl Check {
                 print(|out| diagnostics(out, &self.input.location.to_string(), &report, profile))?
             }
         }
-        if report.passes(profile) { Ok(()) } else { Err(Failure::Refused(None)) }
+        if report.passes(profile) {
+            Ok(())
+        } else {
+            Err(Failure::Refused(None))
+        }
     }
 }
 
@@ -47,7 +51,11 @@ fn diagnostics(out: &mut Out, input: &str, report: &Report, profile: Profile) ->
         diagnostic(out, input, finding, &help)?;
     }
     let mut facts = Vec::from_iter(report.kind().map(|kind| kind.to_string()));
-    facts.extend(report.summary().map(|summary| counted(summary.parts().count() as u64, "part")));
+    facts.extend(
+        report
+            .summary()
+            .map(|summary| counted(summary.parts().count() as u64, "part")),
+    );
     for severity in [Severity::Error, Severity::Violation, Severity::Warning] {
         facts.extend(
             Some(findings.count(severity))
@@ -56,7 +64,10 @@ fn diagnostics(out: &mut Out, input: &str, report: &Report, profile: Profile) ->
         );
     }
     if findings.omitted() > 0 {
-        facts.push(format!("{} not shown (see --max-findings)", findings.omitted()));
+        facts.push(format!(
+            "{} not shown (see --max-findings)",
+            findings.omitted()
+        ));
     }
     let verdict = match (report.passes(profile), report.passes(Profile::Strict)) {
         (true, true) => "ok",
@@ -67,10 +78,22 @@ fn diagnostics(out: &mut Out, input: &str, report: &Report, profile: Profile) ->
 }
 
 fn diagnostic(out: &mut Out, input: &str, finding: &Finding, help: &str) -> io::Result<()> {
-    writeln!(out, "{}[{}]: {}", finding.severity(), finding.code(), finding.message())?;
+    writeln!(
+        out,
+        "{}[{}]: {}",
+        finding.severity(),
+        finding.code(),
+        finding.message()
+    )?;
     write!(out, "  --> {}", Safe(input))?;
-    finding.part().map_or(Ok(()), |part| write!(out, ": {}", Safe(part)))?;
-    finding.offset().map_or(Ok(()), |offset| write!(out, " (at byte {offset})"))?;
-    finding.rule().map_or(Ok(()), |rule| write!(out, "\n   = rule: {rule} of ISO/IEC 29500-2"))?;
+    finding
+        .part()
+        .map_or(Ok(()), |part| write!(out, ": {}", Safe(part)))?;
+    finding
+        .offset()
+        .map_or(Ok(()), |offset| write!(out, " (at byte {offset})"))?;
+    finding.rule().map_or(Ok(()), |rule| {
+        write!(out, "\n   = rule: {rule} of ISO/IEC 29500-2")
+    })?;
     writeln!(out, "\n   = help: {help}\n")
 }

@@ -31,9 +31,12 @@ impl Convert {
     pub(crate) async fn run(self) -> Outcome {
         let options = self.write.options(&self.input.resources, Format::Zip)?;
         let reader = self.input.stream().await?;
-        write_package(&self.output, Some(&self.input.location), options, async |writer| {
-            copy(self.edit(), reader, writer).await
-        })
+        write_package(
+            &self.output,
+            Some(&self.input.location),
+            options,
+            async |writer| copy(self.edit(), reader, writer).await,
+        )
         .await
     }
 
@@ -43,7 +46,9 @@ impl Convert {
 
     /// The edit that changes nothing but what the flags ask for.
     pub(crate) fn edit(&self) -> Edit {
-        Edit::new().recompress(self.recompresses()).drop_other_items(self.drop_other_items)
+        Edit::new()
+            .recompress(self.recompresses())
+            .drop_other_items(self.drop_other_items)
     }
 }
 

@@ -48,20 +48,31 @@ fn pair<A, B>(
     left: impl Fn(&str) -> Parsed<A>,
     right: impl Fn(&str) -> Parsed<B>,
 ) -> Result<(A, B), String> {
-    let (first, second) = text.split_once('=').ok_or("expected two values with = between them")?;
-    left(first).and_then(|first| Ok((first, right(second)?))).map_err(|error| error.to_string())
+    let (first, second) = text
+        .split_once('=')
+        .ok_or("expected two values with = between them")?;
+    left(first)
+        .and_then(|first| Ok((first, right(second)?)))
+        .map_err(|error| error.to_string())
 }
 
 fn parse_setting(text: &str) -> Result<(Property, String), String> {
     let (property, value) = pair(text, str::parse, |value| Ok(value.to_owned()))?;
-    CoreProperties::default().set(property, &value).map_err(|error| error.to_string())?;
+    CoreProperties::default()
+        .set(property, &value)
+        .map_err(|error| error.to_string())?;
     Ok((property, value))
 }
 
 impl Edit {
     pub(crate) async fn run(self) -> Outcome {
         let edit = self.plan().await?;
-        let Convert { input, output, write, .. } = &self.copy;
+        let Convert {
+            input,
+            output,
+            write,
+            ..
+        } = &self.copy;
         let (reader, format) = input.stream_as(input.profile()).await?;
         write_package(
             output,
@@ -73,8 +84,16 @@ impl Edit {
     }
 
     async fn plan(&self) -> Outcome<opcstream::Edit> {
-        let locations = self.put.iter().map(|(_, file)| file).chain([&self.copy.input.location]);
-        if locations.filter(|location| matches!(location, Location::Pipe)).count() > 1 {
+        let locations = self
+            .put
+            .iter()
+            .map(|(_, file)| file)
+            .chain([&self.copy.input.location]);
+        if locations
+            .filter(|location| matches!(location, Location::Pipe))
+            .count()
+            > 1
+        {
             return Err(Failure::trouble("standard input can be read only once"));
         }
         let mut edit = self.copy.edit();
@@ -95,18 +114,25 @@ impl Edit {
         for (from, to) in &self.rename {
             edit = edit.rename_item(from.clone(), to.clone());
         }
-        edit = self.unset.iter().copied().fold(edit, opcstream::Edit::remove_property);
         edit = self
-            .set
+            .unset
             .iter()
-            .fold(edit, |edit, (property, value)| edit.set_property(*property, value));
+            .copied()
+            .fold(edit, opcstream::Edit::remove_property);
+        edit = self.set.iter().fold(edit, |edit, (property, value)| {
+            edit.set_property(*property, value)
+        });
         for [source, id] in self.unrelate.as_chunks().0 {
             edit = edit.unrelate(parse_source(source).map_err(Failure::trouble)?, id);
         }
         for [source, type_uri, target] in self.relate.as_chunks().0 {
             let source = parse_source(source).map_err(Failure::trouble)?;
             edit = edit.relate(
-                match target.split('/').next().is_some_and(|first| first.contains(':')) {
+                match target
+                    .split('/')
+                    .next()
+                    .is_some_and(|first| first.contains(':'))
+                {
                     true => Relationship::external(source, type_uri, target),
                     false => Relationship::internal(
                         source,

@@ -52,7 +52,13 @@ impl Extract {
 
 impl Files {
     fn new(root: PathBuf) -> Self {
-        Self { root, paths: HashMap::new(), current: None, notes: Vec::new(), media_types: None }
+        Self {
+            root,
+            paths: HashMap::new(),
+            current: None,
+            notes: Vec::new(),
+            media_types: None,
+        }
     }
 
     fn absorb(&mut self, event: Event) -> Outcome {
@@ -96,11 +102,15 @@ impl Files {
     }
 
     fn append(&mut self, id: PartId, bytes: &[u8]) -> io::Result<()> {
-        let Some(path) = self.paths.get(&id) else { return Ok(()) };
+        let Some(path) = self.paths.get(&id) else {
+            return Ok(());
+        };
         let file = match &mut self.current {
             Some((open, file)) if *open == id => file,
             other => {
-                &mut other.insert((id, File::options().append(true).open(self.root.join(path))?)).1
+                &mut other
+                    .insert((id, File::options().append(true).open(self.root.join(path))?))
+                    .1
             }
         };
         file.write_all(bytes).map_err(about(path.display()))
@@ -108,9 +118,14 @@ impl Files {
 
     /// Adds what only the end of the package tells.
     fn finish(self, summary: &Summary) -> io::Result<()> {
-        let parts = summary.parts().filter(|part| part.is_executable()).map(|part| part.id());
-        let others =
-            summary.other_items().filter(|item| item.is_executable()).map(|item| item.id());
+        let parts = summary
+            .parts()
+            .filter(|part| part.is_executable())
+            .map(|part| part.id());
+        let others = summary
+            .other_items()
+            .filter(|item| item.is_executable())
+            .map(|item| item.id());
         for path in parts.chain(others).filter_map(|id| self.paths.get(&id)) {
             modes::make_executable(&self.root.join(path)).map_err(about(path.display()))?;
         }

@@ -53,8 +53,12 @@ impl Ls {
             self.input.stream().await?.finish().await?
         };
         if self.json {
-            let parts =
-                Each(|| summary.parts().map(|part| Row { part, sha256: digests.hex(part.id()) }));
+            let parts = Each(|| {
+                summary.parts().map(|part| Row {
+                    part,
+                    sha256: digests.hex(part.id()),
+                })
+            });
             return print_json(&Listing {
                 parts,
                 other_items: Each(|| summary.other_items()),
@@ -96,7 +100,13 @@ impl Digests {
     }
 
     fn hex(&self, id: PartId) -> Option<String> {
-        Some(self.0.get(&id)?.iter().map(|byte| format!("{byte:02x}")).collect())
+        Some(
+            self.0
+                .get(&id)?
+                .iter()
+                .map(|byte| format!("{byte:02x}"))
+                .collect(),
+        )
     }
 }
 
@@ -107,10 +117,16 @@ fn table(out: &mut Out, summary: &Summary, digests: &Digests) -> io::Result<()> 
         .map(|part| part.size())
         .chain(summary.other_items().map(|item| item.size()));
     let size_width = sizes.max().unwrap_or(0).to_string().len();
-    let name_width =
-        summary.parts().map(|part| part.name().as_str().len()).max().unwrap_or(0).min(WIDEST_NAME);
+    let name_width = summary
+        .parts()
+        .map(|part| part.name().as_str().len())
+        .max()
+        .unwrap_or(0)
+        .min(WIDEST_NAME);
     for part in summary.parts() {
-        digests.hex(part.id()).map_or(Ok(()), |hex| write!(out, "{hex}  "))?;
+        digests
+            .hex(part.id())
+            .map_or(Ok(()), |hex| write!(out, "{hex}  "))?;
         writeln!(
             out,
             "{:>size_width$}  {:name_width$}  {}",

@@ -56,7 +56,10 @@ impl Pack {
         let mut items = self.list()?;
         let mut xml = take_media_types(&mut items)?;
         let noted = xml.as_mut().map(take_notes).unwrap_or_default();
-        let types = xml.as_ref().map(|xml| MediaTypes::parse(xml, &limits)).transpose()?;
+        let types = xml
+            .as_ref()
+            .map(|xml| MediaTypes::parse(xml, &limits))
+            .transpose()?;
         for item in &mut items {
             item.find_type(types.as_ref())?;
         }
@@ -108,7 +111,9 @@ impl Pack {
                 .iter()
                 .map(|segment| segment.to_str())
                 .collect();
-            let name = segments.ok_or_else(|| refuse("the name is not Unicode"))?.join("/");
+            let name = segments
+                .ok_or_else(|| refuse("the name is not Unicode"))?
+                .join("/");
             let metadata = entry.metadata().map_err(Failure::trouble)?;
             items.push(Item {
                 name: ItemName::new(&name)?,
@@ -153,18 +158,28 @@ impl Item {
 
 fn take_media_types(items: &mut Vec<Item>) -> io::Result<Option<Vec<u8>>> {
     let is_stream = |item: &Item| item.name.as_str()[1..].eq_ignore_ascii_case(MEDIA_TYPES_FILE);
-    let Some(index) = items.iter().position(is_stream) else { return Ok(None) };
-    fs::read(items.remove(index).path).map(Some).map_err(about(MEDIA_TYPES_FILE))
+    let Some(index) = items.iter().position(is_stream) else {
+        return Ok(None);
+    };
+    fs::read(items.remove(index).path)
+        .map(Some)
+        .map_err(about(MEDIA_TYPES_FILE))
 }
 
 /// Gives each item the name to be stored: as noted, or else as the relationships look for it.
 fn spell(items: &mut [Item], noted: &HashSet<ItemName>, limits: &Limits) -> Outcome {
     let is_open = |item: &Item| {
-        let differs =
-            item.part.as_ref().is_some_and(|(name, _)| name.as_str() != item.name.as_str());
+        let differs = item
+            .part
+            .as_ref()
+            .is_some_and(|(name, _)| name.as_str() != item.name.as_str());
         differs && !noted.contains(&item.name)
     };
-    let habits = if items.iter().any(is_open) { habits(items, limits)? } else { Habits::default() };
+    let habits = if items.iter().any(is_open) {
+        habits(items, limits)?
+    } else {
+        Habits::default()
+    };
     for item in items {
         if let Some(name) = noted.get(&item.name) {
             item.name = name.clone();
@@ -180,7 +195,10 @@ fn spell(items: &mut [Item], noted: &HashSet<ItemName>, limits: &Limits) -> Outc
 fn habits(items: &[Item], limits: &Limits) -> io::Result<Habits> {
     let mut habits = Habits::default();
     for item in items {
-        let source = item.part.as_ref().and_then(|(name, _)| Source::of_relationships_part(name));
+        let source = item
+            .part
+            .as_ref()
+            .and_then(|(name, _)| Source::of_relationships_part(name));
         let Some(source) = source else { continue };
         let xml = fs::read(&item.path).map_err(about(item.path.display()))?;
         if let Ok(relationships) = Relationships::parse(source, &xml, limits) {
@@ -195,7 +213,9 @@ fn declare_guesses(items: &[Item], writer: &mut Writer<'_>) -> opcstream::Result
     let parts = || items.iter().filter_map(|item| item.part.as_ref());
     // A declared Override is spelt as the part is, and that may not be how its item is.
     let is_plain = |item: &Item| {
-        item.part.as_ref().is_some_and(|(name, _)| name.as_str() == item.name.as_str())
+        item.part
+            .as_ref()
+            .is_some_and(|(name, _)| name.as_str() == item.name.as_str())
     };
     if !items.iter().all(is_plain) {
         return Ok(());
@@ -233,9 +253,14 @@ async fn write_item(
         }
         None => writer.start_other_verbatim(&item.name).await?,
     };
-    let (mut chunks, _) =
-        File::open(&item.path).and_then(stdio::chunks).map_err(about(item.path.display()))?;
-    while let Some(chunk) = chunks.try_next().await.map_err(about(item.path.display()))? {
+    let (mut chunks, _) = File::open(&item.path)
+        .and_then(stdio::chunks)
+        .map_err(about(item.path.display()))?;
+    while let Some(chunk) = chunks
+        .try_next()
+        .await
+        .map_err(about(item.path.display()))?
+    {
         progress.advance(chunk.len());
         writer.write(open, chunk).await?;
     }

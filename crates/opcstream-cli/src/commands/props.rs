@@ -46,9 +46,9 @@ impl Props {
                 .iter()
                 .try_for_each(|(property, text)| writeln!(out, "{property:14}  {}", Safe(text)))?;
             properties.keywords().iter().try_for_each(|keyword| {
-                let label = keyword
-                    .language()
-                    .map_or("keyword".into(), |language| format!("keyword ({})", Safe(language)));
+                let label = keyword.language().map_or("keyword".into(), |language| {
+                    format!("keyword ({})", Safe(language))
+                });
                 writeln!(out, "{label:14}  {}", Safe(keyword.text()))
             })
         })

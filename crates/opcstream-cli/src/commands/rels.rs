@@ -43,20 +43,35 @@ impl Rels {
     /// Shows all that could be read, then fails if a relationships part could not.
     fn show(&self, graph: &Graph, summary: Option<&Summary>) -> Outcome {
         match (self.json, self.dot) {
-            (true, _) => print_json(&Listing { relationships: Each(|| graph.iter()) })?,
+            (true, _) => print_json(&Listing {
+                relationships: Each(|| graph.iter()),
+            })?,
             (_, true) => print(|out| dot(out, graph, summary))?,
             _ => print(|out| {
-                Tree { out, graph, summary, seen: HashSet::new(), postponed: VecDeque::new() }
-                    .print()
+                Tree {
+                    out,
+                    graph,
+                    summary,
+                    seen: HashSet::new(),
+                    postponed: VecDeque::new(),
+                }
+                .print()
             })?,
         }
-        graph.damage().next().map_or(Ok(()), |error| Err(error.clone().into()))
+        graph
+            .damage()
+            .next()
+            .map_or(Ok(()), |error| Err(error.clone().into()))
     }
 }
 
 /// The last segment of the type, which is what people know it by.
 fn short_type(relationship: &Relationship) -> &str {
-    relationship.type_uri().rsplit('/').find(|segment| !segment.is_empty()).unwrap_or("?")
+    relationship
+        .type_uri()
+        .rsplit('/')
+        .find(|segment| !segment.is_empty())
+        .unwrap_or("?")
 }
 
 /// The part that a relationship leads to, spelt as the package spells it, or else the target and a remark.
@@ -64,14 +79,17 @@ fn target(
     relationship: &Relationship,
     summary: Option<&Summary>,
 ) -> Result<Source, (String, &'static str)> {
-    let part = relationship.target_part().and_then(|name| Some(summary?.part(&name)?.name()));
+    let part = relationship
+        .target_part()
+        .and_then(|name| Some(summary?.part(&name)?.name()));
     let item = || summary?.other_item(&relationship.target_part()?.into());
     let remark = match relationship.mode() {
         TargetMode::External => "external",
         TargetMode::Internal if part.is_none() && item().is_some() => "an item that is no part",
         TargetMode::Internal => "no such part",
     };
-    part.map(Source::from).ok_or_else(|| (relationship.target().into(), remark))
+    part.map(Source::from)
+        .ok_or_else(|| (relationship.target().into(), remark))
 }
 
 struct Tree<'a> {
@@ -116,7 +134,13 @@ impl<'a> Tree<'a> {
                     continue;
                 }
             };
-            match self.graph.of(&part).ok().flatten().filter(|below| !below.is_empty()) {
+            match self
+                .graph
+                .of(&part)
+                .ok()
+                .flatten()
+                .filter(|below| !below.is_empty())
+            {
                 None => writeln!(self.out, "{part}")?,
                 Some(below) if !self.seen.insert(below.source()) => {
                     writeln!(self.out, "{part} (shown elsewhere)")?
@@ -140,10 +164,17 @@ fn dot(out: &mut Out, graph: &Graph, summary: Option<&Summary>) -> io::Result<()
     let quoted = |text: &str| {
         format!(
             "\"{}\"",
-            Safe(text).to_string().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+            Safe(text)
+                .to_string()
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('&', "&amp;")
         )
     };
-    writeln!(out, "digraph package {{\n  rankdir=LR;\n  node [shape=box];")?;
+    writeln!(
+        out,
+        "digraph package {{\n  rankdir=LR;\n  node [shape=box];"
+    )?;
     for (index, relationship) in graph.iter().enumerate() {
         let source = match relationship.source() {
             Source::Part(name) => summary
@@ -163,8 +194,16 @@ fn dot(out: &mut Out, graph: &Graph, summary: Option<&Summary>) -> io::Result<()
                 format!("outside{index}")
             }
         };
-        let label = quoted(&format!("{} {}", relationship.id(), short_type(relationship)));
-        writeln!(out, "  {} -> {node} [label={label}];", quoted(source.as_str()))?;
+        let label = quoted(&format!(
+            "{} {}",
+            relationship.id(),
+            short_type(relationship)
+        ));
+        writeln!(
+            out,
+            "  {} -> {node} [label={label}];",
+            quoted(source.as_str())
+        )?;
     }
     writeln!(out, "}}")
 }

@@ -35,8 +35,16 @@ async fn write(mut writer: Writer<'_>) -> opcstream::Result<Written> {
     writer.declare_part(&main, MAIN_TYPE)?;
     let core = PartName::new("/docProps/core.xml")?;
     writer.declare_part(&core, known::CORE_PROPERTIES_MEDIA_TYPE)?;
-    writer.relate(Relationship::internal(Source::Package, known::OFFICE_DOCUMENT, &main))?;
-    writer.relate(Relationship::internal(Source::Package, known::CORE_PROPERTIES, &core))?;
+    writer.relate(Relationship::internal(
+        Source::Package,
+        known::OFFICE_DOCUMENT,
+        &main,
+    ))?;
+    writer.relate(Relationship::internal(
+        Source::Package,
+        known::CORE_PROPERTIES,
+        &core,
+    ))?;
     // `file` looks for the media types, the relationships and the document, in that order.
     writer.end_relationships(&Source::Package).await?;
 
@@ -47,7 +55,11 @@ async fn write(mut writer: Writer<'_>) -> opcstream::Result<Written> {
     writer.add_part(main, MAIN_TYPE, document).await?;
 
     let mut properties = CoreProperties::default();
-    properties.set(Property::Title, "A sample document")?.set(Property::Creator, "opcstream")?;
-    writer.add_part(core, known::CORE_PROPERTIES_MEDIA_TYPE, properties.to_xml()).await?;
+    properties
+        .set(Property::Title, "A sample document")?
+        .set(Property::Creator, "opcstream")?;
+    writer
+        .add_part(core, known::CORE_PROPERTIES_MEDIA_TYPE, properties.to_xml())
+        .await?;
     writer.finish().await
 }

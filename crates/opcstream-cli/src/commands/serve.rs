@@ -41,7 +41,10 @@ pub(crate) struct Serve {
 }
 
 fn show_server_default(flag: Arg) -> Arg {
-    match Limit::ALL.iter().find(|limit| flag.get_id() == limit.as_str()) {
+    match Limit::ALL
+        .iter()
+        .find(|limit| flag.get_id() == limit.as_str())
+    {
         Some(&limit) => flag.help(LimitFlags::help(limit, &UploadConfig::default_limits())),
         None => flag,
     }

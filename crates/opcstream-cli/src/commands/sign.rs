@@ -61,24 +61,32 @@ impl Sign {
             options = options.exact(true);
         }
         let reader = copy.input.stream().await?;
-        write_package(&copy.output, Some(&copy.input.location), options, async |writer| {
-            let signed = signer.sign(reader, writer).await?;
-            mention(signed.summary().findings());
-            let mut named = self.only.iter().chain(&self.except);
-            if let Some(name) = named.find(|name| signed.summary().part(name).is_none()) {
-                return Err(Failure::trouble(format!("the package has no part {name}")));
-            }
-            advise(&signed);
-            Ok(signed.written().clone())
-        })
+        write_package(
+            &copy.output,
+            Some(&copy.input.location),
+            options,
+            async |writer| {
+                let signed = signer.sign(reader, writer).await?;
+                mention(signed.summary().findings());
+                let mut named = self.only.iter().chain(&self.except);
+                if let Some(name) = named.find(|name| signed.summary().part(name).is_none()) {
+                    return Err(Failure::trouble(format!("the package has no part {name}")));
+                }
+                advise(&signed);
+                Ok(signed.written().clone())
+            },
+        )
         .await
     }
 
     fn signer(&self) -> Outcome<Signer<Key>> {
         let only: HashSet<_> = self.only.iter().cloned().collect();
         let except: HashSet<_> = self.except.iter().cloned().collect();
-        if let Some(name) =
-            self.only.iter().chain(&self.except).find(|name| name.is_relationships())
+        if let Some(name) = self
+            .only
+            .iter()
+            .chain(&self.except)
+            .find(|name| name.is_relationships())
         {
             let message =
                 format!("{name} holds relationships, which follow the parts that they link");
@@ -119,7 +127,9 @@ fn with_time_stamp(_: Signer<Key>, _: &str) -> Outcome<Signer<Key>> {
 
 fn advise(signed: &Signed) {
     for name in signed.broken() {
-        say(format_args!("warning: {name} signs the list of signatures, so it is now broken"));
+        say(format_args!(
+            "warning: {name} signs the list of signatures, so it is now broken"
+        ));
     }
     if let Some(own) = signed.preferred_application() {
         say(format_args!(

@@ -24,7 +24,11 @@ pub(crate) struct Thumbnail {
 
 impl Thumbnail {
     pub(crate) async fn run(self) -> Outcome {
-        let owner = if self.part == Source::Package { "the package" } else { self.part.as_str() };
+        let owner = if self.part == Source::Package {
+            "the package"
+        } else {
+            self.part.as_str()
+        };
         let missing = || Failure::Refused(Some(format!("{owner} has no thumbnail")));
         if let Some(package) = self.input.direct().await? {
             let image = package.thumbnail(&self.part).await?.ok_or_else(missing)?;

@@ -37,12 +37,17 @@ impl Unsign {
         let edit = (edit.await?.recompress(self.copy.recompresses()))
             .drop_other_items(self.copy.drop_other_items);
         if let Some(name) = unseen.first() {
-            return Err(Failure::trouble(format!("the package has no signature {name}")));
+            return Err(Failure::trouble(format!(
+                "the package has no signature {name}"
+            )));
         }
         let reader = read().await?;
-        write_package(&self.copy.output, Some(&input.location), options, async |writer| {
-            copy(edit, reader, writer).await
-        })
+        write_package(
+            &self.copy.output,
+            Some(&input.location),
+            options,
+            async |writer| copy(edit, reader, writer).await,
+        )
         .await
     }
 }
@@ -53,8 +58,10 @@ async fn set_aside(input: &Input) -> Outcome<Option<Stash>> {
         return Ok(None);
     }
     let limits = input.resources.limits();
-    let (mut chunks, mut stash) =
-        (input::open(&input.location).await?.0, Spool::new(&limits).stash());
+    let (mut chunks, mut stash) = (
+        input::open(&input.location).await?.0,
+        Spool::new(&limits).stash(),
+    );
     while let Some(chunk) = chunks.try_next().await.map_err(about(&input.location))? {
         stash.push(&chunk)?;
         limits.check(opcstream::Limit::InputBytes, stash.len())?;

@@ -22,21 +22,35 @@ pub(crate) fn part_path(part: &PartInfo) -> Option<PathBuf> {
         return Some(path);
     }
     let readable = name.to_iri().replace("%20", " ");
-    item_path(if readable.contains(is_unsafe) { name.as_str() } else { &readable })
+    item_path(if readable.contains(is_unsafe) {
+        name.as_str()
+    } else {
+        &readable
+    })
 }
 
 /// The relative path for a name with a leading slash, unless it could lead out of the folder.
 pub(crate) fn item_path(name: &str) -> Option<PathBuf> {
-    name.strip_prefix('/')?.split('/').map(|segment| is_plain(segment).then_some(segment)).collect()
+    name.strip_prefix('/')?
+        .split('/')
+        .map(|segment| is_plain(segment).then_some(segment))
+        .collect()
 }
 
 fn is_plain(segment: &str) -> bool {
-    let single = Path::new(segment).components().eq([Component::Normal(segment.as_ref())]);
+    let single = Path::new(segment)
+        .components()
+        .eq([Component::Normal(segment.as_ref())]);
     single && !segment.contains('\\') && !(cfg!(windows) && is_special_on_windows(segment))
 }
 
 fn is_special_on_windows(segment: &str) -> bool {
-    let stem = segment.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let stem = segment
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .to_ascii_uppercase();
     let is_port = (stem.starts_with("COM") || stem.starts_with("LPT")) && stem.chars().count() == 4;
     is_port
         || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
@@ -50,6 +64,8 @@ pub(crate) fn guess_media_type(name: &PartName) -> opcstream::Result<MediaType> 
         _ if name.is_relationships() => known::RELATIONSHIPS_MEDIA_TYPE,
         _ if *name == "/docProps/core.xml" => known::CORE_PROPERTIES_MEDIA_TYPE,
         xml if xml.eq_ignore_ascii_case("xml") => "application/xml",
-        other => mime_guess::from_ext(other).first_raw().unwrap_or("application/octet-stream"),
+        other => mime_guess::from_ext(other)
+            .first_raw()
+            .unwrap_or("application/octet-stream"),
     })
 }

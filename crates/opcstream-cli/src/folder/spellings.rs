@@ -74,7 +74,9 @@ pub(crate) fn take_notes(xml: &mut Vec<u8>) -> HashSet<ItemName> {
 }
 
 fn split_at<'a>(bytes: &'a [u8], mark: &[u8]) -> Option<(&'a [u8], &'a [u8])> {
-    let at = bytes.windows(mark.len()).position(|window| window == mark)?;
+    let at = bytes
+        .windows(mark.len())
+        .position(|window| window == mark)?;
     Some((&bytes[..at], &bytes[at + mark.len()..]))
 }
 
@@ -90,8 +92,15 @@ pub(crate) struct Habits {
 impl Habits {
     pub(crate) fn learn(&mut self, relationships: &Relationships) {
         for relationship in relationships {
-            let Some(target) = relationship.target_part() else { continue };
-            let path = relationship.target().split(['#', '?']).next().unwrap_or_default().trim();
+            let Some(target) = relationship.target_part() else {
+                continue;
+            };
+            let path = relationship
+                .target()
+                .split(['#', '?'])
+                .next()
+                .unwrap_or_default()
+                .trim();
             if path.contains(|c: char| c == ' ' || !c.is_ascii()) {
                 self.omits_escapes = true;
             } else if path.contains('%') {

@@ -27,7 +27,10 @@ pub(super) struct Admission {
 
 impl Admission {
     pub(super) fn new(max_uploads: usize, packages: Handle) -> Self {
-        Self { places: Arc::new(Semaphore::new(max_uploads)), packages }
+        Self {
+            places: Arc::new(Semaphore::new(max_uploads)),
+            packages,
+        }
     }
 }
 
@@ -50,15 +53,26 @@ pub(super) async fn admit(
         // Dropping the set, as when the client goes away, stops the handler.
         let mut handler = JoinSet::new();
         handler.spawn_on(next.run(request), &admission.packages);
-        handler.join_next().await.and_then(Result::ok).unwrap_or_else(|| {
-            Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the handler failed").into_response()
-        })
+        handler
+            .join_next()
+            .await
+            .and_then(Result::ok)
+            .unwrap_or_else(|| {
+                Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the handler failed")
+                    .into_response()
+            })
     } else {
-        let busy = Problem::new(StatusCode::SERVICE_UNAVAILABLE, "too many uploads are under way");
+        let busy = Problem::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "too many uploads are under way",
+        );
         ([(RETRY_AFTER, "1")], busy).into_response()
     };
     visit.status = Some(response.status());
-    visit.problem = response.extensions().get::<Problem>().map(Problem::to_string);
+    visit.problem = response
+        .extensions()
+        .get::<Problem>()
+        .map(Problem::to_string);
     response.map(|body| {
         visit.body = body;
         Body::new(visit)
@@ -102,7 +116,12 @@ impl HttpBody for Visit {
             Some(Err(error)) => self.problem = Some(error.to_string()),
             None => self.complete = true,
         }
-        let keeping_place = |bytes| Bytes::from_owner(Unsent { bytes, _place: self.place.clone() });
+        let keeping_place = |bytes| {
+            Bytes::from_owner(Unsent {
+                bytes,
+                _place: self.place.clone(),
+            })
+        };
         Poll::Ready(frame.map(|frame| Ok(frame?.map_data(keeping_place))))
     }
 

@@ -22,7 +22,10 @@ pub(super) async fn check(
     upload: Upload,
 ) -> Result<Response, Problem> {
     let report = Validator::run(upload.into_reader()).await?;
-    super::json(status(&report, query.profile())?, &report.verdict(query.profile()))
+    super::json(
+        status(&report, query.profile())?,
+        &report.verdict(query.profile()),
+    )
 }
 
 fn status(report: &Report, profile: Profile) -> Result<StatusCode, Problem> {

@@ -27,8 +27,16 @@ pub(super) async fn convert(
     Query(query): Query<Conversion>,
     upload: Upload,
 ) -> Result<Download, Problem> {
-    let Conversion { strictness, write, recompress, drop_other_items } = query;
-    if write.piece_size.is_some_and(|bytes| !(1..=LARGEST_PIECE).contains(&bytes)) {
+    let Conversion {
+        strictness,
+        write,
+        recompress,
+        drop_other_items,
+    } = query;
+    if write
+        .piece_size
+        .is_some_and(|bytes| !(1..=LARGEST_PIECE).contains(&bytes))
+    {
         return Err(bad_query("piece-size must be from 1 byte to 1 MiB"));
     }
     let form = write.form(Format::Zip).map_err(|failure| match failure {
@@ -42,7 +50,10 @@ pub(super) async fn convert(
         let limits = for_pieces(reader.limits().clone(), write.piece_size);
         let options = strictness.read_options().limits(limits.clone());
         Writer::stream(|writer| {
-            edit.run(reader.with_options(options), writer.with_options(form.limits(limits)))
+            edit.run(
+                reader.with_options(options),
+                writer.with_options(form.limits(limits)),
+            )
         })
     });
     Ok(reply.await?.content_type(if write.is_flat() {
@@ -54,7 +65,9 @@ pub(super) async fn convert(
 
 /// The writer remembers every piece, so small pieces must not make more items than a package may have.
 fn for_pieces(limits: Limits, piece_size: Option<u64>) -> Limits {
-    let content = piece_size.unwrap_or(u64::MAX).saturating_mul(limits.get(Limit::Items));
+    let content = piece_size
+        .unwrap_or(u64::MAX)
+        .saturating_mul(limits.get(Limit::Items));
     let content = content.min(limits.get(Limit::InflatedBytes));
     limits.with(Limit::InflatedBytes, content)
 }

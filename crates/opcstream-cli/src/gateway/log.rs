@@ -36,9 +36,14 @@ impl Log {
     pub(crate) fn start(level: LevelFilter) -> io::Result<Self> {
         let counts = Arc::<Counts>::default();
         let (lines, queued) = mpsc::sync_channel(BACKLOG);
-        let queue = Queue { lines, counts: counts.clone() };
+        let queue = Queue {
+            lines,
+            counts: counts.clone(),
+        };
         let log = Self(counts.clone());
-        thread::Builder::new().name("log".into()).spawn(move || write_out(queued, &counts))?;
+        thread::Builder::new()
+            .name("log".into())
+            .spawn(move || write_out(queued, &counts))?;
         tracing_subscriber::fmt()
             .with_writer(move || queue.clone())
             .with_max_level(level)
@@ -79,7 +84,11 @@ fn write_out(lines: Receiver<Vec<u8>>, counts: &Counts) {
         stderr.write_all(&line).ok();
         let dropped = counts.dropped.swap(0, Ordering::Relaxed);
         if dropped > 0 {
-            writeln!(stderr, "the log was not read in time; lines dropped: {dropped}").ok();
+            writeln!(
+                stderr,
+                "the log was not read in time; lines dropped: {dropped}"
+            )
+            .ok();
         }
         counts.waiting.fetch_sub(1, Ordering::AcqRel);
     }

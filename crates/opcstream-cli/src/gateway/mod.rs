@@ -43,7 +43,11 @@ pub(crate) fn serve(
     announce: impl FnOnce(SocketAddr) -> Outcome,
 ) -> Outcome {
     let runtime = |name: &str, threads| {
-        Builder::new_multi_thread().thread_name(name).worker_threads(threads).enable_all().build()
+        Builder::new_multi_thread()
+            .thread_name(name)
+            .worker_threads(threads)
+            .enable_all()
+            .build()
     };
     // Sockets have threads of their own, so that `/health` never queues behind inflating.
     let packages = runtime("opc-packages", settings.threads)?;
@@ -55,8 +59,9 @@ pub(crate) fn serve(
 fn routes(settings: &Settings, packages: Handle) -> Router {
     let admission = Admission::new(settings.max_uploads, packages);
     let admitted = from_fn_with_state(admission, admission::admit);
-    let config =
-        UploadConfig::new().limits(settings.limits.clone()).stall_timeout(settings.stall_timeout);
+    let config = UploadConfig::new()
+        .limits(settings.limits.clone())
+        .stall_timeout(settings.stall_timeout);
     Router::new()
         .route("/check", post(check::check))
         .route("/inspect", post(check::inspect))
@@ -64,7 +69,10 @@ fn routes(settings: &Settings, packages: Handle) -> Router {
         .route("/convert", post(convert::convert))
         .route_layer(admitted)
         .route("/", get(page::page))
-        .route("/health", get(async || json(StatusCode::OK, &serde_json::json!({ "ok": true }))))
+        .route(
+            "/health",
+            get(async || json(StatusCode::OK, &serde_json::json!({ "ok": true }))),
+        )
         .fallback(async || Problem::new(StatusCode::NOT_FOUND, "there is no such route"))
         .layer(config)
 }
@@ -72,6 +80,9 @@ fn routes(settings: &Settings, packages: Handle) -> Router {
 fn json(status: StatusCode, value: &impl Serialize) -> Result<Response, Problem> {
     let mut body = serde_json::to_vec(value).map_err(std::io::Error::from)?;
     body.push(b'\n');
-    let headers = [(CONTENT_TYPE, "application/json"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
+    let headers = [
+        (CONTENT_TYPE, "application/json"),
+        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
     Ok((status, headers, body).into_response())
 }

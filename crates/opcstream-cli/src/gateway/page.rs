@@ -33,6 +33,9 @@ static PAGE: LazyLock<Page> = LazyLock::new(|| {
 });
 
 pub(super) async fn page() -> impl IntoResponse {
-    let headers = [(CONTENT_SECURITY_POLICY, &*PAGE.policy), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
+    let headers = [
+        (CONTENT_SECURITY_POLICY, &*PAGE.policy),
+        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
     (headers, Html(&*PAGE.html))
 }

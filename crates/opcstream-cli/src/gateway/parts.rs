@@ -29,7 +29,11 @@ fn lines(reader: Reader<'static>) -> impl Stream<Item = Result<Bytes>> + Send + 
             // The status may have been sent, so the reason goes in a last line.
             Err(error) => (Some(refusal(error.clone())), Some(Err(error))),
         };
-        stream::iter(line.map(|line| Ok(format!("{line}\n").into())).into_iter().chain(failure))
+        stream::iter(
+            line.map(|line| Ok(format!("{line}\n").into()))
+                .into_iter()
+                .chain(failure),
+        )
     })
 }
 
@@ -42,7 +46,9 @@ fn describe(event: Event, open: &mut HashMap<PartId, PartName>) -> Option<Value>
         Event::PartEnd(end) => {
             json!({ "event": "part_end", "name": open.remove(&end.id()), "size": end.size() })
         }
-        Event::MediaType { name, media_type, .. } => {
+        Event::MediaType {
+            name, media_type, ..
+        } => {
             json!({ "event": "media_type", "name": name, "media_type": media_type })
         }
         Event::NotAPart { name, .. } => json!({ "event": "not_a_part", "name": name }),

@@ -15,8 +15,11 @@ impl<T: Args, S: Sync> FromRequestParts<S> for Query<T> {
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Problem> {
         let pairs = form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes());
-        let command =
-            T::augment_args(Command::new("query").no_binary_name(true).disable_help_flag(true));
+        let command = T::augment_args(
+            Command::new("query")
+                .no_binary_name(true)
+                .disable_help_flag(true),
+        );
         let is_switch = |name: &str| {
             (command.get_arguments())
                 .any(|flag| flag.get_long() == Some(name) && !flag.get_action().takes_values())
@@ -33,14 +36,23 @@ impl<T: Args, S: Sync> FromRequestParts<S> for Query<T> {
             .map(Self)
             .map_err(|error| {
                 let message = error.to_string();
-                bad_query(message.lines().next().unwrap_or_default().trim_start_matches("error: "))
+                bad_query(
+                    message
+                        .lines()
+                        .next()
+                        .unwrap_or_default()
+                        .trim_start_matches("error: "),
+                )
             })
     }
 }
 
 /// Words a complaint about flags as one about parameters.
 pub(super) fn bad_query(message: &str) -> Problem {
-    Problem::new(StatusCode::BAD_REQUEST, format!("in the query: {}", message.replace("--", "")))
+    Problem::new(
+        StatusCode::BAD_REQUEST,
+        format!("in the query: {}", message.replace("--", "")),
+    )
 }
 
 /// The parameter that every route takes.
@@ -52,7 +64,11 @@ pub(super) struct Strictness {
 
 impl Strictness {
     pub(super) fn profile(&self) -> Profile {
-        if self.strict { Profile::Strict } else { Profile::Tolerant }
+        if self.strict {
+            Profile::Strict
+        } else {
+            Profile::Tolerant
+        }
     }
 
     pub(super) fn read_options(&self) -> ReadOptions {

@@ -41,7 +41,9 @@ pub(super) async fn run(
         warn!("the gateway has neither TLS nor authentication; put a proxy in front of it");
     }
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(settings.stall_timeout).max_buf_size(BUFFER);
+    http.timer(TokioTimer::new())
+        .header_read_timeout(settings.stall_timeout)
+        .max_buf_size(BUFFER);
     let connections = GracefulShutdown::new();
     loop {
         let accepted = tokio::select! {
@@ -80,7 +82,11 @@ pub(super) async fn run(
 }
 
 fn bind(address: SocketAddr) -> io::Result<TcpListener> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
     // On Unix this allows a quick restart. On Windows it would let others take the port.
     socket.set_reuseaddr(cfg!(unix))?;
     // With a buffer of megabytes, a client that reads slowly looks like one that has stopped.
@@ -97,7 +103,10 @@ struct Signals([tokio::signal::unix::Signal; 2]);
 impl Signals {
     fn new() -> io::Result<Self> {
         use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]))
+        Ok(Self([
+            signal(SignalKind::interrupt())?,
+            signal(SignalKind::terminate())?,
+        ]))
     }
 
     async fn next(&mut self) {

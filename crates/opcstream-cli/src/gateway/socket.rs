@@ -22,7 +22,12 @@ impl Socket {
     pub(super) fn new(stream: TcpStream, timeout: Duration) -> Self {
         // Lines of `/parts` should leave as they are made. Failing that, they only come later.
         stream.set_nodelay(true).ok();
-        Self { stream, timeout, moved_at: Instant::now(), timer: Box::pin(sleep(timeout)) }
+        Self {
+            stream,
+            timeout,
+            moved_at: Instant::now(),
+            timer: Box::pin(sleep(timeout)),
+        }
     }
 }
 
@@ -59,7 +64,10 @@ impl AsyncWrite for Socket {
         let deadline = self.moved_at + self.timeout;
         self.timer.as_mut().reset(deadline);
         ready!(self.timer.as_mut().poll(cx));
-        Poll::Ready(Err(io::Error::new(io::ErrorKind::TimedOut, "the client stopped reading")))
+        Poll::Ready(Err(io::Error::new(
+            io::ErrorKind::TimedOut,
+            "the client stopped reading",
+        )))
     }
 
     fn is_write_vectored(&self) -> bool {

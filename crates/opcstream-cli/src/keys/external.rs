@@ -27,7 +27,10 @@ impl ExternalKey {
         digest: &[u8],
     ) -> io::Result<Vec<u8>> {
         let mut command = shell(&self.command);
-        command.env(ALGORITHM_VARIABLE, algorithm.to_string().to_lowercase().replace('-', ""));
+        command.env(
+            ALGORITHM_VARIABLE,
+            algorithm.to_string().to_lowercase().replace('-', ""),
+        );
         let digest = digest.to_vec();
         let output = tokio::task::spawn_blocking(move || run(command, &digest)).await??;
         Ok(from_base64(&output).unwrap_or(output))
@@ -49,7 +52,10 @@ fn shell(line: &str) -> Command {
 }
 
 fn run(mut command: Command, digest: &[u8]) -> io::Result<Vec<u8>> {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
     if let Some(mut stdin) = child.stdin.take() {
         // A command that ends without reading says more through its status.
         stdin.write_all(digest).ok();
@@ -61,7 +67,9 @@ fn run(mut command: Command, digest: &[u8]) -> io::Result<Vec<u8>> {
     if output.len() as u64 == MOST_OUTPUT {
         child.kill()?;
         child.wait()?;
-        return Err(io::Error::other("the command printed far more than a signature"));
+        return Err(io::Error::other(
+            "the command printed far more than a signature",
+        ));
     }
     let status = child.wait()?;
     if !status.success() {
@@ -75,6 +83,11 @@ fn run(mut command: Command, digest: &[u8]) -> io::Result<Vec<u8>> {
 
 /// The clients of cloud vaults print base64. A raw signature is never all of that alphabet.
 fn from_base64(output: &[u8]) -> Option<Vec<u8>> {
-    let compact = Vec::from_iter(output.iter().copied().filter(|it| !it.is_ascii_whitespace()));
+    let compact = Vec::from_iter(
+        output
+            .iter()
+            .copied()
+            .filter(|it| !it.is_ascii_whitespace()),
+    );
     BASE64_STANDARD.decode(compact).ok()
 }

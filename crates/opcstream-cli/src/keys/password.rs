@@ -37,7 +37,10 @@ fn first_line(path: &Path) -> Outcome<String> {
     // This honours a byte-order mark, and so reads the UTF-16 that PowerShell saves.
     let (text, _, is_malformed) = UTF_8.decode(&bytes);
     if is_malformed {
-        let message = format!("{}: the password is neither UTF-8 nor UTF-16", path.display());
+        let message = format!(
+            "{}: the password is neither UTF-8 nor UTF-16",
+            path.display()
+        );
         return Err(Failure::trouble(message));
     }
     Ok(text.split(['\r', '\n']).next().unwrap_or_default().into())
@@ -47,6 +50,8 @@ fn ask(key: &Path) -> Outcome<String> {
     let key = key.display().to_string();
     rpassword::prompt_password(format!("Password for {}: ", Safe(&key))).map_err(|error| {
         let remedy = "use --password-file or --password-env";
-        Failure::trouble(format!("{key} needs a password, and asking failed: {error}; {remedy}"))
+        Failure::trouble(format!(
+            "{key} needs a password, and asking failed: {error}; {remedy}"
+        ))
     })
 }

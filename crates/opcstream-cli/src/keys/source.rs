@@ -50,7 +50,10 @@ impl KeySource {
             chain.splice(..0, file.chain().iter().cloned());
         }
         if chain.is_empty() {
-            let message = format!("{} holds no certificate; give one with --cert", path.display());
+            let message = format!(
+                "{} holds no certificate; give one with --cert",
+                path.display()
+            );
             return Err(Failure::trouble(message));
         }
         Ok((Key::Local(Box::new(key.clone())), chain))

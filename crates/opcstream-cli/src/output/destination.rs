@@ -23,10 +23,13 @@ impl Destination {
     pub(super) fn open(location: &Location) -> Outcome<Self> {
         match location {
             Location::Path(path) => Ok(Self::at(path).map_err(about(location))?),
-            _ if io::stdout().is_terminal() => {
-                Err(Failure::trouble("standard output is a terminal; redirect it, or give a path"))
-            }
-            _ => Ok(Self { file: stdio::as_file(io::stdout())?, pending: None }),
+            _ if io::stdout().is_terminal() => Err(Failure::trouble(
+                "standard output is a terminal; redirect it, or give a path",
+            )),
+            _ => Ok(Self {
+                file: stdio::as_file(io::stdout())?,
+                pending: None,
+            }),
         }
     }
 
@@ -44,7 +47,10 @@ impl Destination {
             },
             Target::StandardOutput => stdio::as_file(io::stdout())?,
         };
-        Ok(Self { file, pending: None })
+        Ok(Self {
+            file,
+            pending: None,
+        })
     }
 
     fn replacing(target: PathBuf, existing: Option<Metadata>) -> io::Result<Self> {
@@ -60,9 +66,14 @@ impl Destination {
             // The owner comes first, since changing it clears some permissions.
             #[cfg(unix)]
             keep_owner(temporary.as_file(), &existing, &target)?;
-            temporary.as_file().set_permissions(existing.permissions())?;
+            temporary
+                .as_file()
+                .set_permissions(existing.permissions())?;
         }
-        Ok(Self { file: temporary.as_file().try_clone()?, pending: Some((temporary, target)) })
+        Ok(Self {
+            file: temporary.as_file().try_clone()?,
+            pending: Some((temporary, target)),
+        })
     }
 
     pub(super) fn sink(&self) -> io::Result<Patient<File>> {
@@ -70,7 +81,9 @@ impl Destination {
     }
 
     pub(super) fn commit(self) -> io::Result<()> {
-        let Some((temporary, target)) = self.pending else { return Ok(()) };
+        let Some((temporary, target)) = self.pending else {
+            return Ok(());
+        };
         match self.file.sync_all() {
             // Some network and user-space file systems cannot sync at all.
             Err(error) if !means_unsupported(&error) => return Err(about(target.display())(error)),
@@ -78,12 +91,18 @@ impl Destination {
         }
         let mut undo = uninterrupted();
         *undo = None;
-        temporary.persist(&target).map(drop).map_err(|failed| about(target.display())(failed.error))
+        temporary
+            .persist(&target)
+            .map(drop)
+            .map_err(|failed| about(target.display())(failed.error))
     }
 }
 
 fn means_unsupported(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
+    matches!(
+        error.kind(),
+        io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
+    )
 }
 
 /// Only root may give a file away, and others only to their own groups.
@@ -98,7 +117,10 @@ fn keep_owner(file: &File, old: &Metadata, name: &Path) -> io::Result<()> {
     let keeps_owner = new.uid() == old.uid() || fchown(file, Some(old.uid()), None).is_ok();
     if !(keeps_group && keeps_owner) {
         let name = name.to_string_lossy();
-        say(format_args!("warning: {}: its owner and group cannot both be kept", Safe(&name)));
+        say(format_args!(
+            "warning: {}: its owner and group cannot both be kept",
+            Safe(&name)
+        ));
     }
     Ok(())
 }

@@ -15,7 +15,9 @@ use crate::stdio::Blocking;
 use crate::text::mention_all;
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Stores the package that `produce` writes and finishes, and mentions its warnings. `source` is

@@ -46,7 +46,10 @@ impl Client {
             let builder = builder.tcp_user_timeout(stall);
             configure(builder)
         };
-        Ok(Self { inner: tls::build(builder, roots).map_err(explain)?, stall })
+        Ok(Self {
+            inner: tls::build(builder, roots).map_err(explain)?,
+            stall,
+        })
     }
 
     /// A request with the URL's user and password as its authorisation.
@@ -85,7 +88,9 @@ impl Client {
     pub(super) fn body_of(&self, reply: Response) -> Chunks {
         let stall = self.stall;
         let chunks = stream::try_unfold(reply, move |mut reply| async move {
-            let chunk = timeout(stall, reply.chunk()).await.map_err(|_| stalled(stall))?;
+            let chunk = timeout(stall, reply.chunk())
+                .await
+                .map_err(|_| stalled(stall))?;
             Ok(chunk.map_err(explain)?.map(|chunk| (chunk, reply)))
         });
         chunks.boxed()
@@ -93,10 +98,14 @@ impl Client {
 }
 
 fn stall_timeout() -> io::Result<Duration> {
-    let Some(text) = env::var_os(STALL_VARIABLE) else { return Ok(DEFAULT_STALL) };
+    let Some(text) = env::var_os(STALL_VARIABLE) else {
+        return Ok(DEFAULT_STALL);
+    };
     match text.to_str().and_then(|text| text.parse::<u32>().ok()) {
         Some(seconds @ 1..) => Ok(Duration::from_secs(seconds.into())),
-        _ => Err(io::Error::other(format!("{STALL_VARIABLE} must be a number of seconds"))),
+        _ => Err(io::Error::other(format!(
+            "{STALL_VARIABLE} must be a number of seconds"
+        ))),
     }
 }
 
@@ -126,5 +135,8 @@ fn explain(error: reqwest::Error) -> io::Error {
     };
     let error = error.without_url();
     let causes = iter::successors(Some(&error as &dyn Error), |&error| error.source());
-    io::Error::new(kind, Vec::from_iter(causes.map(ToString::to_string)).join(": "))
+    io::Error::new(
+        kind,
+        Vec::from_iter(causes.map(ToString::to_string)).join(": "),
+    )
 }

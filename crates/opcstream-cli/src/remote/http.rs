@@ -33,7 +33,10 @@ struct Version {
 impl Version {
     fn of(reply: &Response) -> Self {
         let header = |name| reply.headers().get(name).cloned();
-        Self { tag: header(ETAG), date: header(LAST_MODIFIED) }
+        Self {
+            tag: header(ETAG),
+            date: header(LAST_MODIFIED),
+        }
     }
 
     /// The value for If-Range, which a weak tag never satisfies.
@@ -66,14 +69,20 @@ impl Served {
         let text = reply.headers().get(CONTENT_RANGE)?.to_str().ok()?;
         let (range, whole_length) = text.strip_prefix("bytes")?.split_once('/')?;
         let start = range.split_once('-')?.0.trim().parse().ok()?;
-        let served = Self { start, whole_length: whole_length.trim().parse().ok() };
+        let served = Self {
+            start,
+            whole_length: whole_length.trim().parse().ok(),
+        };
         (reply.status() == StatusCode::PARTIAL_CONTENT).then_some(served)
     }
 }
 
 impl Resource {
     fn new(url: &str) -> io::Result<Self> {
-        Ok(Self { client: Client::new(|builder| builder, None)?, url: url.into() })
+        Ok(Self {
+            client: Client::new(|builder| builder, None)?,
+            url: url.into(),
+        })
     }
 
     /// Repeats a request that fails in a way that may pass.
@@ -119,7 +128,9 @@ impl Resource {
             return Err(changed());
         }
         if Served::of(&reply).is_none_or(|served| served.start != start) {
-            return Err(io::Error::other("the server did not send the range that was asked for"));
+            return Err(io::Error::other(
+                "the server did not send the range that was asked for",
+            ));
         }
         Ok(reply)
     }
@@ -162,7 +173,10 @@ pub(super) async fn download(url: &str) -> io::Result<(Chunks, Option<u64>)> {
                 (Some(whole), _) | (_, Some(whole)) => whole,
                 (None, None) => return Err(io::Error::other("the server gives no length")),
             };
-            Ok(at_least(whole.saturating_sub(received), resource.client.body_of(reply)))
+            Ok(at_least(
+                whole.saturating_sub(received),
+                resource.client.body_of(reply),
+            ))
         }
     };
     Ok((resuming(chunks, reopen), length))
@@ -177,7 +191,9 @@ fn at_least(length: u64, chunks: Chunks) -> Chunks {
                 Ok(Some((chunk, (chunks, missing))))
             }
             None if missing == 0 => Ok(None),
-            None => Err(io::Error::other(format!("the reply is {missing} bytes short"))),
+            None => Err(io::Error::other(format!(
+                "the reply is {missing} bytes short"
+            ))),
         }
     });
     counted.boxed()
@@ -192,14 +208,20 @@ pub(super) struct Source {
 
 impl Source {
     pub(super) fn new(url: &str) -> io::Result<Self> {
-        Ok(Self { resource: Resource::new(url)?, first_seen: OnceLock::new() })
+        Ok(Self {
+            resource: Resource::new(url)?,
+            first_seen: OnceLock::new(),
+        })
     }
 
     async fn tail(&self, length: u64) -> io::Result<Tail> {
         let unsupported =
             || io::Error::new(io::ErrorKind::Unsupported, "the server serves no ranges");
         // Some servers refuse a range with one status or another. The stream will meet any real refusal.
-        let reply = self.resource.get(range_header(&format!("-{length}"))?).await?;
+        let reply = self
+            .resource
+            .get(range_header(&format!("-{length}"))?)
+            .await?;
         let served = Served::of(&reply).ok_or_else(unsupported)?;
         let whole = served.whole_length.ok_or_else(unsupported)?;
         if served.start != whole.saturating_sub(length) {
@@ -221,10 +243,17 @@ impl Source {
     }
 
     async fn range(&self, range: Range<u64>) -> io::Result<RangeStream> {
-        let (version, length) =
-            self.first_seen.get().ok_or_else(|| io::Error::other("the end must be read first"))?;
-        let reply = self.resource.get_range(version, range.start, Some(range.end)).await?;
-        if Served::of(&reply).and_then(|served| served.whole_length).is_some_and(|it| it != *length)
+        let (version, length) = self
+            .first_seen
+            .get()
+            .ok_or_else(|| io::Error::other("the end must be read first"))?;
+        let reply = self
+            .resource
+            .get_range(version, range.start, Some(range.end))
+            .await?;
+        if Served::of(&reply)
+            .and_then(|served| served.whole_length)
+            .is_some_and(|it| it != *length)
         {
             return Err(changed());
         }

@@ -28,14 +28,21 @@ fn is_s3(url: &str) -> bool {
 }
 
 pub(crate) fn source(url: &str) -> io::Result<impl RangeSource + use<>> {
-    let source: Arc<dyn RangeSource> =
-        if is_s3(url) { Arc::new(s3::source(url)?) } else { Arc::new(http::Source::new(url)?) };
+    let source: Arc<dyn RangeSource> = if is_s3(url) {
+        Arc::new(s3::source(url)?)
+    } else {
+        Arc::new(http::Source::new(url)?)
+    };
     Ok(Resuming(source))
 }
 
 /// The whole object, with one request unless that is cut, and its length if that is given.
 pub(crate) async fn download(url: &str) -> io::Result<(Chunks, Option<u64>)> {
-    if is_s3(url) { s3::download(url).await } else { http::download(url).await }
+    if is_s3(url) {
+        s3::download(url).await
+    } else {
+        http::download(url).await
+    }
 }
 
 /// Uploads an object that is made from `source`. A failure or an interruption aborts the upload.
@@ -49,7 +56,10 @@ pub(crate) async fn upload(
     }
     let is_in_place = matches!(source, Some(Location::Url(source)) if source == url);
     let object = s3::Object::at(url)?;
-    let attributes =
-        if is_in_place { object.present_attributes().await? } else { object.new_attributes() };
+    let attributes = if is_in_place {
+        object.present_attributes().await?
+    } else {
+        object.new_attributes()
+    };
     object.upload(attributes, content).await
 }

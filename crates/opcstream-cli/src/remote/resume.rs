@@ -31,7 +31,11 @@ where
     R: Fn(u64) -> F + Send + 'static,
     F: Future<Output = io::Result<Chunks>> + Send,
 {
-    let download = Download { chunks, reopen, received: 0 };
+    let download = Download {
+        chunks,
+        reopen,
+        received: 0,
+    };
     let chunks = stream::try_unfold(download, |mut download| async move {
         let mut retry = 0;
         loop {
@@ -67,7 +71,9 @@ impl RangeSource for Resuming {
     fn read_range(&self, range: Range<u64>) -> BoxFuture<'_, io::Result<RangeStream>> {
         let first = self.0.read_range(range.clone());
         let source = self.0.clone();
-        first.map(|chunks| Ok(resuming_range(chunks?, source, range))).boxed()
+        first
+            .map(|chunks| Ok(resuming_range(chunks?, source, range)))
+            .boxed()
     }
 }
 

@@ -24,7 +24,10 @@ const CREDENTIAL_SOURCES: [&[&str]; 5] = [
     &["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"],
     &["AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_ROLE_ARN"],
     &["AWS_CONTAINER_CREDENTIALS_RELATIVE_URI"],
-    &["AWS_CONTAINER_CREDENTIALS_FULL_URI", "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE"],
+    &[
+        "AWS_CONTAINER_CREDENTIALS_FULL_URI",
+        "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
+    ],
     &["AWS_METADATA_ENDPOINT"],
 ];
 
@@ -43,8 +46,12 @@ fn require_credentials() -> io::Result<()> {
     if is_anonymous || CREDENTIAL_SOURCES.iter().any(is_set) {
         return Ok(());
     }
-    let sources = CREDENTIAL_SOURCES.map(|names| names.join(" and ")).join(", or ");
-    Err(io::Error::other(format!("no S3 credentials: set {sources}, or AWS_SKIP_SIGNATURE=true")))
+    let sources = CREDENTIAL_SOURCES
+        .map(|names| names.join(" and "))
+        .join(", or ");
+    Err(io::Error::other(format!(
+        "no S3 credentials: set {sources}, or AWS_SKIP_SIGNATURE=true"
+    )))
 }
 
 impl Object {
@@ -71,7 +78,10 @@ impl Object {
             builder = builder.with_allow_http(true);
         }
         let path = Path::parse(key).map_err(io::Error::other)?;
-        Ok(Self { store: Arc::new(builder.build()?), path })
+        Ok(Self {
+            store: Arc::new(builder.build()?),
+            path,
+        })
     }
 
     /// The Content-Type that the key's extension suggests.
@@ -83,7 +93,10 @@ impl Object {
 
     /// The Content-Type, the metadata and so on that the object has now.
     pub(super) async fn present_attributes(&self) -> io::Result<Attributes> {
-        let head = GetOptions { head: true, ..GetOptions::default() };
+        let head = GetOptions {
+            head: true,
+            ..GetOptions::default()
+        };
         Ok(self.store.get_opts(&self.path, head).await?.attributes)
     }
 
@@ -94,7 +107,9 @@ impl Object {
     ) -> Outcome {
         static INTERRUPT: Notify = Notify::const_new();
         *uninterrupted() = Some(Undo::Notify(&INTERRUPT));
-        let options = UploadOptions::new().attributes(attributes).cancel_on(INTERRUPT.notified());
+        let options = UploadOptions::new()
+            .attributes(attributes)
+            .cancel_on(INTERRUPT.notified());
         let stored = upload_with(&*self.store, &self.path, content, options).await;
         *uninterrupted() = None;
         end_if_interrupted();

@@ -14,7 +14,9 @@ pub(super) struct Sha256Provider;
 struct Running<H>(H, [u8; 32]);
 
 fn unsupported() -> Error {
-    Error::NotSupported { source: "only SHA-256 and its HMAC are built in".into() }
+    Error::NotSupported {
+        source: "only SHA-256 and its HMAC are built in".into(),
+    }
 }
 
 impl CryptoProvider for Sha256Provider {

@@ -23,10 +23,18 @@ pub(crate) struct WebAuthority {
 impl WebAuthority {
     pub(crate) fn new(url: &str) -> io::Result<Self> {
         let client = Client::new(|builder| builder, None)?;
-        if !matches!(client.get(url).map_err(about(url))?.url().scheme(), "http" | "https") {
-            return Err(io::Error::other("--timestamp takes an http:// or https:// URL"));
+        if !matches!(
+            client.get(url).map_err(about(url))?.url().scheme(),
+            "http" | "https"
+        ) {
+            return Err(io::Error::other(
+                "--timestamp takes an http:// or https:// URL",
+            ));
         }
-        Ok(Self { client, url: url.into() })
+        Ok(Self {
+            client,
+            url: url.into(),
+        })
     }
 
     async fn post(&self, query: &[u8]) -> io::Result<Vec<u8>> {
@@ -34,9 +42,15 @@ impl WebAuthority {
         *request.method_mut() = Method::POST;
         let media_type = HeaderValue::from_static("application/timestamp-query");
         request.headers_mut().insert(CONTENT_TYPE, media_type);
-        let reply = self.client.send(request, vec![Bytes::copy_from_slice(query)]).await?;
+        let reply = self
+            .client
+            .send(request, vec![Bytes::copy_from_slice(query)])
+            .await?;
         if !reply.status().is_success() {
-            return Err(io::Error::other(format!("the server answered {}", reply.status())));
+            return Err(io::Error::other(format!(
+                "the server answered {}",
+                reply.status()
+            )));
         }
         let mut chunks = self.client.body_of(reply);
         let mut body = Vec::new();

@@ -42,15 +42,19 @@ pub(super) fn build(
     // It fails only if a provider is installed already.
     rustls_graviola::default_provider().install_default().ok();
     let builder = || {
-        builder().redirect(redirect::Policy::custom(|attempt| match admit(attempt.url()) {
-            Ok(()) => redirect::Policy::default().redirect(attempt),
-            Err(error) => attempt.error(error),
+        builder().redirect(redirect::Policy::custom(|attempt| {
+            match admit(attempt.url()) {
+                Ok(()) => redirect::Policy::default().redirect(attempt),
+                Err(error) => attempt.error(error),
+            }
         }))
     };
     match roots {
         Some(roots) => builder().tls_certs_only(roots).build(),
         // On a system with no roots, only a connection that needs one should fail.
-        None => builder().build().or_else(|_| builder().tls_certs_only([]).build()),
+        None => builder()
+            .build()
+            .or_else(|_| builder().tls_certs_only([]).build()),
     }
 }
 

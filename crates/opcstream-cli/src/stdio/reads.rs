@@ -23,7 +23,10 @@ pub(super) struct Reads {
 
 impl Reads {
     pub(super) fn new(file: File) -> Self {
-        Self { file: Patient(file), lent: VecDeque::new() }
+        Self {
+            file: Patient(file),
+            lent: VecDeque::new(),
+        }
     }
 
     fn buffer(&mut self) -> BytesMut {

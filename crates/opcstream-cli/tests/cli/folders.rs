@@ -16,7 +16,12 @@ fn files_under(folder: &Path) -> Vec<String> {
         .map(Result::unwrap);
     entries
         .map(|entry| {
-            entry.path().strip_prefix(folder).unwrap().to_string_lossy().replace('\\', "/")
+            entry
+                .path()
+                .strip_prefix(folder)
+                .unwrap()
+                .to_string_lossy()
+                .replace('\\', "/")
         })
         .collect()
 }
@@ -35,13 +40,24 @@ fn extract_then_pack_gives_the_same_package() {
         "q.bin/[1].last.piece",
     ];
     let mut archive = document();
-    archive.items.extend(names.map(|name| Item::stored(name, name)));
+    archive
+        .items
+        .extend(names.map(|name| Item::stored(name, name)));
     for extra in [&[][..], &["[trash]/0.dat", "stray.odd"]] {
-        archive.items.extend(extra.iter().map(|name| Item::stored(name, name)));
+        archive
+            .items
+            .extend(extra.iter().map(|name| Item::stored(name, name)));
         let folder = tempfile::tempdir().unwrap();
-        opc_in(folder.path(), &["extract", "-", "new/out"], &archive.build()).expect(0);
+        opc_in(
+            folder.path(),
+            &["extract", "-", "new/out"],
+            &archive.build(),
+        )
+        .expect(0);
         assert!(folder.path().join("new/out/é a.bin").is_file());
-        let packed = opc_in(folder.path(), &["pack", "new/out", "-"], b"").expect(0).stdout;
+        let packed = opc_in(folder.path(), &["pack", "new/out", "-"], b"")
+            .expect(0)
+            .stdout;
         assert_eq!(read(&packed).unwrap(), read(&archive.build()).unwrap());
         assert_eq!(Archive::parse(&packed).names()[0], TYPES_NAME);
     }
@@ -86,7 +102,9 @@ fn extract_writes_nothing_outside_its_folder() {
     )
     .expect(0);
     assert!(
-        files_under(folder.path()).iter().all(|path| path == "out" || path.starts_with("out/"))
+        files_under(folder.path())
+            .iter()
+            .all(|path| path == "out" || path.starts_with("out/"))
     );
 }
 
@@ -97,8 +115,9 @@ fn extract_merges_into_a_folder_only_when_all_is_well() {
     for name in ["word/document.xml", "word/mine.txt"] {
         fs::write(folder.path().join(name), "mine").unwrap();
     }
-    let (before, text) =
-        (files_under(folder.path()), |name| fs::read(folder.path().join(name)).unwrap());
+    let (before, text) = (files_under(folder.path()), |name| {
+        fs::read(folder.path().join(name)).unwrap()
+    });
     for target in [".", "new"] {
         opc_in(
             folder.path(),
@@ -107,7 +126,10 @@ fn extract_merges_into_a_folder_only_when_all_is_well() {
         )
         .expect(1);
     }
-    assert_eq!((files_under(folder.path()), text("word/document.xml")), (before, b"mine".into()));
+    assert_eq!(
+        (files_under(folder.path()), text("word/document.xml")),
+        (before, b"mine".into())
+    );
     opc_in(folder.path(), &["extract", "-", "."], &document().build()).expect(0);
     assert_eq!(
         (text("word/document.xml"), text("word/mine.txt")),
@@ -123,19 +145,29 @@ fn links_are_never_followed() {
     opc_in(folder.path(), &["extract", "-", "."], &document().build()).expect(2);
     opc_in(folder.path(), &["pack", ".", "-"], b"").expect(2);
     assert_eq!(
-        (files_under(elsewhere.path()).len(), files_under(folder.path())),
+        (
+            files_under(elsewhere.path()).len(),
+            files_under(folder.path())
+        ),
         (0, vec!["word".to_owned()])
     );
 }
 
 /// The name, the content and the mode of each file, as a program that reads UTF-8 names sees them.
 fn files_of(archive: &Archive) -> BTreeSet<(String, u32, bool)> {
-    let files = archive.items.iter().filter(|item| !item.name.ends_with(b"/"));
+    let files = archive
+        .items
+        .iter()
+        .filter(|item| !item.name.ends_with(b"/"));
     let facts = |item: &Item| {
         let name = str::from_utf8(&item.name).ok()?.replace('\\', "/");
         let is_stream = name.eq_ignore_ascii_case(TYPES_NAME);
         let name = if is_stream { TYPES_NAME.into() } else { name };
-        Some((name, item.crc, cfg!(unix) && item.is_executable() && !is_stream))
+        Some((
+            name,
+            item.crc,
+            cfg!(unix) && item.is_executable() && !is_stream,
+        ))
     };
     files.filter_map(facts).collect()
 }
@@ -144,10 +176,14 @@ fn files_of(archive: &Archive) -> BTreeSet<(String, u32, bool)> {
 fn extract_then_pack_keeps_the_spelling_the_entries_and_the_modes_of_sloppy_packages() {
     for seed in 0..40 {
         let mut archive = sloppy(&mut fastrand::Rng::with_seed(seed));
-        archive.items.retain(|item| str::from_utf8(&item.name).is_ok());
+        archive
+            .items
+            .retain(|item| str::from_utf8(&item.name).is_ok());
         let folder = tempfile::tempdir().unwrap();
         opc_in(folder.path(), &["extract", "-", "out"], &archive.build()).expect(0);
-        let packed = opc_in(folder.path(), &["pack", "out", "-"], b"").expect(0).stdout;
+        let packed = opc_in(folder.path(), &["pack", "out", "-"], b"")
+            .expect(0)
+            .stdout;
         let mut files = files_of(&Archive::parse(&packed));
         let mut expected = files_of(&archive);
         // Relationships parts that had no entry are given one.
@@ -158,7 +194,10 @@ fn extract_then_pack_keeps_the_spelling_the_entries_and_the_modes_of_sloppy_pack
             expected.retain(|file| file.0 != TYPES_NAME);
         }
         assert_eq!(files, expected, "seed {seed}");
-        assert_eq!(read(&packed).unwrap().parts, read(&archive.build()).unwrap().parts);
+        assert_eq!(
+            read(&packed).unwrap().parts,
+            read(&archive.build()).unwrap().parts
+        );
     }
 }
 
@@ -167,9 +206,15 @@ fn pack_spells_a_name_as_the_relationships_do() {
     for target in ["my logo.png", "my%20logo.png"] {
         let folder = tempfile::tempdir().unwrap();
         fs::create_dir(folder.path().join("_rels")).unwrap();
-        fs::write(folder.path().join("_rels/.rels"), rels(&rel("a", "urn:a", target))).unwrap();
+        fs::write(
+            folder.path().join("_rels/.rels"),
+            rels(&rel("a", "urn:a", target)),
+        )
+        .unwrap();
         fs::write(folder.path().join("my logo.png"), "x").unwrap();
-        let packed = opc_in(folder.path(), &["pack", ".", "-"], b"").expect(0).stdout;
+        let packed = opc_in(folder.path(), &["pack", ".", "-"], b"")
+            .expect(0)
+            .stdout;
         assert_eq!(Archive::parse(&packed).item(target).text(), "x");
     }
 }
@@ -183,7 +228,10 @@ fn pack_fits_the_media_types_to_the_files_that_are_there() {
     let ran = opc_in(folder.path(), &["pack", ".", "-"], b"").expect(0);
     let packed = Archive::parse(&ran.stdout);
     let types = packed.item(TYPES_NAME).text();
-    assert!(!types.contains("/word/") && types.contains("/_rels/.rels"), "{types}");
+    assert!(
+        !types.contains("/word/") && types.contains("/_rels/.rels"),
+        "{types}"
+    );
     let last = packed.items.last().unwrap();
     assert_eq!((&last.name[..], last.method), (&b".signature.p7s"[..], 0));
     assert!(ran.stderr.contains("PKCS #7"));

@@ -12,31 +12,52 @@ fn both_ways(arguments: &[&str], package: &[u8]) -> Ran {
     std::fs::write(folder.path().join("input"), package).unwrap();
     let mut by_path = arguments.to_vec();
     by_path[1] = "input";
-    let (piped, direct) = (opc(arguments, package), opc_in(folder.path(), &by_path, b""));
-    assert_eq!((piped.status, &piped.stdout), (direct.status, &direct.stdout));
+    let (piped, direct) = (
+        opc(arguments, package),
+        opc_in(folder.path(), &by_path, b""),
+    );
+    assert_eq!(
+        (piped.status, &piped.stdout),
+        (direct.status, &direct.stdout)
+    );
     piped
 }
 
 #[test]
 fn the_main_job_runs_on_the_sample() {
     let sample = opc(&["sample", "-"], b"").expect(0).stdout;
-    let interleaved =
-        opc(&["convert", "-", "-", "--layout", "interleaved"], &sample).expect(0).stdout;
+    let interleaved = opc(&["convert", "-", "-", "--layout", "interleaved"], &sample)
+        .expect(0)
+        .stdout;
     assert!(
-        Archive::parse(&interleaved).names().contains(&"word/document.xml/[1].last.piece".into())
+        Archive::parse(&interleaved)
+            .names()
+            .contains(&"word/document.xml/[1].last.piece".into())
     );
-    assert!(opc(&["ls", "-"], &interleaved).expect(0).text().contains("/word/document.xml"));
+    assert!(
+        opc(&["ls", "-"], &interleaved)
+            .expect(0)
+            .text()
+            .contains("/word/document.xml")
+    );
     assert_eq!(
-        opc(&["check", "--strict", "-"], &interleaved).expect(0).text(),
+        opc(&["check", "--strict", "-"], &interleaved)
+            .expect(0)
+            .text(),
         "<stdin>: ok (docx, 3 parts)\n"
     );
 }
 
 #[test]
 fn ls_lists_parts_and_other_items() {
-    let package =
-        Archive::package([Item::deflated("é.bin", "abc"), Item::stored("[trash]/0", "x")]).build();
-    let listing = both_ways(&["ls", "-", "--json", "--sha256"], &package).expect(0).json();
+    let package = Archive::package([
+        Item::deflated("é.bin", "abc"),
+        Item::stored("[trash]/0", "x"),
+    ])
+    .build();
+    let listing = both_ways(&["ls", "-", "--json", "--sha256"], &package)
+        .expect(0)
+        .json();
     let sha256 = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
     assert_eq!(
         listing["parts"],
@@ -52,31 +73,63 @@ fn ls_lists_parts_and_other_items() {
 #[test]
 fn every_reading_command_works_on_zip_and_flat() {
     let zip = document().build();
-    for package in [opc(&["convert", "-", "-", "--to", "flat"], &zip).expect(0).stdout, zip] {
+    for package in [
+        opc(&["convert", "-", "-", "--to", "flat"], &zip)
+            .expect(0)
+            .stdout,
+        zip,
+    ] {
         assert_eq!(
-            both_ways(&["cat", "-", "WORD/media/a.png"], &package).expect(0).stdout,
+            both_ways(&["cat", "-", "WORD/media/a.png"], &package)
+                .expect(0)
+                .stdout,
             noise(2, 700)
         );
-        assert_eq!(both_ways(&["thumbnail", "-", "-"], &package).expect(0).text(), "a thumbnail");
         assert_eq!(
-            both_ways(&["props", "-", "--json"], &package).expect(0).json(),
+            both_ways(&["thumbnail", "-", "-"], &package)
+                .expect(0)
+                .text(),
+            "a thumbnail"
+        );
+        assert_eq!(
+            both_ways(&["props", "-", "--json"], &package)
+                .expect(0)
+                .json(),
             json!({"title": "Minutes", "creator": "Records office"})
         );
-        let link =
-            &both_ways(&["rels", "-", "--json"], &package).expect(0).json()["relationships"][4];
+        let link = &both_ways(&["rels", "-", "--json"], &package)
+            .expect(0)
+            .json()["relationships"][4];
         assert_eq!(
-            [&link["source"], &link["id"], &link["type"], &link["external"]],
-            [&json!("/word/document.xml"), &json!("link"), &json!("urn:link"), &json!(true)]
+            [
+                &link["source"],
+                &link["id"],
+                &link["type"],
+                &link["external"]
+            ],
+            [
+                &json!("/word/document.xml"),
+                &json!("link"),
+                &json!("urn:link"),
+                &json!(true)
+            ]
         );
         let tree = both_ways(&["rels", "-"], &package).expect(0);
-        assert_eq!(tree.text().lines().nth(2), Some("│   ├── image urn:image → /word/media/a.png"));
+        assert_eq!(
+            tree.text().lines().nth(2),
+            Some("│   ├── image urn:image → /word/media/a.png")
+        );
         assert!(
             both_ways(&["cat", "-", "absent"], &package)
                 .expect(2)
                 .stderr
                 .contains("no part /absent")
         );
-        both_ways(&["thumbnail", "-", "-", "--part", "word/document.xml"], &package).expect(1);
+        both_ways(
+            &["thumbnail", "-", "-", "--part", "word/document.xml"],
+            &package,
+        )
+        .expect(1);
     }
 }
 
@@ -89,9 +142,15 @@ fn check_reads_like_a_compiler() {
          = help: separate folders with / and percent-encode other such characters\n\n<stdin>: readable, but fails --strict (1 part, 1 violation)\n"
     );
     assert_eq!(opc(&["check", "-"], &package).expect(0).text(), expected);
-    let refused = opc(&["check", "-", "--json"], &package[..60]).expect(1).json();
+    let refused = opc(&["check", "-", "--json"], &package[..60])
+        .expect(1)
+        .json();
     assert_eq!(
-        [&refused["ok"], &refused["findings"][0]["code"], &refused["findings"][0]["severity"]],
+        [
+            &refused["ok"],
+            &refused["findings"][0]["code"],
+            &refused["findings"][0]["severity"]
+        ],
         [&json!(false), &json!("truncated"), &json!("error")]
     );
 }
@@ -100,9 +159,17 @@ fn check_reads_like_a_compiler() {
 fn the_exit_status_tells_refusal_from_trouble() {
     let package = document().build();
     assert!(
-        opc(&["ls", "-", "--max-items", "3"], &package).expect(1).stderr.contains("--max-items")
+        opc(&["ls", "-", "--max-items", "3"], &package)
+            .expect(1)
+            .stderr
+            .contains("--max-items")
     );
-    assert!(opc(&["ls", "no such file"], b"").expect(2).stderr.contains("no such file"));
+    assert!(
+        opc(&["ls", "no such file"], b"")
+            .expect(2)
+            .stderr
+            .contains("no such file")
+    );
     for usage in [
         &["ls"][..],
         &["convert", "-", "-", "--piece-size", "4K"],
@@ -111,7 +178,12 @@ fn the_exit_status_tells_refusal_from_trouble() {
     ] {
         opc(usage, &package).expect(2);
     }
-    assert!(opc(&["completions", "bash"], b"").expect(0).text().contains("--max-items"));
+    assert!(
+        opc(&["completions", "bash"], b"")
+            .expect(0)
+            .text()
+            .contains("--max-items")
+    );
 }
 
 #[test]
@@ -119,7 +191,9 @@ fn text_from_a_package_stays_text() {
     let nasty = "&#x9B;31m&#x202E;&#10;&quot;\\";
     let relationships = rel(nasty, &format!("urn:{nasty}"), nasty)
         + &rel("a", opcstream::known::CORE_PROPERTIES, "a.core");
-    let types = types_with(&format!(r#"<Override PartName="/a.bin" ContentType="a/{nasty}"/>"#));
+    let types = types_with(&format!(
+        r#"<Override PartName="/a.bin" ContentType="a/{nasty}"/>"#
+    ));
     let items = [
         (TYPES_NAME, types),
         ("_rels/.rels", rels(&relationships)),
@@ -137,7 +211,10 @@ fn text_from_a_package_stays_text() {
             );
         }
     }
-    assert_eq!(opc(&["props", "-", "--json"], &package).json()["title"], "\u{9B}31m\u{202E}\n\"\\");
+    assert_eq!(
+        opc(&["props", "-", "--json"], &package).json()["title"],
+        "\u{9B}31m\u{202E}\n\"\\"
+    );
     assert!(
         opc(&["rels", "-", "--dot"], &package)
             .text()
@@ -148,7 +225,11 @@ fn text_from_a_package_stays_text() {
 #[test]
 fn each_command_describes_itself_as_the_list_does() {
     let list = opc(&["--help"], b"").expect(0);
-    let lines = list.text().lines().skip_while(|line| *line != "Commands:").skip(1);
+    let lines = list
+        .text()
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1);
     let commands = lines.take_while(|line| !line.starts_with("  help"));
     let mut count = 0;
     for (name, description) in commands.filter_map(|line| line.trim().split_once("  ")) {
@@ -161,12 +242,18 @@ fn each_command_describes_itself_as_the_list_does() {
 
 #[test]
 fn digests_of_a_file_hold_its_content_against_its_whole_length() {
-    let items =
-        [Item::deflated("a.bin", vec![0; 1 << 20]), Item::stored("b.bin", noise(1, 100_000))];
+    let items = [
+        Item::deflated("a.bin", vec![0; 1 << 20]),
+        Item::stored("b.bin", noise(1, 100_000)),
+    ];
     let folder = tempfile::tempdir().unwrap();
     let signed = signing::sign(&Archive::package(items).build());
     std::fs::write(folder.path().join("a"), signed).unwrap();
-    for (command, status) in [(&["check"][..], 1), (&["ls", "--sha256"], 0), (&["verify"], 0)] {
+    for (command, status) in [
+        (&["check"][..], 1),
+        (&["ls", "--sha256"], 0),
+        (&["verify"], 0),
+    ] {
         let arguments = [command, &["a", "--ratio-allowance", "0"]].concat();
         opc_in(folder.path(), &arguments, b"").expect(status);
     }

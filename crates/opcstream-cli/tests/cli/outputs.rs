@@ -12,7 +12,9 @@ fn convert_passes_compressed_data_through_unless_told_otherwise() {
     let (input, main) = (document(), "word/document.xml");
     let converted = |flags: &[&str]| {
         Archive::parse(
-            &opc(&[&["convert", "-", "-"], flags].concat(), &input.build()).expect(0).stdout,
+            &opc(&[&["convert", "-", "-"], flags].concat(), &input.build())
+                .expect(0)
+                .stdout,
         )
         .item(main)
         .clone()
@@ -24,13 +26,23 @@ fn convert_passes_compressed_data_through_unless_told_otherwise() {
 
 #[test]
 fn convert_emits_output_while_input_still_arrives() {
-    let mut child = command(&std::env::temp_dir(), &["convert", "-", "-"]).spawn().unwrap();
+    let mut child = command(&std::env::temp_dir(), &["convert", "-", "-"])
+        .spawn()
+        .unwrap();
     let first = Item::deflated("a.xml", prose(1, 2000)).local();
     child.stdin.as_mut().unwrap().write_all(&first).unwrap();
     let mut echoed = vec![0; first.len()];
-    child.stdout.as_mut().unwrap().read_exact(&mut echoed).unwrap();
+    child
+        .stdout
+        .as_mut()
+        .unwrap()
+        .read_exact(&mut echoed)
+        .unwrap();
     let rest = child.wait_with_output().unwrap();
-    assert_eq!((echoed, rest.status.code(), rest.stdout), (first, Some(1), Vec::new()));
+    assert_eq!(
+        (echoed, rest.status.code(), rest.stdout),
+        (first, Some(1), Vec::new())
+    );
 }
 
 #[test]
@@ -51,15 +63,33 @@ fn edit_may_name_one_file_twice_and_keeps_its_format() {
         let output = fs::read(folder.path().join("a")).unwrap().into();
         let (contents, report) = (read(&output).unwrap(), validate(&output));
         assert_eq!(
-            [&contents.parts["/notes/1.txt"], &contents.parts["/word/media/a.png"]],
-            [&("text/plain".into(), "a note".into()), &("image/gif".into(), "piped".into())]
+            [
+                &contents.parts["/notes/1.txt"],
+                &contents.parts["/word/media/a.png"]
+            ],
+            [
+                &("text/plain".into(), "a note".into()),
+                &("image/gif".into(), "piped".into())
+            ]
         );
         assert_eq!(
             Vec::from_iter(report.graph().iter().map(|found| found.target())),
-            ["main.xml", "docProps/a.core", "notes/1.txt", "word/media/a.png"]
+            [
+                "main.xml",
+                "docProps/a.core",
+                "notes/1.txt",
+                "word/media/a.png"
+            ]
         );
         assert_eq!(
-            Vec::from_iter(report.core_properties().unwrap().unwrap().iter().map(|(_, text)| text)),
+            Vec::from_iter(
+                report
+                    .core_properties()
+                    .unwrap()
+                    .unwrap()
+                    .iter()
+                    .map(|(_, text)| text)
+            ),
             ["a=b"]
         );
         assert!(report.findings().is_empty() && output[0] == package[0]);
@@ -74,8 +104,12 @@ fn a_failure_leaves_what_was_there() {
     for output in ["out", "new"] {
         opc_in(folder.path(), &["convert", "-", output], &late_fault).expect(1);
         opc_in(folder.path(), &["thumbnail", "-", output], &late_fault).expect(1);
-        opc_in(folder.path(), &["edit", "-", output, "--remove", "absent"], &document().build())
-            .expect(2);
+        opc_in(
+            folder.path(),
+            &["edit", "-", output, "--remove", "absent"],
+            &document().build(),
+        )
+        .expect(2);
     }
     assert_eq!(
         (
@@ -89,13 +123,24 @@ fn a_failure_leaves_what_was_there() {
 
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
-    for arguments in [&["convert", "-", "-"][..], &["ls", "-"], &["cat", "-", "word/document.xml"]]
-    {
+    for arguments in [
+        &["convert", "-", "-"][..],
+        &["ls", "-"],
+        &["cat", "-", "word/document.xml"],
+    ] {
         let mut child = command(&std::env::temp_dir(), arguments).spawn().unwrap();
         drop(child.stdout.take());
-        child.stdin.take().unwrap().write_all(&document().build()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(&document().build())
+            .unwrap();
         let ended = child.wait_with_output().unwrap();
-        assert_eq!((ended.status.code(), &ended.stderr[..]), (Some(2), &b""[..]));
+        assert_eq!(
+            (ended.status.code(), &ended.stderr[..]),
+            (Some(2), &b""[..])
+        );
     }
 }
 
@@ -115,7 +160,12 @@ mod unix {
         {
             // A shell starts its background jobs with INT ignored, and opc then ignores it too.
             let probe = format!("kill -{signal} $$");
-            if Command::new("sh").args(["-c", &probe]).status().unwrap().success() {
+            if Command::new("sh")
+                .args(["-c", &probe])
+                .status()
+                .unwrap()
+                .success()
+            {
                 continue;
             }
             let folder = tempfile::tempdir().unwrap();
@@ -148,7 +198,10 @@ mod unix {
                 .output()
                 .unwrap();
             assert_eq!(
-                (ran.status.code(), fs::read_dir(folder.path()).unwrap().count()),
+                (
+                    ran.status.code(),
+                    fs::read_dir(folder.path()).unwrap().count()
+                ),
                 (Some(2), 1)
             );
             assert_eq!(fs::read(folder.path().join("a")).unwrap(), package);
@@ -162,10 +215,18 @@ mod unix {
         fs::write(&file, document().build()).unwrap();
         fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
         std::os::unix::fs::symlink(&file, &link).unwrap();
-        opc_in(folder.path(), &["edit", "link", "link", "--set", "title=New"], b"").expect(0);
+        opc_in(
+            folder.path(),
+            &["edit", "link", "link", "--set", "title=New"],
+            b"",
+        )
+        .expect(0);
         assert!(
             link.is_symlink() && file.metadata().unwrap().permissions().mode() & 0o777 == 0o640
         );
-        assert_eq!(opc_in(folder.path(), &["props", "a", "--json"], b"").json()["title"], "New");
+        assert_eq!(
+            opc_in(folder.path(), &["props", "a", "--json"], b"").json()["title"],
+            "New"
+        );
     }
 }

@@ -24,7 +24,13 @@ fn a_link_to_standard_output_is_written_through() {
     // An unnamed file, so that there is no path to put a new one at.
     let mut output = tempfile::tempfile().unwrap();
     let mut command = command(folder.path(), &["sample", "link"]);
-    assert!(command.stdout(output.try_clone().unwrap()).status().unwrap().success());
+    assert!(
+        command
+            .stdout(output.try_clone().unwrap())
+            .status()
+            .unwrap()
+            .success()
+    );
     let mut written = Vec::new();
     std::io::Seek::rewind(&mut output).unwrap();
     output.read_to_end(&mut written).unwrap();
@@ -52,7 +58,12 @@ fn an_edit_in_place_keeps_the_owner_and_the_group() {
     chown(&file, Some(1234), Some(5678)).ok();
     let owner = || file.metadata().map(|it| (it.uid(), it.gid())).unwrap();
     let before = owner();
-    opc_in(folder.path(), &["edit", "a", "a", "--set", "title=New"], b"").expect(0);
+    opc_in(
+        folder.path(),
+        &["edit", "a", "a", "--set", "title=New"],
+        b"",
+    )
+    .expect(0);
     assert_eq!(owner(), before);
 }
 
@@ -67,11 +78,18 @@ fn non_blocking_input_and_output_are_waited_for() {
     let names = (0..3000).map(|number| Item::stored(format!("{number:0200}.bin"), ""));
     let items = names.chain([Item::stored("a.bin", prose(1, 10_000).repeat(100))]);
     let package = Archive::package(items).build();
-    for arguments in [&["convert", "-", "-"][..], &["cat", "-", "a.bin"], &["ls", "-"]] {
+    for arguments in [
+        &["convert", "-", "-"][..],
+        &["cat", "-", "a.bin"],
+        &["ls", "-"],
+    ] {
         let (mut feed, stdin) = non_blocking_pair();
         let (mut tap, stdout) = non_blocking_pair();
-        let mut child =
-            command(&std::env::temp_dir(), arguments).stdin(stdin).stdout(stdout).spawn().unwrap();
+        let mut child = command(&std::env::temp_dir(), arguments)
+            .stdin(stdin)
+            .stdout(stdout)
+            .spawn()
+            .unwrap();
         let input = package.clone();
         std::thread::spawn(move || {
             sleep(Duration::from_millis(200));
@@ -97,7 +115,12 @@ fn begun(preamble: &str, folder: &std::path::Path) -> (Child, Bytes) {
         .stdin(Stdio::piped())
         .spawn()
         .unwrap();
-    child.stdin.as_mut().unwrap().write_all(&package.split_to(7 << 20)).unwrap();
+    child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all(&package.split_to(7 << 20))
+        .unwrap();
     (child, package)
 }
 
@@ -129,11 +152,19 @@ fn a_file_behind_another_descriptor_is_replaced_only_when_whole() {
     fs::write(folder.path().join("a"), document().build()).unwrap();
     fs::write(folder.path().join("bad"), "no package").unwrap();
     symlink("/dev/fd/3", folder.path().join("link")).unwrap();
-    for (arguments, status) in [("edit link link --set title=New", 0), ("convert bad link", 1)] {
+    for (arguments, status) in [
+        ("edit link link --set title=New", 0),
+        ("convert bad link", 1),
+    ] {
         let script = format!("exec \"$0\" {arguments} 3<a");
         let mut shell = Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_opc")]).current_dir(&folder);
+        shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_opc")])
+            .current_dir(&folder);
         assert_eq!(shell.output().unwrap().status.code(), Some(status));
-        assert_eq!(opc_in(folder.path(), &["props", "a", "--json"], b"").json()["title"], "New");
+        assert_eq!(
+            opc_in(folder.path(), &["props", "a", "--json"], b"").json()["title"],
+            "New"
+        );
     }
 }

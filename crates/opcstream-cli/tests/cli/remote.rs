@@ -34,15 +34,25 @@ fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> s
         .collect();
     let header = |name: &str| head.iter().find_map(|line| line.strip_prefix(name));
     let (method, range) = (head[0].split(' ').next().unwrap(), header("range: bytes="));
-    assert!(head[0].contains(" /files/a%20b.docx?token=1 "), "{}", head[0]);
+    assert!(
+        head[0].contains(" /files/a%20b.docx?token=1 "),
+        "{}",
+        head[0]
+    );
     let earlier = {
         let mut log = log.lock().unwrap();
         log.push(format!("{method} {}", range.unwrap_or("all")));
         log.len() - 1
     };
-    let tag =
-        if matches!(manner, Manner::Changes { .. }) && earlier > 0 { "\"2\"" } else { "\"1\"" };
-    if manner == (Manner::Changes { honours_conditions: true })
+    let tag = if matches!(manner, Manner::Changes { .. }) && earlier > 0 {
+        "\"2\""
+    } else {
+        "\"1\""
+    };
+    if manner
+        == (Manner::Changes {
+            honours_conditions: true,
+        })
         && header("if-match: ").is_some_and(|wanted| wanted != tag)
     {
         return write!(
@@ -73,9 +83,11 @@ fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> s
             object.len().saturating_sub(length.parse().unwrap()),
             object.len(),
         ),
-        Some((first, last)) => {
-            ("206 Partial Content", first.parse().unwrap(), last.parse::<usize>().unwrap() + 1)
-        }
+        Some((first, last)) => (
+            "206 Partial Content",
+            first.parse().unwrap(),
+            last.parse::<usize>().unwrap() + 1,
+        ),
     };
     let content_range = format!("Content-Range: bytes {start}-{}/{}", end - 1, object.len());
     let length = end - start - usize::from(manner == Manner::CutsRepliesShort && earlier > 0);
@@ -83,17 +95,28 @@ fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> s
         socket,
         "HTTP/1.1 {status}\r\nETag: {tag}\r\n{content_range}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n"
     )?;
-    socket.write_all(if method == "HEAD" { b"" } else { &object[start..start + length] })
+    socket.write_all(if method == "HEAD" {
+        b""
+    } else {
+        &object[start..start + length]
+    })
 }
 
 /// Runs a command whose second argument is replaced by the URL of a large document.
 fn against(manner: Manner, arguments: &[&str]) -> (Ran, Vec<String>) {
     let mut archive = document();
-    archive.items.push(Item::stored("padding.bin", noise(1, 2 << 20)));
-    let (object, log, listener) =
-        (archive.build(), Log::default(), TcpListener::bind("127.0.0.1:0").unwrap());
-    let url =
-        format!("http://user:hidden@{}/files/a%20b.docx?token=1", listener.local_addr().unwrap());
+    archive
+        .items
+        .push(Item::stored("padding.bin", noise(1, 2 << 20)));
+    let (object, log, listener) = (
+        archive.build(),
+        Log::default(),
+        TcpListener::bind("127.0.0.1:0").unwrap(),
+    );
+    let url = format!(
+        "http://user:hidden@{}/files/a%20b.docx?token=1",
+        listener.local_addr().unwrap()
+    );
     let server_log = log.clone();
     std::thread::spawn(move || {
         listener
@@ -118,11 +141,20 @@ fn each_command_makes_few_requests() {
         "{requests:?}"
     );
     let (part, requests) = against(Manner::Proper, &CAT);
-    assert!(part.expect(0).stdout == prose(1, 3000) && requests.len() == 3, "{requests:?}");
+    assert!(
+        part.expect(0).stdout == prose(1, 3000) && requests.len() == 3,
+        "{requests:?}"
+    );
     let (properties, requests) = against(Manner::Proper, &["props", ""]);
-    assert!(properties.expect(0).text().contains("Minutes") && requests.len() == 4, "{requests:?}");
+    assert!(
+        properties.expect(0).text().contains("Minutes") && requests.len() == 4,
+        "{requests:?}"
+    );
     let (checked, requests) = against(Manner::Proper, &["check", ""]);
-    assert!(!checked.expect(0).text().contains("token") && requests == ["GET all"], "{requests:?}");
+    assert!(
+        !checked.expect(0).text().contains("token") && requests == ["GET all"],
+        "{requests:?}"
+    );
 }
 
 #[test]
@@ -146,7 +178,13 @@ fn a_message_keeps_the_secrets_of_a_url() {
 
 #[test]
 fn a_short_reply_is_an_error() {
-    assert!(against(Manner::CutsRepliesShort, &CAT).0.expect(2).stderr.contains("short reply"));
+    assert!(
+        against(Manner::CutsRepliesShort, &CAT)
+            .0
+            .expect(2)
+            .stderr
+            .contains("short reply")
+    );
 }
 
 #[test]

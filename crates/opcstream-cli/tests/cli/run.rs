@@ -73,7 +73,10 @@ pub(crate) fn opc(arguments: &[&str], input: &[u8]) -> Ran {
 #[cfg(feature = "remote")]
 pub(crate) fn opc_with(variables: &[(&str, &str)], arguments: &[&str]) -> Ran {
     let mut command = command(&std::env::temp_dir(), arguments);
-    let output = command.envs(variables.iter().copied()).output().expect("opc runs");
+    let output = command
+        .envs(variables.iter().copied())
+        .output()
+        .expect("opc runs");
     Ran {
         status: output.status.code().expect("opc is not killed"),
         stdout: output.stdout.into(),
@@ -84,5 +87,11 @@ pub(crate) fn opc_with(variables: &[(&str, &str)], arguments: &[&str]) -> Ran {
 #[cfg(unix)]
 pub(crate) fn send_signal(name: &str, child: &std::process::Child) {
     let kill = format!("kill -{name} {}", child.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().expect("sh runs").success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .expect("sh runs")
+            .success()
+    );
 }

@@ -41,14 +41,21 @@ fn run(server: &Server, more: &[(&'static str, &str)], arguments: &[&str]) -> Ra
 }
 
 fn requests_with(server: &Server, text: &str) -> Vec<String> {
-    server.requests().into_iter().filter(|head| head.contains(text)).collect()
+    server
+        .requests()
+        .into_iter()
+        .filter(|head| head.contains(text))
+        .collect()
 }
 
 #[cfg(unix)]
 #[test]
 fn a_signal_ends_an_upload_that_the_store_is_slow_over() {
     assert_eq!(methods_if_signalled_during("POST"), ["POST"]);
-    assert_eq!(methods_if_signalled_during("PUT"), ["POST", "PUT", "DELETE"]);
+    assert_eq!(
+        methods_if_signalled_during("PUT"),
+        ["POST", "PUT", "DELETE"]
+    );
 }
 
 #[cfg(unix)]
@@ -70,7 +77,11 @@ fn methods_if_signalled_during(method: &'static str) -> Vec<String> {
     arrival.recv_timeout(Duration::from_secs(60)).unwrap();
     crate::run::send_signal("TERM", &child);
     assert_eq!(child.wait().unwrap().signal(), Some(15));
-    server.requests().iter().filter_map(|head| Some(head.split_once(' ')?.0.to_owned())).collect()
+    server
+        .requests()
+        .iter()
+        .filter_map(|head| Some(head.split_once(' ')?.0.to_owned()))
+        .collect()
 }
 
 #[test]
@@ -104,7 +115,9 @@ fn an_upload_that_stalls_fails_and_is_aborted() {
         }
         store(it)
     });
-    let message = run(&server, &[("OPC_STALL_TIMEOUT", "1")], &["sample", OBJECT]).expect(2).stderr;
+    let message = run(&server, &[("OPC_STALL_TIMEOUT", "1")], &["sample", OBJECT])
+        .expect(2)
+        .stderr;
     assert!(message.contains("stalled"), "{message}");
     assert!(!requests_with(&server, "DELETE ").is_empty());
 }
@@ -121,7 +134,12 @@ fn a_download_outlasts_the_retries_of_one_request() {
 fn a_new_object_is_typed_and_one_edited_in_place_keeps_its_attributes() {
     let server = Server::start(|it, _| store(it));
     run(&server, &[], &["sample", OBJECT]).expect(0);
-    run(&server, &[], &["edit", OBJECT, OBJECT, "--set", "title=New"]).expect(0);
+    run(
+        &server,
+        &[],
+        &["edit", OBJECT, OBJECT, "--set", "title=New"],
+    )
+    .expect(0);
     let begun = requests_with(&server, "?uploads");
     assert!(begun[0].contains("wordprocessingml.document") && !begun[0].contains("-meta-"));
     assert!(begun[1].contains("content-type: x/own") && begun[1].contains("x-amz-meta-case: 17"));
@@ -133,9 +151,15 @@ fn what_cannot_be_meant_or_is_forbidden_sends_nothing() {
     for (variable, url, said) in [
         (None, "s3://bucket/reports/", "slash"),
         (Some(("AWS_ALLOW_HTTP", "false")), OBJECT, "AWS_ALLOW_HTTP"),
-        (Some(("AWS_CA_BUNDLE", "absent.pem")), OBJECT, "AWS_CA_BUNDLE"),
+        (
+            Some(("AWS_CA_BUNDLE", "absent.pem")),
+            OBJECT,
+            "AWS_CA_BUNDLE",
+        ),
     ] {
-        let message = run(&server, variable.as_slice(), &["sample", url]).expect(2).stderr;
+        let message = run(&server, variable.as_slice(), &["sample", url])
+            .expect(2)
+            .stderr;
         assert!(message.contains(said), "{message}");
     }
     assert_eq!(server.requests(), [""; 0]);

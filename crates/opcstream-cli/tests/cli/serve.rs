@@ -28,7 +28,9 @@ fn sloppy() -> Bytes {
 fn check_answers_with_the_json_of_the_command() {
     let gateway = Gateway::start(&[]);
     let good = document().build();
-    let flat = opc(&["convert", "-", "-", "--to", "flat"], &good).expect(0).stdout;
+    let flat = opc(&["convert", "-", "-", "--to", "flat"], &good)
+        .expect(0)
+        .stdout;
     let cases = [
         (good.slice(..900), 422, 422),
         (good, 200, 200),
@@ -39,10 +41,16 @@ fn check_answers_with_the_json_of_the_command() {
     for (package, tolerant, strict) in cases {
         let answer = gateway.ask("POST /check", &package);
         assert_eq!(answer.status, tolerant);
-        assert_eq!(answer.json(), opc(&["check", "-", "--json"], &package).json());
+        assert_eq!(
+            answer.json(),
+            opc(&["check", "-", "--json"], &package).json()
+        );
         let answer = gateway.ask("POST /check?strict", &package);
         assert_eq!(answer.status, strict);
-        assert_eq!(answer.json(), opc(&["check", "-", "--json", "--strict"], &package).json());
+        assert_eq!(
+            answer.json(),
+            opc(&["check", "-", "--json", "--strict"], &package).json()
+        );
     }
 }
 
@@ -51,7 +59,10 @@ fn inspect_adds_the_model() {
     let (gateway, package) = (Gateway::start(&[]), document().build());
     let model = gateway.ask("POST /inspect?strict=false", &package).json();
     assert_eq!(model["ok"], true);
-    assert_eq!(model["parts"], opc(&["ls", "-", "--json"], &package).json()["parts"]);
+    assert_eq!(
+        model["parts"],
+        opc(&["ls", "-", "--json"], &package).json()["parts"]
+    );
     assert_eq!(model["relationships"].as_array().unwrap().len(), 5);
     assert_eq!(model["properties"]["title"], "Minutes");
     assert_eq!(model["thumbnail"]["base64"], "YSB0aHVtYm5haWw=");
@@ -64,20 +75,42 @@ fn convert_takes_the_options_of_the_command() {
     for (query, flags) in [
         ("", ""),
         ("to=flat&exact", "--to flat --exact"),
-        ("layout=interleaved&piece-size=1K", "--layout interleaved --piece-size 1K"),
-        ("level=0&drop-other-items=true", "--level 0 --drop-other-items"),
+        (
+            "layout=interleaved&piece-size=1K",
+            "--layout interleaved --piece-size 1K",
+        ),
+        (
+            "level=0&drop-other-items=true",
+            "--level 0 --drop-other-items",
+        ),
         ("recompress", "--recompress"),
     ] {
-        let arguments =
-            Vec::from_iter(["convert", "-", "-"].into_iter().chain(flags.split_whitespace()));
+        let arguments = Vec::from_iter(
+            ["convert", "-", "-"]
+                .into_iter()
+                .chain(flags.split_whitespace()),
+        );
         let answer = gateway.ask(&format!("POST /convert?{query}"), &package);
         assert_eq!((answer.status, answer.aborted), (200, false), "{query}");
-        assert!(answer.body == opc(&arguments, &package).expect(0).stdout, "{query}");
+        assert!(
+            answer.body == opc(&arguments, &package).expect(0).stdout,
+            "{query}"
+        );
     }
-    for query in
-        ["to=pdf", "colour=false", "help", "piece-size=1K", "layout=interleaved&piece-size=1G"]
-    {
-        assert_eq!(gateway.ask(&format!("POST /convert?{query}"), &package).status, 400, "{query}");
+    for query in [
+        "to=pdf",
+        "colour=false",
+        "help",
+        "piece-size=1K",
+        "layout=interleaved&piece-size=1G",
+    ] {
+        assert_eq!(
+            gateway
+                .ask(&format!("POST /convert?{query}"), &package)
+                .status,
+            400,
+            "{query}"
+        );
     }
     assert_eq!(gateway.ask("POST /convert?strict", &sloppy()).status, 422);
 }
@@ -114,8 +147,15 @@ fn a_client_that_sends_everything_first_gets_a_large_answer() {
     let package = Archive::package(named.chain([Item::stored("z.bin", vec![0; LARGE])])).build();
     let answer = gateway.ask("POST /parts", &package);
     assert!(answer.body.len() > 16 << 20 && !answer.aborted);
-    assert_eq!(answer.lines().last(), Some(&json!({"event": "end", "parts": 3001})));
-    assert_eq!(gateway.folder.path().read_dir().unwrap().count(), 1, "only the log is there");
+    assert_eq!(
+        answer.lines().last(),
+        Some(&json!({"event": "end", "parts": 3001}))
+    );
+    assert_eq!(
+        gateway.folder.path().read_dir().unwrap().count(),
+        1,
+        "only the log is there"
+    );
 }
 
 #[test]
@@ -132,9 +172,18 @@ fn a_client_that_sends_everything_first_gets_an_early_refusal() {
         assert_eq!(gateway.ask(request, &rubbish).status, status, "{request}");
     }
     let gateway = Gateway::start(&["--max-input-bytes", "1M"]);
-    assert_eq!(gateway.ask("POST /check", &LARGE_PACKAGE).json()["limit"], "max-input-bytes");
+    assert_eq!(
+        gateway.ask("POST /check", &LARGE_PACKAGE).json()["limit"],
+        "max-input-bytes"
+    );
     // A client that asks first is not told to send.
-    assert_eq!(gateway.open("POST /check", LARGE, "Expect: 100-continue\r\n").head().status, 413);
+    assert_eq!(
+        gateway
+            .open("POST /check", LARGE, "Expect: 100-continue\r\n")
+            .head()
+            .status,
+        413
+    );
 }
 
 #[test]
@@ -148,7 +197,10 @@ fn a_late_failure_aborts_the_answer_and_loses_none_of_it() {
     let answer = gateway.ask("POST /parts", &package);
     assert_eq!((answer.status, answer.aborted), (200, true));
     let last = answer.lines().pop().unwrap();
-    assert_eq!((&last["event"], &last["problem"]["status"]), (&json!("error"), &json!(422)));
+    assert_eq!(
+        (&last["event"], &last["problem"]["status"]),
+        (&json!("error"), &json!(422))
+    );
 
     let answer = gateway.ask("POST /convert", &package);
     assert_eq!((answer.status, answer.aborted), (200, true));
@@ -182,17 +234,33 @@ fn text_from_a_request_cannot_forge_a_line_of_the_log() {
     let gateway = Gateway::start(&[]);
     let package = Archive::package([Item::stored("a\n\u{1b}[2Jforged.bin", "a")]).build();
     assert_eq!(gateway.ask("POST /convert", &package).status, 422);
-    assert_eq!(gateway.ask("POST /convert?to=%1B%0Dforged", &package).status, 400);
+    assert_eq!(
+        gateway
+            .ask("POST /convert?to=%1B%0Dforged", &package)
+            .status,
+        400
+    );
     eventually(|| gateway.log().lines().count() >= 2);
     let log = gateway.log();
-    assert!(log.lines().all(|line| line.contains("/convert") && !line.contains(char::is_control)));
+    assert!(
+        log.lines()
+            .all(|line| line.contains("/convert") && !line.contains(char::is_control))
+    );
 }
 
 #[test]
 fn the_page_may_load_nothing_else() {
     let page = Gateway::start(&[]).ask("GET /", b"");
-    assert!(page.header("content-security-policy").unwrap().starts_with("default-src 'none'"));
-    assert!(str::from_utf8(&page.body).unwrap().contains("XMLHttpRequest"));
+    assert!(
+        page.header("content-security-policy")
+            .unwrap()
+            .starts_with("default-src 'none'")
+    );
+    assert!(
+        str::from_utf8(&page.body)
+            .unwrap()
+            .contains("XMLHttpRequest")
+    );
 }
 
 #[cfg(unix)]
@@ -201,7 +269,13 @@ fn a_signal_lets_uploads_finish() {
     let (mut gateway, package) = (Gateway::start(&[]), document().build());
     let mut client = gateway.admitted(package.len());
     let kill = format!("kill -TERM {}", gateway.child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
     eventually(|| gateway.log().contains("stopping"));
     assert!(gateway.child.try_wait().unwrap().is_none());
     client.send(&package);
@@ -212,8 +286,16 @@ fn a_signal_lets_uploads_finish() {
 #[test]
 fn the_help_gives_the_defaults_for_servers() {
     let help = |command| opc(&[command, "--help"], b"").expect(0);
-    assert!(help("serve").text().contains("bytes of input [default: 1 GiB]"));
-    assert!(help("check").text().contains("bytes of input [default: none]"));
+    assert!(
+        help("serve")
+            .text()
+            .contains("bytes of input [default: 1 GiB]")
+    );
+    assert!(
+        help("check")
+            .text()
+            .contains("bytes of input [default: none]")
+    );
 }
 
 #[test]
@@ -234,5 +316,9 @@ fn uploads_go_on_when_nobody_reads_the_log() {
         assert_eq!(gateway.ask("POST /check", &package).status, 200);
     }
     let log = BufReader::new(gateway.child.stderr.take().unwrap());
-    assert!(log.lines().take(1000).any(|line| line.unwrap().contains("lines dropped")));
+    assert!(
+        log.lines()
+            .take(1000)
+            .any(|line| line.unwrap().contains("lines dropped"))
+    );
 }

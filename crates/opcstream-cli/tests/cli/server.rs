@@ -17,20 +17,29 @@ pub(crate) struct Exchange {
 
 impl Exchange {
     pub(crate) fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+        self.headers
+            .iter()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
     }
 
     /// The bytes that are asked for, of an object of `length`.
     pub(crate) fn range(&self, length: usize) -> Option<std::ops::Range<usize>> {
-        Some(match self.header("range")?.strip_prefix("bytes=")?.split_once('-')? {
-            ("", count) => length.saturating_sub(count.parse().unwrap())..length,
-            (first, "") => first.parse().unwrap()..length,
-            (first, last) => first.parse().unwrap()..last.parse::<usize>().unwrap() + 1,
-        })
+        Some(
+            match self
+                .header("range")?
+                .strip_prefix("bytes=")?
+                .split_once('-')?
+            {
+                ("", count) => length.saturating_sub(count.parse().unwrap())..length,
+                (first, "") => first.parse().unwrap()..length,
+                (first, last) => first.parse().unwrap()..last.parse::<usize>().unwrap() + 1,
+            },
+        )
     }
 
     pub(crate) fn body_length(&self) -> u64 {
-        self.header("content-length").map_or(0, |length| length.parse().unwrap())
+        self.header("content-length")
+            .map_or(0, |length| length.parse().unwrap())
     }
 
     pub(crate) fn skip_body(&mut self, length: u64) -> io::Result<u64> {
@@ -40,7 +49,10 @@ impl Exchange {
     /// `head` is the status and any header lines.
     pub(crate) fn send(&mut self, head: &str, body: &[u8]) -> io::Result<()> {
         let head = head.replace('\n', "\r\n");
-        write!(self.socket.get_mut(), "HTTP/1.1 {head}\r\nConnection: close\r\n\r\n")?;
+        write!(
+            self.socket.get_mut(),
+            "HTTP/1.1 {head}\r\nConnection: close\r\n\r\n"
+        )?;
         self.socket.get_mut().write_all(body)
     }
 
@@ -54,12 +66,19 @@ impl Exchange {
         let (status, range) = match self.range(length) {
             Some(range) => {
                 let served = format!("{}-{}/{length}", range.start, range.end - 1);
-                (format!("206 Partial Content\nContent-Range: bytes {served}"), range)
+                (
+                    format!("206 Partial Content\nContent-Range: bytes {served}"),
+                    range,
+                )
             }
             None => ("200 OK".into(), 0..length),
         };
         let head = format!("{status}\n{headers}\nContent-Length: {}", range.len());
-        let most = if self.line.starts_with("HEAD") { 0 } else { most.min(range.len()) };
+        let most = if self.line.starts_with("HEAD") {
+            0
+        } else {
+            most.min(range.len())
+        };
         self.send(&head, &object[range][..most])
     }
 }
@@ -80,14 +99,28 @@ impl Server {
         let seen = heads.clone();
         let answer = Arc::new(answer);
         thread::spawn(move || {
-            for (earlier, socket) in listener.incoming().take(MOST_REQUESTS).flatten().enumerate() {
+            for (earlier, socket) in listener
+                .incoming()
+                .take(MOST_REQUESTS)
+                .flatten()
+                .enumerate()
+            {
                 let mut socket = BufReader::new(socket);
                 let lines = socket.by_ref().lines().map_while(Result::ok);
                 let headers = Vec::from_iter(lines.take_while(|line| !line.is_empty()));
                 seen.lock().unwrap().push(headers.join("\n"));
                 let line = headers.first().cloned().unwrap_or_default();
                 let answer = answer.clone();
-                thread::spawn(move || answer(&mut Exchange { line, headers, socket }, earlier));
+                thread::spawn(move || {
+                    answer(
+                        &mut Exchange {
+                            line,
+                            headers,
+                            socket,
+                        },
+                        earlier,
+                    )
+                });
             }
         });
         Self { address, heads }

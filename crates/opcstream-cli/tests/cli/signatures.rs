@@ -14,11 +14,18 @@ use crate::run::{Ran, command, opc, opc_in};
 
 /// Runs a command beside the keys, so that they need no path.
 fn run(command: &str, input: &[u8]) -> Ran {
-    opc_in(Path::new(KEYS), &Vec::from_iter(command.split_whitespace()), input)
+    opc_in(
+        Path::new(KEYS),
+        &Vec::from_iter(command.split_whitespace()),
+        input,
+    )
 }
 
 fn sign(flags: &str, input: &[u8]) -> Ran {
-    run(&format!("sign - - --key rsa.key --cert rsa.crt --cert issuer.crt {flags}"), input)
+    run(
+        &format!("sign - - --key rsa.key --cert rsa.crt --cert issuer.crt {flags}"),
+        input,
+    )
 }
 
 fn signed(flags: &str) -> Bytes {
@@ -35,32 +42,67 @@ fn verify_tells_intact_coverage_and_trust_apart() {
     assert_eq!(signature["trust"]["status"], "not-checked");
     assert_eq!(signature["signer"]["subject"], "CN=rsa,O=opcstream tests");
     assert_eq!(signature["time"], "2030-05-06T05:08:09Z");
-    assert!(run("verify -", &package).expect(0).text().contains("trust not checked"));
+    assert!(
+        run("verify -", &package)
+            .expect(0)
+            .text()
+            .contains("trust not checked")
+    );
 
-    run("verify - --trust root.crt --at 2100-01-01 --complete", &package).expect(0);
+    run(
+        "verify - --trust root.crt --at 2100-01-01 --complete",
+        &package,
+    )
+    .expect(0);
     let untrusted = run("verify - --trust p256.crt --at 2100-01-01", &package).expect(1);
     assert!(untrusted.text().contains("no trusted root"));
 
     let extended = with_item(&package, "extra.png", "new");
-    assert!(run("verify -", &extended).expect(0).text().contains("unsigned: part /extra.png"));
+    assert!(
+        run("verify -", &extended)
+            .expect(0)
+            .text()
+            .contains("unsigned: part /extra.png")
+    );
     run("verify - --complete", &extended).expect(1);
 }
 
 #[test]
 fn a_file_and_a_pipe_name_the_same_broken_reference() {
-    let package = tampered(&signed("--digest sha384"), "word/document.xml", "north", "south");
+    let package = tampered(
+        &signed("--digest sha384"),
+        "word/document.xml",
+        "north",
+        "south",
+    );
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.docx"), &package).unwrap();
-    let report = opc_in(folder.path(), &["verify", "--json", "a.docx"], b"").expect(1).json();
-    assert_eq!(report["signatures"][0]["problems"][0]["reference"], "/word/document.xml");
+    let report = opc_in(folder.path(), &["verify", "--json", "a.docx"], b"")
+        .expect(1)
+        .json();
+    assert_eq!(
+        report["signatures"][0]["problems"][0]["reference"],
+        "/word/document.xml"
+    );
     assert_eq!(report, run("verify - --json", &package).expect(1).json());
-    assert_eq!(report, run("verify - --json --digest sha384", &package).expect(1).json());
+    assert_eq!(
+        report,
+        run("verify - --json --digest sha384", &package)
+            .expect(1)
+            .json()
+    );
 }
 
 #[test]
 fn signatures_survive_convert() {
-    for flags in ["--layout interleaved --piece-size 200", "--to flat --exact", "--level 0"] {
-        let converted = run(&format!("convert - - {flags}"), &signed("")).expect(0).stdout;
+    for flags in [
+        "--layout interleaved --piece-size 200",
+        "--to flat --exact",
+        "--level 0",
+    ] {
+        let converted = run(&format!("convert - - {flags}"), &signed(""))
+            .expect(0)
+            .stdout;
         run("verify - --complete", &converted).expect(0);
     }
     run("verify - --complete", &signed("--to flat")).expect(0);
@@ -72,7 +114,10 @@ fn sign_takes_a_selection() {
         let report = run("verify - --json", &signed(flags)).expect(0).json();
         report["signatures"][0]["coverage"]["unsigned_parts"].clone()
     };
-    assert_eq!(unsigned("--except docProps/a.core"), json!(["/docProps/a.core"]));
+    assert_eq!(
+        unsigned("--except docProps/a.core"),
+        json!(["/docProps/a.core"])
+    );
     assert_eq!(
         unsigned("--only word/document.xml --only word/media/a.png"),
         json!(["/docProps/a.core", "/docProps/thumb.png"])
@@ -84,15 +129,30 @@ fn wrong_usage_is_explained_and_leaves_no_file() {
     let folder = tempfile::tempdir().unwrap();
     let output = folder.path().join("out.docx");
     let cases = [
-        ("--key p256.key --cert rsa.crt", "not that of the certificate"),
-        ("--key rsa.crt --cert rsa.crt", "rsa.crt: there is no PEM private key"),
+        (
+            "--key p256.key --cert rsa.crt",
+            "not that of the certificate",
+        ),
+        (
+            "--key rsa.crt --cert rsa.crt",
+            "rsa.crt: there is no PEM private key",
+        ),
         ("--key rsa.key --cert rsa.crt --digest sha1", "SHA-256"),
-        ("--key rsa.key --cert rsa.crt --except none.xml", "no part /none.xml"),
+        (
+            "--key rsa.key --cert rsa.crt --except none.xml",
+            "no part /none.xml",
+        ),
     ];
     for (flags, message) in cases {
-        let arguments = ["sign", "-", output.to_str().unwrap()].into_iter().chain(flags.split(' '));
-        let ran =
-            opc_in(Path::new(KEYS), &Vec::from_iter(arguments), &document().build()).expect(2);
+        let arguments = ["sign", "-", output.to_str().unwrap()]
+            .into_iter()
+            .chain(flags.split(' '));
+        let ran = opc_in(
+            Path::new(KEYS),
+            &Vec::from_iter(arguments),
+            &document().build(),
+        )
+        .expect(2);
         assert!(ran.stderr.contains(message), "{}", ran.stderr);
         assert!(!output.exists());
     }
@@ -101,11 +161,23 @@ fn wrong_usage_is_explained_and_leaves_no_file() {
 #[test]
 fn unsign_removes_one_signature_or_all() {
     let twice = sign("", &signed("")).expect(0).stdout;
-    let once = run("unsign - - --signature _xmlsignatures/sig1.xml", &twice).expect(0).stdout;
-    assert!(run("verify -", &once).expect(0).text().ends_with("(1 signature)\n"));
+    let once = run("unsign - - --signature _xmlsignatures/sig1.xml", &twice)
+        .expect(0)
+        .stdout;
+    assert!(
+        run("verify -", &once)
+            .expect(0)
+            .text()
+            .ends_with("(1 signature)\n")
+    );
     let bare = opc(&["unsign", "-", "-"], &twice).expect(0);
     assert_eq!(bare.stderr, "");
-    assert!(run("verify -", &bare.stdout).expect(1).text().contains("not signed"));
+    assert!(
+        run("verify -", &bare.stdout)
+            .expect(1)
+            .text()
+            .contains("not signed")
+    );
     run("unsign - - --signature word/document.xml", &twice).expect(2);
 }
 
@@ -116,23 +188,41 @@ fn a_hint_leads_to_the_form_that_the_application_expects() {
     for flags in ["--for auto", "--for office"] {
         let ran = sign(flags, &document().build()).expect(0);
         assert_eq!(ran.stderr, "");
-        let report = run("verify - --json --strict", &ran.stdout).expect(0).json();
+        let report = run("verify - --json --strict", &ran.stdout)
+            .expect(0)
+            .json();
         assert_eq!(
             report["signatures"][0]["coverage"]["unsigned_parts"],
             json!(["/docProps/a.core"])
         );
     }
-    let refused = run("sign - - --for vsix --key p256.key --cert p256.crt", &document().build());
+    let refused = run(
+        "sign - - --for vsix --key p256.key --cert p256.crt",
+        &document().build(),
+    );
     assert!(refused.expect(2).stderr.contains("only RSA"));
 }
 
 #[test]
 fn a_breach_of_form_fails_only_under_strict() {
-    let package = tampered(&signed(""), SIGNATURE, r#" Id="idPackageSignature""#, r#" Id="other""#);
-    assert!(run("verify - --complete", &package).expect(0).text().contains("[time-property]"));
+    let package = tampered(
+        &signed(""),
+        SIGNATURE,
+        r#" Id="idPackageSignature""#,
+        r#" Id="other""#,
+    );
+    assert!(
+        run("verify - --complete", &package)
+            .expect(0)
+            .text()
+            .contains("[time-property]")
+    );
     let report = run("verify - --strict --json", &package).expect(1).json();
     assert_eq!(report["signatures"][0]["intact"], true);
-    assert_eq!(report["signatures"][0]["findings"][0]["code"], "time-property");
+    assert_eq!(
+        report["signatures"][0]["findings"][0]["code"],
+        "time-property"
+    );
 }
 
 #[test]
@@ -146,7 +236,12 @@ fn a_pkcs7_signature_is_named_and_removed() {
     for command in ["unsign - -", "unsign - - --signature .signature.p7s"] {
         let bare = run(command, &package).expect(0);
         assert!(!bare.stderr.contains("breaks"), "{}", bare.stderr);
-        assert!(run("verify -", &bare.stdout).expect(1).text().contains("not signed"));
+        assert!(
+            run("verify -", &bare.stdout)
+                .expect(1)
+                .text()
+                .contains("not signed")
+        );
     }
 }
 
@@ -154,33 +249,62 @@ fn a_pkcs7_signature_is_named_and_removed() {
 fn a_password_comes_from_a_file_or_a_variable() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("in.docx"), document().build()).unwrap();
-    let utf16 = Vec::from_iter("\u{FEFF}süd wind\r\n".encode_utf16().flat_map(u16::to_le_bytes));
+    let utf16 = Vec::from_iter(
+        "\u{FEFF}süd wind\r\n"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes),
+    );
     std::fs::write(folder.path().join("utf16.txt"), utf16).unwrap();
     std::fs::write(folder.path().join("plain.txt"), "süd wind\n").unwrap();
     let sign = |key: &str, flags: &[&str]| {
         let key = format!("{KEYS}/locked/{key}");
         let arguments = [&["sign", "in.docx", "-", "--key", &key], flags].concat();
         let mut command = command(folder.path(), &arguments);
-        command.env("RIGHT", "süd wind").env("WRONG", "north").output().unwrap()
+        command
+            .env("RIGHT", "süd wind")
+            .env("WRONG", "north")
+            .output()
+            .unwrap()
     };
     let certificate = format!("{KEYS}/p256.crt");
     for output in [
         sign("modern.p12", &["--password-file", "plain.txt"]),
         sign("legacy.p12", &["--password-file", "utf16.txt"]),
         sign("open.p12", &[]),
-        sign("pkcs8.pem", &["--password-env", "RIGHT", "--cert", &certificate]),
+        sign(
+            "pkcs8.pem",
+            &["--password-env", "RIGHT", "--cert", &certificate],
+        ),
     ] {
-        run("verify - --trust root.crt --cert issuer.crt --at 2100-01-01", &output.stdout)
-            .expect(0);
+        run(
+            "verify - --trust root.crt --cert issuer.crt --at 2100-01-01",
+            &output.stdout,
+        )
+        .expect(0);
     }
     for (output, words) in [
-        (sign("modern.p12", &["--password-env", "WRONG"]), "the password is wrong"),
-        (sign("modern.p12", &["--password-env", "UNSET_FOR_OPC"]), "is not set"),
-        (sign("pkcs8.pem", &["--password-env", "RIGHT"]), "give one with --cert"),
-        (sign("modern.p12", &["--password", "süd wind"]), "unexpected argument"),
+        (
+            sign("modern.p12", &["--password-env", "WRONG"]),
+            "the password is wrong",
+        ),
+        (
+            sign("modern.p12", &["--password-env", "UNSET_FOR_OPC"]),
+            "is not set",
+        ),
+        (
+            sign("pkcs8.pem", &["--password-env", "RIGHT"]),
+            "give one with --cert",
+        ),
+        (
+            sign("modern.p12", &["--password", "süd wind"]),
+            "unexpected argument",
+        ),
     ] {
         assert_eq!(output.status.code(), Some(2));
-        assert!(String::from_utf8_lossy(&output.stderr).contains(words), "{output:?}");
+        assert!(
+            String::from_utf8_lossy(&output.stderr).contains(words),
+            "{output:?}"
+        );
     }
 }
 
@@ -190,7 +314,14 @@ fn another_program_may_hold_the_key() {
     let folder = tempfile::tempdir().unwrap();
     let certificate = format!("{KEYS}/p256.crt");
     let sign = |line: &str| {
-        let flags = ["--time", "2030", "--digest", "sha384", "--cert", &certificate];
+        let flags = [
+            "--time",
+            "2030",
+            "--digest",
+            "sha384",
+            "--cert",
+            &certificate,
+        ];
         let arguments = [&["sign", "-", "-", "--sign-with", line][..], &flags].concat();
         opc_in(folder.path(), &arguments, &document().build())
     };
@@ -201,10 +332,17 @@ fn another_program_may_hold_the_key() {
     let digest = std::fs::read(folder.path().join("sha384")).unwrap();
     let value = block_on(key("p256").sign(DigestAlgorithm::Sha384, &digest)).unwrap();
     std::fs::write(folder.path().join("value"), &value).unwrap();
-    for line in ["cat value", &format!("echo {}", BASE64_STANDARD.encode(&value))] {
+    for line in [
+        "cat value",
+        &format!("echo {}", BASE64_STANDARD.encode(&value)),
+    ] {
         run("verify -", &sign(line).expect(0).stdout).expect(0);
     }
-    for (line, words) in [("true", "nothing"), ("yes", "far more"), ("cat", "not that of the")] {
+    for (line, words) in [
+        ("true", "nothing"),
+        ("yes", "far more"),
+        ("cat", "not that of the"),
+    ] {
         assert!(sign(line).expect(2).stderr.contains(words), "{line}");
     }
 }
@@ -222,27 +360,62 @@ fn a_time_stamp_comes_over_http_and_outlasts_expiry_and_revocation() {
         match exchange.line.split(' ').nth(1) {
             Some("/down") => exchange.reply("503 Service Unavailable", b""),
             Some("/page") => exchange.reply("200 OK", b"<html>"),
-            _ => exchange
-                .reply("200 OK", &block_on(Authority::at("20210301120000Z").respond(&query))),
+            _ => exchange.reply(
+                "200 OK",
+                &block_on(Authority::at("20210301120000Z").respond(&query)),
+            ),
         }
     });
     let sign = |path: &str| {
         let keys = "--key rsa.key --cert dated/signer.crt --cert dated/issuer.crt";
         let url = format!("http://{}{path}", server.address);
-        run(&format!("sign - - {keys} --timestamp {url}"), &document().build())
+        run(
+            &format!("sign - - {keys} --timestamp {url}"),
+            &document().build(),
+        )
     };
     let package = sign("/").expect(0).stdout;
     assert!(server.requests()[0].starts_with("POST / "));
     assert!(server.requests()[0].contains("content-type: application/timestamp-query"));
     assert!(sign("/down").expect(2).stderr.contains("503"));
-    assert!(sign("/page").expect(2).stderr.contains("no RFC 3161 response"));
+    assert!(
+        sign("/page")
+            .expect(2)
+            .stderr
+            .contains("no RFC 3161 response")
+    );
 
-    let verify = |flags: &str| run(&format!("verify - --trust dated/root.crt {flags}"), &package);
-    let report = verify("--json --strict --crl dated/signer-revoked.der").expect(0).json();
+    let verify = |flags: &str| {
+        run(
+            &format!("verify - --trust dated/root.crt {flags}"),
+            &package,
+        )
+    };
+    let report = verify("--json --strict --crl dated/signer-revoked.der")
+        .expect(0)
+        .json();
     assert_eq!(report["signatures"][0]["time_stamp"], "validated");
-    assert_eq!(report["signatures"][0]["time_stamps"][0]["time"], "2021-03-01T12:00:00Z");
-    assert!(verify("--crl dated/signer-stolen-in-2020.crl").expect(1).text().contains("revoked"));
-    assert!(verify("--trust-timestamps root.crt").expect(1).text().contains("expired"));
-    assert!(verify("--crl root.crt").expect(2).stderr.contains("root.crt"));
+    assert_eq!(
+        report["signatures"][0]["time_stamps"][0]["time"],
+        "2021-03-01T12:00:00Z"
+    );
+    assert!(
+        verify("--crl dated/signer-stolen-in-2020.crl")
+            .expect(1)
+            .text()
+            .contains("revoked")
+    );
+    assert!(
+        verify("--trust-timestamps root.crt")
+            .expect(1)
+            .text()
+            .contains("expired")
+    );
+    assert!(
+        verify("--crl root.crt")
+            .expect(2)
+            .stderr
+            .contains("root.crt")
+    );
     assert_eq!(server.requests().len(), 3, "verifying fetches nothing");
 }

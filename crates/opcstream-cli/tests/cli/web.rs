@@ -23,20 +23,36 @@ fn url(server: &Server) -> String {
 fn ls_reads_whatever_check_reads() {
     type Habit = fn(&mut Exchange, &[u8]) -> std::io::Result<()>;
     let habits: [Habit; 6] = [
-        |it, object| it.serve(object, "Content-Disposition: attachment; filename=\"ü.docx\"", !0),
+        |it, object| {
+            it.serve(
+                object,
+                "Content-Disposition: attachment; filename=\"ü.docx\"",
+                !0,
+            )
+        },
         |it, object| it.serve(object, "Last-Modified: Sun Nov  6 08:49:37 1994", !0),
         |it, object| {
-            let Some(range) = it.range(object.len()) else { return it.serve(object, TAG, !0) };
+            let Some(range) = it.range(object.len()) else {
+                return it.serve(object, TAG, !0);
+            };
             let served = format!("{}-{}/{}", range.start, range.end - 1, object.len());
             let head =
                 format!("206 Partial\nContent-Range: bytes {served}\nTransfer-Encoding: chunked");
             let size = format!("{:x}\r\n", range.len());
-            it.send(&head, &[size.as_bytes(), &object[range], b"\r\n0\r\n\r\n"].concat())
+            it.send(
+                &head,
+                &[size.as_bytes(), &object[range], b"\r\n0\r\n\r\n"].concat(),
+            )
         },
         |it, object| {
-            let Some(range) = it.range(object.len()) else { return it.serve(object, TAG, !0) };
-            let head =
-                format!("206 Partial\nContent-Range: bytes {}-{}/*", range.start, range.end - 1);
+            let Some(range) = it.range(object.len()) else {
+                return it.serve(object, TAG, !0);
+            };
+            let head = format!(
+                "206 Partial\nContent-Range: bytes {}-{}/*",
+                range.start,
+                range.end - 1
+            );
             it.reply(&head, &object[range])
         },
         |it, object| match it.header("range") {
@@ -65,7 +81,10 @@ fn a_download_is_resumed_as_often_as_it_gets_further() {
         opc(&["check", &url(&server)], b"").expect(0);
         let requests = server.requests();
         let condition = format!("if-range: {}", validator.split_once(' ').unwrap().1);
-        assert!(requests.len() >= 8 && requests[1].contains(&condition), "{requests:?}");
+        assert!(
+            requests.len() >= 8 && requests[1].contains(&condition),
+            "{requests:?}"
+        );
         assert!(opc(&["cat", &url(&server), "a.bin"], b"").expect(0).stdout == noise(1, 500_000));
     }
 }
@@ -120,7 +139,12 @@ fn a_resumed_download_must_reach_the_first_length() {
                 return it.serve(&package, TAG, 1000);
             };
             let end = range.end.min(range.start + 100_000);
-            let served = format!("{}-{}/{}", range.start, end - 1, package.len() + other_length);
+            let served = format!(
+                "{}-{}/{}",
+                range.start,
+                end - 1,
+                package.len() + other_length
+            );
             let head = format!("206 Partial\n{TAG}\nContent-Range: bytes {served}");
             it.reply(&head, &package[range.start..end])
         });

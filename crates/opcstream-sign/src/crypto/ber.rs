@@ -66,7 +66,11 @@ fn take_length(input: &mut &[u8]) -> Option<usize> {
         short @ ..=0x7F => Some(short.into()),
         long @ 0x81..=0x84 => {
             let digits = input.split_off(..usize::from(long & 0x7F))?;
-            Some(digits.iter().fold(0, |length, &digit| length << 8 | usize::from(digit)))
+            Some(
+                digits
+                    .iter()
+                    .fold(0, |length, &digit| length << 8 | usize::from(digit)),
+            )
         }
         _ => None,
     }

@@ -34,7 +34,11 @@ impl Certificate {
         }
         let parsed = CertificateInner::from_der(der)
             .map_err(|error| Error::Key(format!("the certificate is damaged: {error}")))?;
-        Ok(Self(Arc::new(Inner { der: der.into(), parsed, key: OnceLock::new() })))
+        Ok(Self(Arc::new(Inner {
+            der: der.into(),
+            parsed,
+            key: OnceLock::new(),
+        })))
     }
 
     /// Reads all certificates of a PEM file, in order. There must be at least one.
@@ -43,7 +47,11 @@ impl Certificate {
             .filter(|(label, _)| *label == "CERTIFICATE")
             .map(|(_, body)| Self::from_base64(body))
             .collect::<Result<_>>()?;
-        if all.is_empty() { Err(Error::Key("there is no PEM certificate".into())) } else { Ok(all) }
+        if all.is_empty() {
+            Err(Error::Key("there is no PEM certificate".into()))
+        } else {
+            Ok(all)
+        }
     }
 
     /// Reads the certificates of a file in PEM or DER. There must be at least one.
@@ -51,7 +59,9 @@ impl Certificate {
         match pem::text_of(file) {
             Some(text) => Self::from_pem(&text),
             None if file.starts_with(&[SEQUENCE]) => Ok(vec![Self::from_der(file)?]),
-            None => Err(Error::Key("there is no PEM certificate, and no DER one".into())),
+            None => Err(Error::Key(
+                "there is no PEM certificate, and no DER one".into(),
+            )),
         }
     }
 
@@ -80,10 +90,17 @@ impl Certificate {
         let bytes = self.fields().serial_number().as_bytes();
         let negative = bytes.first().is_some_and(|first| first & 0x80 != 0);
         let mask = if negative { 0xFF } else { 0 };
-        let padded: Vec<u8> = [0].into_iter().chain(bytes.iter().map(|it| it ^ mask)).collect();
+        let padded: Vec<u8> = [0]
+            .into_iter()
+            .chain(bytes.iter().map(|it| it ^ mask))
+            .collect();
         let magnitude = BoxedUint::from_be_slice_vartime(&padded)
             .wrapping_add(BoxedUint::from(u8::from(negative)));
-        format!("{}{}", if negative { "-" } else { "" }, magnitude.to_string_radix_vartime(10))
+        format!(
+            "{}{}",
+            if negative { "-" } else { "" },
+            magnitude.to_string_radix_vartime(10)
+        )
     }
 
     /// When it becomes valid.
@@ -102,7 +119,10 @@ impl Certificate {
 
     /// The key, if it is of a [supported](Self::SUPPORTED_KEYS) kind.
     pub(crate) fn key(&self) -> Option<&PublicKey> {
-        self.0.key.get_or_init(|| PublicKey::new(self.fields().subject_public_key_info())).as_ref()
+        self.0
+            .key
+            .get_or_init(|| PublicKey::new(self.fields().subject_public_key_info()))
+            .as_ref()
     }
 
     /// How its issuer signed it, if that is supported.
@@ -113,7 +133,8 @@ impl Certificate {
     }
 
     pub(super) fn is_signed_by(&self, issuer: &Self) -> bool {
-        self.method().is_some_and(|method| signed::is_signed_by(self.as_der(), method, issuer))
+        self.method()
+            .is_some_and(|method| signed::is_signed_by(self.as_der(), method, issuer))
     }
 }
 

@@ -32,7 +32,9 @@ impl DigestAlgorithm {
     }
 
     pub(crate) fn from_uri(uri: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|algorithm| algorithm.uri() == uri)
+        Self::ALL
+            .into_iter()
+            .find(|algorithm| algorithm.uri() == uri)
     }
 
     pub(crate) fn oid(self) -> ObjectIdentifier {
@@ -45,7 +47,9 @@ impl DigestAlgorithm {
     }
 
     pub(crate) fn from_oid(oid: ObjectIdentifier) -> Option<Self> {
-        Self::ALL.into_iter().find(|algorithm| algorithm.oid() == oid)
+        Self::ALL
+            .into_iter()
+            .find(|algorithm| algorithm.oid() == oid)
     }
 
     pub(crate) fn hasher(self) -> Hasher {

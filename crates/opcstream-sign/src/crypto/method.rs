@@ -50,8 +50,12 @@ impl Method {
 
     /// The method to sign with, unless it is one that is only verified.
     pub(crate) fn for_signing(scheme: Scheme, digest: DigestAlgorithm) -> Option<Self> {
-        let mut strong = METHODS.iter().filter(|it| it.scheme != Dsa && it.digest != Sha1);
-        strong.find(|method| (method.scheme, method.digest) == (scheme, digest)).copied()
+        let mut strong = METHODS
+            .iter()
+            .filter(|it| it.scheme != Dsa && it.digest != Sha1);
+        strong
+            .find(|method| (method.scheme, method.digest) == (scheme, digest))
+            .copied()
     }
 }
 

@@ -81,7 +81,11 @@ impl Secret {
     fn decode(der: &[u8]) -> Option<Self> {
         macro_rules! curve {
             ($curve:ident, $variant:ident) => {
-                || $curve::SecretKey::from_der(der).ok().map(|key| Self::$variant(key.into()))
+                || {
+                    $curve::SecretKey::from_der(der)
+                        .ok()
+                        .map(|key| Self::$variant(key.into()))
+                }
             };
         }
         (rsa::PrivateKey::from_pkcs8_der(der).ok())

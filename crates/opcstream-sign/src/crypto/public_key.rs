@@ -45,8 +45,9 @@ pub(super) fn pkcs1v15(algorithm: DigestAlgorithm) -> Pkcs1v15Sign {
 /// programs did. The whole block is still compared, so this opens no room for forgery.
 fn without_null(mut padding: Pkcs1v15Sign) -> Pkcs1v15Sign {
     if let [0x30, outer, 0x30, inner, oid @ .., 0x05, 0x00, 0x04, length] = &*padding.prefix {
-        padding.prefix =
-            [&[0x30, outer - 2, 0x30, inner - 2], oid, &[0x04, *length]].concat().into();
+        padding.prefix = [&[0x30, outer - 2, 0x30, inner - 2], oid, &[0x04, *length]]
+            .concat()
+            .into();
     }
     padding
 }
@@ -106,15 +107,15 @@ impl PublicKey {
             Self::Rsa(key) => (key.verify(pkcs1v15(digest.algorithm), hash, &value))
                 .or_else(|_| key.verify(without_null(pkcs1v15(digest.algorithm)), hash, &value))
                 .ok(),
-            Self::P256(key) => {
-                key.verify_prehash(hash, &p256::ecdsa::Signature::from_slice(&value).ok()?).ok()
-            }
-            Self::P384(key) => {
-                key.verify_prehash(hash, &p384::ecdsa::Signature::from_slice(&value).ok()?).ok()
-            }
-            Self::P521(key) => {
-                key.verify_prehash(hash, &p521::ecdsa::Signature::from_slice(&value).ok()?).ok()
-            }
+            Self::P256(key) => key
+                .verify_prehash(hash, &p256::ecdsa::Signature::from_slice(&value).ok()?)
+                .ok(),
+            Self::P384(key) => key
+                .verify_prehash(hash, &p384::ecdsa::Signature::from_slice(&value).ok()?)
+                .ok(),
+            Self::P521(key) => key
+                .verify_prehash(hash, &p521::ecdsa::Signature::from_slice(&value).ok()?)
+                .ok(),
             Self::Dsa(key) => {
                 let ((r, s), q) = (value.split_at(value.len() / 2), key.components().q());
                 let signature = dsa::Signature::from_components(number(r, q)?, number(s, q)?)?;
@@ -136,7 +137,9 @@ fn widen(der: &[u8], width: usize) -> Option<Vec<u8>> {
 
 /// A number at the precision of its modulus, which the arithmetic takes for granted.
 fn number(bytes: &[u8], modulus: &BoxedUint) -> Option<BoxedUint> {
-    BoxedUint::from_be_slice(bytes, modulus.bits_precision()).ok().filter(|it| it < modulus)
+    BoxedUint::from_be_slice(bytes, modulus.bits_precision())
+        .ok()
+        .filter(|it| it < modulus)
 }
 
 fn dsa_key(info: &SubjectPublicKeyInfoOwned) -> Option<dsa::VerifyingKey> {

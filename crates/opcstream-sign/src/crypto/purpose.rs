@@ -35,7 +35,10 @@ impl Purpose {
         // RFC 3161 wants a key that serves nothing else, so that no signer vouches for its own time.
         let only_stamps = extended_usages(holder).is_some_and(|all| all == [TIME_STAMPING]);
         if self == Self::TimeStamping && !only_stamps {
-            return Err(format!("{} is not meant for time-stamping alone", holder.subject()));
+            return Err(format!(
+                "{} is not meant for time-stamping alone",
+                holder.subject()
+            ));
         }
         Ok(())
     }
@@ -47,9 +50,9 @@ impl Purpose {
             Self::TimeStamping => (&[ANY, TIME_STAMPING][..], "time-stamping"),
         };
         match extended_usages(certificate) {
-            Some(all) if !all.iter().any(|usage| allowed.contains(&usage.as_str())) => {
-                Err(format!("{} is not meant for {words}", certificate.subject()))
-            }
+            Some(all) if !all.iter().any(|usage| allowed.contains(&usage.as_str())) => Err(
+                format!("{} is not meant for {words}", certificate.subject()),
+            ),
             _ => Ok(()),
         }
     }

@@ -45,10 +45,15 @@ impl Trust {
 
     /// The weak algorithms that the chain rests on.
     pub(crate) fn weaknesses(&self) -> Vec<Weakness> {
-        let Self::Trusted { chain, .. } = self else { return Vec::new() };
+        let Self::Trusted { chain, .. } = self else {
+            return Vec::new();
+        };
         let mut weaknesses = Vec::new();
         for (subject, issuer) in chain.iter().zip(&chain[1..]) {
-            if subject.method().is_some_and(|method| method.digest == DigestAlgorithm::Sha1) {
+            if subject
+                .method()
+                .is_some_and(|method| method.digest == DigestAlgorithm::Sha1)
+            {
                 weaknesses.push(Weakness::Sha1);
             }
             weaknesses.extend(issuer.key().and_then(|key| key.weakness()));
@@ -69,10 +74,21 @@ pub(crate) struct Judge<'a> {
 
 impl Judge<'_> {
     pub(crate) fn trust_in(&self, holder: &Certificate) -> Trust {
-        let mut search =
-            Search { judge: self, attempts: 0, chain: vec![holder.clone()], unchecked: Vec::new() };
-        match self.purpose.check_holder(holder).and_then(|()| search.extend(holder)) {
-            Ok(()) => Trust::Trusted { chain: search.chain, unchecked: search.unchecked },
+        let mut search = Search {
+            judge: self,
+            attempts: 0,
+            chain: vec![holder.clone()],
+            unchecked: Vec::new(),
+        };
+        match self
+            .purpose
+            .check_holder(holder)
+            .and_then(|()| search.extend(holder))
+        {
+            Ok(()) => Trust::Trusted {
+                chain: search.chain,
+                unchecked: search.unchecked,
+            },
             Err(reason) => Trust::Untrusted { reason },
         }
     }
@@ -88,14 +104,23 @@ struct Search<'a> {
 impl Search<'_> {
     /// Completes the chain, which ends with `last`, or leaves it as it was.
     fn extend(&mut self, last: &Certificate) -> Result<(), String> {
-        let Judge { roots, others, time, purpose, .. } = *self.judge;
+        let Judge {
+            roots,
+            others,
+            time,
+            purpose,
+            ..
+        } = *self.judge;
         usable(last, time)?;
         purpose.check_link(last)?;
         if roots.contains(last) {
             return Ok(());
         }
-        let mut reason =
-            format!("{} is issued by {}, which is no trusted root", last.subject(), last.issuer());
+        let mut reason = format!(
+            "{} is issued by {}, which is no trusted root",
+            last.subject(),
+            last.issuer()
+        );
         for issuer in roots.iter().chain(others) {
             if issuer.fields().subject() != last.fields().issuer() || self.chain.contains(issuer) {
                 continue;
@@ -115,8 +140,19 @@ impl Search<'_> {
     fn extend_through(&mut self, last: &Certificate, issuer: &Certificate) -> Result<(), String> {
         self.may_issue(issuer)?;
         issued(last, issuer)?;
-        let Judge { lists, time, purpose, .. } = *self.judge;
-        let standing = Inquiry { subject: last, issuer, time, purpose }.answer(lists)?;
+        let Judge {
+            lists,
+            time,
+            purpose,
+            ..
+        } = *self.judge;
+        let standing = Inquiry {
+            subject: last,
+            issuer,
+            time,
+            purpose,
+        }
+        .answer(lists)?;
         self.chain.push(issuer.clone());
         if let Err(reason) = self.extend(issuer) {
             self.chain.pop();
@@ -130,7 +166,10 @@ impl Search<'_> {
 
     fn may_issue(&self, issuer: &Certificate) -> Result<(), String> {
         let is_self_issued = |it: &Certificate| it.fields().subject() == it.fields().issuer();
-        let below = self.chain[1..].iter().filter(|it| !is_self_issued(it)).count();
+        let below = self.chain[1..]
+            .iter()
+            .filter(|it| !is_self_issued(it))
+            .count();
         let allowed = match issuer.fields().get_extension::<BasicConstraints>() {
             Ok(Some((_, it))) => it.ca && it.path_len_constraint.is_none_or(|n| below <= n.into()),
             // Old roots predate extensions.
@@ -141,7 +180,10 @@ impl Search<'_> {
         if allowed && usage.is_ok_and(|it| it.is_none_or(|(_, usage)| usage.key_cert_sign())) {
             return Ok(());
         }
-        Err(format!("{} may not issue certificates, or not at this depth", issuer.subject()))
+        Err(format!(
+            "{} may not issue certificates, or not at this depth",
+            issuer.subject()
+        ))
     }
 }
 
@@ -149,9 +191,16 @@ fn issued(subject: &Certificate, issuer: &Certificate) -> Result<(), String> {
     if subject.is_signed_by(issuer) {
         Ok(())
     } else if subject.method().is_none() || issuer.key().is_none() {
-        Err(format!("{} is signed with an unsupported algorithm or key", subject.subject()))
+        Err(format!(
+            "{} is signed with an unsupported algorithm or key",
+            subject.subject()
+        ))
     } else {
-        Err(format!("{} is not signed by the key of {}", subject.subject(), issuer.subject()))
+        Err(format!(
+            "{} is not signed by the key of {}",
+            subject.subject(),
+            issuer.subject()
+        ))
     }
 }
 
@@ -159,10 +208,16 @@ fn issued(subject: &Certificate, issuer: &Certificate) -> Result<(), String> {
 fn usable(certificate: &Certificate, time: SystemTime) -> Result<(), String> {
     let (fields, subject) = (certificate.fields(), certificate.subject());
     if time < certificate.not_before() {
-        return Err(format!("{subject} is not valid before {}", fields.validity().not_before));
+        return Err(format!(
+            "{subject} is not valid before {}",
+            fields.validity().not_before
+        ));
     }
     if time > certificate.not_after() {
-        return Err(format!("{subject} expired at {}", fields.validity().not_after));
+        return Err(format!(
+            "{subject} expired at {}",
+            fields.validity().not_after
+        ));
     }
     let understood = [
         BasicConstraints::OID,
@@ -175,6 +230,9 @@ fn usable(certificate: &Certificate, time: SystemTime) -> Result<(), String> {
         it.extn_id == NameConstraints::OID || (it.critical && !understood.contains(&it.extn_id))
     });
     unknown.map_or(Ok(()), |it| {
-        Err(format!("{subject} is bound by the extension {}, which is not supported", it.extn_id))
+        Err(format!(
+            "{subject} is bound by the extension {}, which is not supported",
+            it.extn_id
+        ))
     })
 }

@@ -35,10 +35,14 @@ fn required<'a>(parent: Element<'a>, local: &str) -> Result<Element<'a>, Problem
 fn allow_only(parent: Element<'_>, locals: &[&str]) -> Result<(), Problem> {
     let is_stray =
         |(namespace, local): &(&str, &str)| *namespace != DSIG || !locals.contains(local);
-    parent.children().map(Element::name).find(is_stray).map_or(Ok(()), |(_, local)| {
-        let stray = crate::problem::quoted(local);
-        Err(Code::Markup.because(format!("{stray} has no place in {}", parent.name().1)))
-    })
+    parent
+        .children()
+        .map(Element::name)
+        .find(is_stray)
+        .map_or(Ok(()), |(_, local)| {
+            let stray = crate::problem::quoted(local);
+            Err(Code::Markup.because(format!("{stray} has no place in {}", parent.name().1)))
+        })
 }
 
 fn algorithm(element: Element<'_>) -> &str {
@@ -47,5 +51,7 @@ fn algorithm(element: Element<'_>) -> &str {
 
 /// Whether a `Target` names the signature.
 fn aims_at(target: &str, signature: Element<'_>) -> bool {
-    target.strip_prefix('#').is_some_and(|id| signature.attribute("Id") == Some(id))
+    target
+        .strip_prefix('#')
+        .is_some_and(|id| signature.attribute("Id") == Some(id))
 }

@@ -23,7 +23,9 @@ impl PackageObject {
     /// The one object that a verifier could take for the package object.
     pub(super) fn find(signature: Element<'_>) -> Result<Element<'_>, Problem> {
         let objects = Vec::from_iter(signature.all(DSIG, "Object"));
-        let has_proper_one = objects.iter().any(|&object| id_of(object) == PACKAGE_OBJECT_ID);
+        let has_proper_one = objects
+            .iter()
+            .any(|&object| id_of(object) == PACKAGE_OBJECT_ID);
         let is_candidate = |&object: &Element<'_>| {
             let id = id_of(object);
             // Beside a proper one, an application's object may have a manifest of its own.
@@ -32,15 +34,19 @@ impl PackageObject {
         };
         match *Vec::from_iter(objects.into_iter().filter(is_candidate)) {
             [object] => Ok(object),
-            ref all => Err(Code::PackageObjectCount
-                .because(format!("the signature has {} package objects, not one", all.len()))),
+            ref all => Err(Code::PackageObjectCount.because(format!(
+                "the signature has {} package objects, not one",
+                all.len()
+            ))),
         }
     }
 
     pub(super) fn parse(object: Element<'_>, signature: Element<'_>) -> Result<Self, Problem> {
         let uses_compatibility = |element: Element<'_>| {
             element.name().0 == COMPATIBILITY
-                || element.attributes().any(|((namespace, _), _)| namespace == COMPATIBILITY)
+                || element
+                    .attributes()
+                    .any(|((namespace, _), _)| namespace == COMPATIBILITY)
         };
         if object.subtree().any(uses_compatibility) {
             let message = "the package object uses markup compatibility";
@@ -61,7 +67,11 @@ impl PackageObject {
         }
         let manifest = references(manifest, signature, &mut findings)?;
         let time = time::read(properties, signature, &mut findings)?;
-        Ok(Self { manifest, time, findings })
+        Ok(Self {
+            manifest,
+            time,
+            findings,
+        })
     }
 }
 
@@ -80,7 +90,9 @@ fn references(
     findings: &mut Vec<Problem>,
 ) -> Result<Vec<PartReference>, Problem> {
     allow_only(manifest, &["Reference"])?;
-    let properties = signature.subtree().find(|it| it.name() == (XADES, "SignedProperties"));
+    let properties = signature
+        .subtree()
+        .find(|it| it.name() == (XADES, "SignedProperties"));
     let mut properties_uri = properties.map(|properties| format!("#{}", id_of(properties)));
     let mut all = Vec::new();
     for reference in manifest.children() {

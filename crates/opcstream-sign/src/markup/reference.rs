@@ -42,28 +42,43 @@ impl PartReference {
             if path.starts_with("//") || path.split('/').next().is_some_and(|it| it.contains(':')) {
                 return Err(Code::ReferenceOutsidePackage.because("this is not in the package"));
             }
-            let name =
-                PartName::new(path).ok().filter(|_| !uri.contains('#')).ok_or_else(|| {
+            let name = PartName::new(path)
+                .ok()
+                .filter(|_| !uri.contains('#'))
+                .ok_or_else(|| {
                     Code::ReferenceNotPartName.because("this is no part name, or has a fragment")
                 })?;
             // Not as a form is decoded: a plus is a plus.
-            let media_type = (query.strip_prefix(QUERY).filter(|value| value.contains(['/', '%'])))
-                .and_then(|value| percent_decode_str(value).decode_utf8().ok())
-                .ok_or_else(|| Code::ReferenceQuery.because("the query gives no media type"))?;
+            let media_type = (query
+                .strip_prefix(QUERY)
+                .filter(|value| value.contains(['/', '%'])))
+            .and_then(|value| percent_decode_str(value).decode_utf8().ok())
+            .ok_or_else(|| Code::ReferenceQuery.because("the query gives no media type"))?;
             let (transform, digest) = (part_transform(element)?, digest(element)?);
-            Ok(Self { name, media_type: media_type.into(), transform, digest })
+            Ok(Self {
+                name,
+                media_type: media_type.into(),
+                transform,
+                digest,
+            })
         };
         parse().map_err(|problem: Problem| problem.at(path))
     }
 
     pub(super) fn uri(&self) -> String {
-        format!("{}?{QUERY}{}", self.name, utf8_percent_encode(&self.media_type, NOT_IN_QUERY))
+        format!(
+            "{}?{QUERY}{}",
+            self.name,
+            utf8_percent_encode(&self.media_type, NOT_IN_QUERY)
+        )
     }
 }
 
 /// Whether a reference points into the signature itself.
 pub(super) fn is_inward(reference: Element<'_>) -> bool {
-    reference.attribute("URI").is_some_and(|uri| uri.starts_with('#'))
+    reference
+        .attribute("URI")
+        .is_some_and(|uri| uri.starts_with('#'))
 }
 
 /// A reference to an element of the signature.
@@ -81,8 +96,9 @@ impl<'a> ElementReference<'a> {
             let fragment = uri.strip_prefix('#').ok_or_else(|| {
                 Code::ReferenceOutsideSignature.because("this is no element of the signature")
             })?;
-            let pointer =
-                fragment.strip_prefix("xpointer(id(").and_then(|it| it.strip_suffix("))"));
+            let pointer = fragment
+                .strip_prefix("xpointer(id(")
+                .and_then(|it| it.strip_suffix("))"));
             let mut form = None;
             for transform in transforms(element)? {
                 let next = Comments::from_uri(algorithm(transform)).ok_or_else(|| {
@@ -95,7 +111,12 @@ impl<'a> ElementReference<'a> {
             // A bare name selects no comments, whatever the transform would keep.
             let comments = pointer.and(form).unwrap_or(Comments::Dropped);
             let id = pointer.map_or(fragment, |id| id.trim_matches(['\'', '"']));
-            Ok(Self { uri, id, comments, digest: digest(element)? })
+            Ok(Self {
+                uri,
+                id,
+                comments,
+                digest: digest(element)?,
+            })
         };
         parse().map_err(|problem: Problem| problem.at(uri))
     }
@@ -141,7 +162,11 @@ pub(super) fn repeated_transform() -> Problem {
 fn selection(transform: Element<'_>) -> Result<Selection, Problem> {
     let mut selection = Selection::default();
     for child in transform.children() {
-        match (child.name(), child.attribute("SourceId"), child.attribute("SourceType")) {
+        match (
+            child.name(),
+            child.attribute("SourceId"),
+            child.attribute("SourceType"),
+        ) {
             ((PACKAGE, "RelationshipReference"), Some(id), _) => selection.ids.insert(id.into()),
             ((PACKAGE, "RelationshipsGroupReference"), _, Some(type_uri)) => {
                 selection.types.insert(type_uri.into())
@@ -158,7 +183,10 @@ pub(super) fn digest(parent: Element<'_>) -> Result<Digest, Problem> {
     let algorithm = DigestAlgorithm::from_uri(uri).ok_or_else(|| {
         Code::Algorithm.because(format!("the digest {} is not accepted", quoted(uri)))
     })?;
-    Ok(Digest { algorithm, value: binary(required(parent, "DigestValue")?)?.into() })
+    Ok(Digest {
+        algorithm,
+        value: binary(required(parent, "DigestValue")?)?.into(),
+    })
 }
 
 pub(super) fn binary(element: Element<'_>) -> Result<Vec<u8>, Problem> {

@@ -52,7 +52,9 @@ impl Parsed {
         let tree = text.parse(&budget.limits)?;
         let root = tree.root();
         if root.name() != (DSIG, "Signature") {
-            return Err(Code::Markup.because("the root element is no Signature").into());
+            return Err(Code::Markup
+                .because("the root element is no Signature")
+                .into());
         }
         allow_only(root, &["SignedInfo", "SignatureValue", "KeyInfo", "Object"])?;
         let package_object = PackageObject::find(root)?;
@@ -95,7 +97,10 @@ fn compare(
             held += xml.len() as u64;
             budget.limits.check(Limit::MetadataBytes, held)?;
             let digest = algorithm.of(&xml);
-            application_object = Some(SignedObject { id: reference.id.into(), xml });
+            application_object = Some(SignedObject {
+                id: reference.id.into(),
+                xml,
+            });
             digest
         } else {
             target.digest(reference.comments, algorithm, budget)?
@@ -129,15 +134,23 @@ pub(crate) fn index_ids(root: Element<'_>) -> Result<Ids<'_>, Problem> {
 }
 
 fn methods(info: Element<'_>) -> Result<(Comments, Method), Problem> {
-    allow_only(info, &["CanonicalizationMethod", "SignatureMethod", "Reference"])?;
+    allow_only(
+        info,
+        &["CanonicalizationMethod", "SignatureMethod", "Reference"],
+    )?;
     let uri = algorithm(required(info, "CanonicalizationMethod")?);
     let comments = Comments::from_uri(uri).ok_or_else(|| {
-        Code::Canonicalization
-            .because(format!("the canonicalization {} is not allowed", quoted(uri)))
+        Code::Canonicalization.because(format!(
+            "the canonicalization {} is not allowed",
+            quoted(uri)
+        ))
     })?;
     let uri = algorithm(required(info, "SignatureMethod")?);
     let method = Method::from_uri(uri).ok_or_else(|| {
-        Code::Algorithm.because(format!("the signature method {} is not accepted", quoted(uri)))
+        Code::Algorithm.because(format!(
+            "the signature method {} is not accepted",
+            quoted(uri)
+        ))
     })?;
     Ok((comments, method))
 }
@@ -161,22 +174,33 @@ fn links<'a>(
         };
         links.push(Link { reference, target });
     }
-    match links.iter().filter(|link| link.target == package_object).count() {
+    match links
+        .iter()
+        .filter(|link| link.target == package_object)
+        .count()
+    {
         1 => Ok(links),
-        count => Err(Code::PackageObjectUnsigned
-            .because(format!("SignedInfo refers to the package object {count} times, not once"))),
+        count => Err(Code::PackageObjectUnsigned.because(format!(
+            "SignedInfo refers to the package object {count} times, not once"
+        ))),
     }
 }
 
 /// The references to XAdES properties in signed manifests, where Office may put them to suit its
 /// version of 2007 (MS-OFFCRYPTO 2.5.2.6).
 fn links_in_manifests<'a>(signed: &[Link<'a>], ids: &Ids<'a>) -> Result<Vec<Link<'a>>, Problem> {
-    let elements = signed.iter().flat_map(|link| link.target.children().chain([link.target]));
+    let elements = signed
+        .iter()
+        .flat_map(|link| link.target.children().chain([link.target]));
     let manifests = elements.filter(|element| element.name() == (DSIG, "Manifest"));
     let mut links = Vec::new();
     for element in manifests.flat_map(|manifest| manifest.all(DSIG, "Reference")) {
-        let id = element.attribute("URI").and_then(|uri| uri.strip_prefix('#'));
-        let Some(&target) = id.and_then(|id| ids.get(id)) else { continue };
+        let id = element
+            .attribute("URI")
+            .and_then(|uri| uri.strip_prefix('#'));
+        let Some(&target) = id.and_then(|id| ids.get(id)) else {
+            continue;
+        };
         if target.name() != (XADES, "SignedProperties") {
             continue;
         }
@@ -184,19 +208,27 @@ fn links_in_manifests<'a>(signed: &[Link<'a>], ids: &Ids<'a>) -> Result<Vec<Link
             let message = format!("manifests refer to XAdES properties over {MOST_OBJECTS} times");
             return Err(Code::TooComplex.because(message));
         }
-        links.push(Link { reference: ElementReference::parse(element)?, target });
+        links.push(Link {
+            reference: ElementReference::parse(element)?,
+            target,
+        });
     }
     Ok(links)
 }
 
 fn certificates(root: Element<'_>) -> Result<Vec<Certificate>, Problem> {
-    let data = root.all(DSIG, "KeyInfo").flat_map(|info| info.all(DSIG, "X509Data"));
-    let all: Vec<_> = data.flat_map(|data| data.all(DSIG, "X509Certificate")).collect();
+    let data = root
+        .all(DSIG, "KeyInfo")
+        .flat_map(|info| info.all(DSIG, "X509Data"));
+    let all: Vec<_> = data
+        .flat_map(|data| data.all(DSIG, "X509Certificate"))
+        .collect();
     if all.len() > MOST_CERTIFICATES {
         let message = format!("the signature has more than {MOST_CERTIFICATES} certificates");
         return Err(Code::TooComplex.because(message));
     }
-    (all.iter().map(|element| Certificate::from_base64(&element.text())))
-        .collect::<Result<_>>()
-        .map_err(|error| Code::CertificateUnusable.because(error.to_string()))
+    (all.iter()
+        .map(|element| Certificate::from_base64(&element.text())))
+    .collect::<Result<_>>()
+    .map_err(|error| Code::CertificateUnusable.because(error.to_string()))
 }

@@ -17,10 +17,15 @@ pub(super) fn read(
 ) -> Result<Option<Date>, Problem> {
     let mut candidates = Vec::from_iter(properties.all(DSIG, "SignatureProperty"));
     // Ids are known to be unique by now.
-    if let Some(&proper) = candidates.iter().find(|it| it.attribute("Id") == Some(TIME_ID)) {
+    if let Some(&proper) = candidates
+        .iter()
+        .find(|it| it.attribute("Id") == Some(TIME_ID))
+    {
         candidates = vec![proper];
     }
-    let times = candidates.iter().flat_map(|property| property.all(PACKAGE, "SignatureTime"));
+    let times = candidates
+        .iter()
+        .flat_map(|property| property.all(PACKAGE, "SignatureTime"));
     let time = match *Vec::from_iter(times) {
         [time] => time,
         [] => {
@@ -51,7 +56,11 @@ pub(super) fn read(
 }
 
 fn value(time: Element<'_>) -> Result<Date, Problem> {
-    let text = |local| time.only(PACKAGE, local).map(Element::text).unwrap_or_default();
+    let text = |local| {
+        time.only(PACKAGE, local)
+            .map(Element::text)
+            .unwrap_or_default()
+    };
     let format = text("Format");
     let format = format.trim();
     let precision = match format {
@@ -71,6 +80,9 @@ fn value(time: Element<'_>) -> Result<Date, Problem> {
     };
     let value = text("Value");
     Date::new(&value).ok().filter(fits).ok_or_else(|| {
-        Code::TimeValue.because(format!("{} is no time of the form {format}", quoted(&value)))
+        Code::TimeValue.because(format!(
+            "{} is no time of the form {format}",
+            quoted(&value)
+        ))
     })
 }

@@ -26,7 +26,9 @@ pub(super) fn find(
 ) -> Result<Vec<Result<Stamped, Problem>>> {
     let mut found = Vec::new();
     for element in signature.all(DSIG, "Object").flat_map(Element::subtree) {
-        let Some(parent) = element.parent() else { continue };
+        let Some(parent) = element.parent() else {
+            continue;
+        };
         let is_xades = element.name() == (XADES, "EncapsulatedTimeStamp")
             && parent.name() == (XADES, "SignatureTimeStamp")
             && is_own(parent, signature);
@@ -40,9 +42,18 @@ pub(super) fn find(
             found.push(Err(Code::TimeStamp.because(message)));
             break;
         }
-        let bytes = if is_xades { canonical(value, parent, budget)? } else { Ok(binary(value)?) };
+        let bytes = if is_xades {
+            canonical(value, parent, budget)?
+        } else {
+            Ok(binary(value)?)
+        };
         let token = binary(element).map_err(|_| Code::TimeStamp.because("the token is not base64"));
-        found.push(bytes.and_then(|bytes| Ok(Stamped { token: token?, bytes })));
+        found.push(bytes.and_then(|bytes| {
+            Ok(Stamped {
+                token: token?,
+                bytes,
+            })
+        }));
     }
     Ok(found)
 }

@@ -60,7 +60,12 @@ pub(crate) struct Draft {
 
 impl Draft {
     pub(crate) fn new(contents: &Contents<'_>) -> Self {
-        let Contents { method, signer, time, .. } = *contents;
+        let Contents {
+            method,
+            signer,
+            time,
+            ..
+        } = *contents;
         let mut body = String::from("<KeyInfo><X509Data>");
         for certificate in [signer].into_iter().chain(contents.issuers) {
             let der = BASE64_STANDARD.encode(certificate.as_der());
@@ -88,10 +93,18 @@ impl Draft {
         let mut properties = None;
         if contents.dialect == Dialect::Xades {
             let xml = signed_properties(signer, time, method.digest);
-            refer("http://uri.etsi.org/01903#SignedProperties", PROPERTIES_ID, &xml);
+            refer(
+                "http://uri.etsi.org/01903#SignedProperties",
+                PROPERTIES_ID,
+                &xml,
+            );
             properties = Some(xml);
         }
-        Self { signed_info: signed_info + "</SignedInfo>", body, properties }
+        Self {
+            signed_info: signed_info + "</SignedInfo>",
+            body,
+            properties,
+        }
     }
 
     /// What a time-stamp on this signature value must be for.
@@ -104,7 +117,11 @@ impl Draft {
     }
 
     pub(crate) fn finish(self, value: &[u8], token: Option<&[u8]>) -> String {
-        let Self { signed_info, body, properties } = self;
+        let Self {
+            signed_info,
+            body,
+            properties,
+        } = self;
         let value = BASE64_STANDARD.encode(value);
         let token = token.map(|token| BASE64_STANDARD.encode(token));
         let last_object = match properties {
@@ -139,7 +156,10 @@ fn vsix_time_stamp(token: &str) -> String {
 
 /// An Object around this content. It is canonical if the content is.
 pub(crate) fn object(id: &str, content: &str) -> SignedObject {
-    let xml = format!(r#"<Object xmlns="{DSIG}" Id="{}">{content}</Object>"#, escape_attribute(id));
+    let xml = format!(
+        r#"<Object xmlns="{DSIG}" Id="{}">{content}</Object>"#,
+        escape_attribute(id)
+    );
     SignedObject { id: id.into(), xml }
 }
 
@@ -158,7 +178,10 @@ pub(crate) fn office_object() -> SignedObject {
         ("HorizontalResolution", "1920"),
         ("VerticalResolution", "1080"),
         ("ColorDepth", "32"),
-        ("SignatureProviderId", "{00000000-0000-0000-0000-000000000000}"),
+        (
+            "SignatureProviderId",
+            "{00000000-0000-0000-0000-000000000000}",
+        ),
         ("SignatureProviderUrl", ""),
         ("SignatureProviderDetails", "9"),
         ("SignatureType", "1"),
@@ -218,7 +241,11 @@ fn transforms(transform: &Transform) -> String {
         Transform::Canonical(comments) => canonical(*comments),
         Transform::Relationships(selection) => {
             let selectors = selectors("RelationshipReference", "SourceId", &selection.ids)
-                + &selectors("RelationshipsGroupReference", "SourceType", &selection.types);
+                + &selectors(
+                    "RelationshipsGroupReference",
+                    "SourceType",
+                    &selection.types,
+                );
             with_algorithm("Transform", RELATIONSHIPS_TRANSFORM, &selectors)
                 + &canonical(Comments::Dropped)
         }
@@ -239,7 +266,10 @@ fn selectors(element: &str, attribute: &str, values: &HashSet<String>) -> String
 
 fn digest(digest: &Digest) -> String {
     let method = with_algorithm("DigestMethod", digest.algorithm.uri(), "");
-    format!("{method}<DigestValue>{}</DigestValue>", BASE64_STANDARD.encode(&digest.value))
+    format!(
+        "{method}<DigestValue>{}</DigestValue>",
+        BASE64_STANDARD.encode(&digest.value)
+    )
 }
 
 fn with_algorithm(name: &str, uri: &str, content: &str) -> String {

@@ -23,16 +23,24 @@ impl Xades {
     pub(super) fn parse(signature: Element<'_>, signed: &[Element<'_>]) -> Result<Self, Problem> {
         let mut xades = Self::default();
         let objects = signature.all(DSIG, "Object");
-        let qualifying: Vec<_> =
-            objects.flat_map(|it| it.all(XADES, "QualifyingProperties")).collect();
+        let qualifying: Vec<_> = objects
+            .flat_map(|it| it.all(XADES, "QualifyingProperties"))
+            .collect();
         // Signed properties that were moved elsewhere still bind the certificate.
-        let mut properties: Vec<_> =
-            signed.iter().copied().filter(|it| it.name() == (XADES, "SignedProperties")).collect();
+        let mut properties: Vec<_> = signed
+            .iter()
+            .copied()
+            .filter(|it| it.name() == (XADES, "SignedProperties"))
+            .collect();
         let mut is_astray = false;
         for &all in &qualifying {
-            let is_wholly_signed =
-                [Some(all), all.parent()].iter().flatten().any(|it| signed.contains(it));
-            let is_aimed = all.attribute("Target").is_some_and(|it| aims_at(it, signature));
+            let is_wholly_signed = [Some(all), all.parent()]
+                .iter()
+                .flatten()
+                .any(|it| signed.contains(it));
+            let is_aimed = all
+                .attribute("Target")
+                .is_some_and(|it| aims_at(it, signature));
             for own in all.all(XADES, "SignedProperties") {
                 if !is_wholly_signed && !signed.contains(&own) {
                     return Err(Code::XadesUnsigned.because("the XAdES properties are not signed"));
@@ -46,16 +54,27 @@ impl Xades {
             let message = "the XAdES properties aim at another id than this signature's";
             xades.findings.push(Code::XadesTarget.because(message));
         }
-        let groups = properties.iter().flat_map(|it| it.all(XADES, "SignedSignatureProperties"));
+        let groups = properties
+            .iter()
+            .flat_map(|it| it.all(XADES, "SignedSignatureProperties"));
         for list in groups.flat_map(Element::children) {
-            if matches!(list.name(), (XADES, "SigningCertificate" | "SigningCertificateV2")) {
-                let digests = list.all(XADES, "Cert").flat_map(|it| it.all(XADES, "CertDigest"));
-                xades.certificates.push(digests.map(digest).collect::<Result<_, _>>()?);
+            if matches!(
+                list.name(),
+                (XADES, "SigningCertificate" | "SigningCertificateV2")
+            ) {
+                let digests = list
+                    .all(XADES, "Cert")
+                    .flat_map(|it| it.all(XADES, "CertDigest"));
+                xades
+                    .certificates
+                    .push(digests.map(digest).collect::<Result<_, _>>()?);
             }
         }
         if !properties.is_empty() && xades.certificates.is_empty() {
             let message = "the XAdES properties have no SigningCertificate to bind the signer";
-            xades.findings.push(Code::XadesNoCertificate.because(message));
+            xades
+                .findings
+                .push(Code::XadesNoCertificate.because(message));
         }
         Ok(xades)
     }
@@ -69,7 +88,8 @@ impl Xades {
             (XADES, "EncapsulatedX509Certificate")
                 if self.spare_certificates.len() < super::MOST_CERTIFICATES =>
             {
-                self.spare_certificates.extend(Certificate::from_base64(&element.text()).ok());
+                self.spare_certificates
+                    .extend(Certificate::from_base64(&element.text()).ok());
             }
             _ => {}
         }
@@ -78,6 +98,8 @@ impl Xades {
     /// Whether the signed properties allow this certificate to be the signer's.
     pub(crate) fn admits(&self, certificate: &Certificate) -> bool {
         let own = crate::DigestAlgorithm::ALL.map(|algorithm| algorithm.of(certificate.as_der()));
-        self.certificates.iter().all(|list| list.iter().any(|digest| own.contains(digest)))
+        self.certificates
+            .iter()
+            .all(|list| list.iter().any(|digest| own.contains(digest)))
     }
 }

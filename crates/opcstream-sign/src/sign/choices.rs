@@ -63,7 +63,9 @@ impl Choices {
             Some(select) => select(relationship),
             None => {
                 self.signs_source(relationship.source())
-                    && relationship.target_part().is_none_or(|target| self.signs_part(&target))
+                    && relationship
+                        .target_part()
+                        .is_none_or(|target| self.signs_part(&target))
             }
         }
     }

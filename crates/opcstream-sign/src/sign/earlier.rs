@@ -26,7 +26,9 @@ impl Pinned {
                 return Ok(Self::All);
             };
             for reference in manifest {
-                let Some(list) = layout.list(&reference.name) else { continue };
+                let Some(list) = layout.list(&reference.name) else {
+                    continue;
+                };
                 let Transform::Relationships(selection) = &reference.transform else {
                     names.insert(reference.name);
                     continue;
@@ -83,7 +85,10 @@ fn manifest(
     let Some(part) = typed(summary, signature, known::SIGNATURE_MEDIA_TYPE) else {
         return Ok(Some(Vec::new()));
     };
-    match gather.content(part.id()).and_then(|content| Parsed::new(&content, budget)) {
+    match gather
+        .content(part.id())
+        .and_then(|content| Parsed::new(&content, budget))
+    {
         Ok(parsed) => Ok(Some(parsed.package.manifest)),
         Err(error) => Ok((error.into_problem()?.code() != Code::NotKept).then(Vec::new)),
     }

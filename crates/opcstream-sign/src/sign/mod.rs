@@ -67,8 +67,9 @@ impl<K: SigningKey> Signer<K> {
     /// A signer with a key and its certificate, followed by any issuers' certificates to embed.
     pub fn new(key: K, chain: impl IntoIterator<Item = Certificate>) -> Result<Self> {
         let mut chain = chain.into_iter();
-        let certificate =
-            chain.next().ok_or_else(|| Error::Key("there is no certificate".into()))?;
+        let certificate = chain
+            .next()
+            .ok_or_else(|| Error::Key("there is no certificate".into()))?;
         if !key.fits(&certificate) {
             return Err(wrong_key(&certificate));
         }
@@ -195,14 +196,24 @@ impl<K: SigningKey> Signer<K> {
             let message = format!("the package has {MOST_SIGNATURES} signatures already");
             return Err(Code::TooComplex.because(message).into());
         }
-        let Linked { link, signature: part, fresh } =
-            links.finish(&gather, &summary, &layout, &mut writer).await?;
+        let Linked {
+            link,
+            signature: part,
+            fresh,
+        } = links
+            .finish(&gather, &summary, &layout, &mut writer)
+            .await?;
         let broken = earlier::broken_by(&link, &gather, &summary, &layout)?;
         layout.adopt_origin(link.source(), &summary);
 
         let choices = &self.choices;
-        let scope =
-            Scope { choices, application, summary: &summary, layout: &layout, fresh: &fresh };
+        let scope = Scope {
+            choices,
+            application,
+            summary: &summary,
+            layout: &layout,
+            fresh: &fresh,
+        };
         let picks = scope.picks()?;
         if picks.is_empty() {
             return Err(Error::Usage("there is nothing to sign".into()));
@@ -224,15 +235,32 @@ impl<K: SigningKey> Signer<K> {
             time: &self.claimed_time()?,
             manifest: &manifest,
             objects: &objects,
-            dialect: if is_for_vsix { Dialect::Vsix } else { Dialect::Xades },
+            dialect: if is_for_vsix {
+                Dialect::Vsix
+            } else {
+                Dialect::Xades
+            },
         });
-        let covered = manifest.into_iter().map(|reference| reference.name).collect();
+        let covered = manifest
+            .into_iter()
+            .map(|reference| reference.name)
+            .collect();
         let signature = self.complete(draft, method).await?;
         // A signature that these same limits would refuse to verify is of no use.
         crate::xml::weigh(&signature, &limits)?;
-        writer.add_part(&part, known::SIGNATURE_MEDIA_TYPE, signature).await?;
+        writer
+            .add_part(&part, known::SIGNATURE_MEDIA_TYPE, signature)
+            .await?;
         let written = writer.finish().await?;
-        Ok(Signed { written, summary, part, covered, broken, application, preferred })
+        Ok(Signed {
+            written,
+            summary,
+            part,
+            covered,
+            broken,
+            application,
+            preferred,
+        })
     }
 
     /// Copies the package, and digests its parts on the way.
@@ -242,7 +270,9 @@ impl<K: SigningKey> Signer<K> {
         writer: &mut Writer<'_>,
         links: &mut Links<'_>,
     ) -> Result<Gather> {
-        let edit = Edit::new().recompress(self.recompress).drop_other_items(self.drop_other_items);
+        let edit = Edit::new()
+            .recompress(self.recompress)
+            .drop_other_items(self.drop_other_items);
         let mut copier = edit.begin(reader)?;
         let plan = Plan::Algorithms {
             all: [self.choices.algorithm].into(),
@@ -258,7 +288,9 @@ impl<K: SigningKey> Signer<K> {
 
     /// Fails if the application would refuse a signature that is made as asked.
     fn check_fit(&self, application: Option<Application>, method: Method) -> Result<()> {
-        let Some(application) = application else { return Ok(()) };
+        let Some(application) = application else {
+            return Ok(());
+        };
         if application == Application::Vsix && method.scheme != Scheme::Rsa {
             return Err(Error::Key("the VSIX installer takes only RSA keys".into()));
         }
@@ -271,7 +303,9 @@ impl<K: SigningKey> Signer<K> {
         } else {
             return Ok(());
         };
-        Err(Error::Usage(format!("a signature for {application} cannot {unfit}")))
+        Err(Error::Usage(format!(
+            "a signature for {application} cannot {unfit}"
+        )))
     }
 
     fn uses_id(&self, id: &str) -> bool {
@@ -283,7 +317,11 @@ impl<K: SigningKey> Signer<K> {
         let value = self.signature_value(method, &draft.signed_info).await?;
         let mut token = None;
         if let Some(authority) = &self.authority {
-            token = Some(authority.stamp(&draft.to_be_stamped(&value), method.digest).await?);
+            token = Some(
+                authority
+                    .stamp(&draft.to_be_stamped(&value), method.digest)
+                    .await?,
+            );
         }
         Ok(draft.finish(&value, token.as_deref()))
     }
@@ -297,7 +335,10 @@ impl<K: SigningKey> Signer<K> {
     }
 
     fn claimed_time(&self) -> Result<Date> {
-        let since = self.time.unwrap_or_else(SystemTime::now).duration_since(UNIX_EPOCH);
+        let since = self
+            .time
+            .unwrap_or_else(SystemTime::now)
+            .duration_since(UNIX_EPOCH);
         let since = since.map_err(|_| Error::Usage("the signing time is before 1970".into()))?;
         Date::try_from(UNIX_EPOCH + Duration::from_secs(since.as_secs()))
             .map_err(|error| Error::Usage(format!("the signing time cannot be written: {error}")))
@@ -305,7 +346,11 @@ impl<K: SigningKey> Signer<K> {
 
     async fn signature_value(&self, method: Method, signed_info: &str) -> Result<Vec<u8>> {
         let digest = method.digest.of(signed_info);
-        let value = self.key.sign(method.digest, &digest.value).await.map_err(Error::Signing)?;
+        let value = self
+            .key
+            .sign(method.digest, &digest.value)
+            .await
+            .map_err(Error::Signing)?;
         let check = |encoding| self.certificate.key()?.check(&digest, &value, encoding);
         [Encoding::Fixed, Encoding::Der]
             .into_iter()
@@ -315,13 +360,19 @@ impl<K: SigningKey> Signer<K> {
 }
 
 fn wrong_key(certificate: &Certificate) -> Error {
-    Error::Key(format!("the key is not that of the certificate {}", certificate.subject()))
+    Error::Key(format!(
+        "the key is not that of the certificate {}",
+        certificate.subject()
+    ))
 }
 
 /// Whether signing these parts gives what the package's own application expects.
 fn suits(own: Application, scope: &Scope<'_>, picks: &[Pick]) -> bool {
     let suits_office = |Pick { name, .. }: &Pick| {
-        let is_compact = scope.layout.list(name).is_none_or(|list| list.spelling.is_compact);
+        let is_compact = scope
+            .layout
+            .list(name)
+            .is_none_or(|list| list.spelling.is_compact);
         (is_compact || scope.fresh.contains_key(name))
             && typed(scope.summary, name, known::CORE_PROPERTIES_MEDIA_TYPE).is_none()
     };
@@ -345,7 +396,9 @@ async fn add_missing_lists(
         let is_missing = scope.summary.part(name).is_none() && !scope.fresh.contains_key(name);
         if is_missing && let Some(source) = Source::of_relationships_part(name) {
             let xml = Relationships::new(source).to_xml();
-            writer.add_part(name, known::RELATIONSHIPS_MEDIA_TYPE, xml).await?;
+            writer
+                .add_part(name, known::RELATIONSHIPS_MEDIA_TYPE, xml)
+                .await?;
         }
     }
     Ok(())

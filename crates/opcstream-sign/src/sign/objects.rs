@@ -14,14 +14,19 @@ const MOST_OWN_OBJECTS: usize = MOST_OBJECTS - 3;
 /// The objects in canonical form, if they are well-formed and their ids are free.
 pub(super) fn canonical(objects: &[SignedObject], limits: &Limits) -> Result<Vec<SignedObject>> {
     if objects.len() > MOST_OWN_OBJECTS {
-        return Err(Error::Usage(format!("there are more than {MOST_OWN_OBJECTS} objects")));
+        return Err(Error::Usage(format!(
+            "there are more than {MOST_OWN_OBJECTS} objects"
+        )));
     }
     let mut taken = HashSet::from(write::OWN_IDS.map(String::from));
     let mut all = Vec::new();
     for object in objects {
         let xml = canonical_xml(object, &mut taken, limits)
             .map_err(|error| Error::Usage(format!("the object {:?}: {error}", object.id)))?;
-        all.push(SignedObject { id: object.id.clone(), xml });
+        all.push(SignedObject {
+            id: object.id.clone(),
+            xml,
+        });
     }
     Ok(all)
 }
@@ -32,7 +37,9 @@ fn canonical_xml(
     limits: &Limits,
 ) -> Result<String> {
     let is_name = id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && id.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
+        && id
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
     if !is_name {
         return Err(Error::Usage("its id is no XML name in ASCII".into()));
     }
@@ -44,5 +51,6 @@ fn canonical_xml(
             return Err(Error::Usage(format!("the id {inner:?} is taken")));
         }
     }
-    tree.root().canonical(Comments::Dropped, &mut Budget::new(limits))
+    tree.root()
+        .canonical(Comments::Dropped, &mut Budget::new(limits))
 }

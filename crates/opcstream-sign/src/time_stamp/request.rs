@@ -80,7 +80,12 @@ impl Authority {
             },
             digest: OctetString::new(algorithm.of(bytes).value)?,
         };
-        let request = Request { version: 1, imprint, nonce: nonce()?, wants_certificate: true };
+        let request = Request {
+            version: 1,
+            imprint,
+            nonce: nonce()?,
+            wants_certificate: true,
+        };
         let reply = self.0.exchange(&request.to_der()?).await?;
         let response = ber::to_der(&reply).and_then(|der| Response::from_der(&der).ok());
         let response = response.ok_or("the reply is no RFC 3161 response")?;
@@ -114,7 +119,10 @@ fn refusal(status: &Status) -> String {
         None => format!("status {}", status.code),
     };
     match &status.texts {
-        Some(texts) => format!("the authority refused: {cause}: {}", quoted(&texts.join(" "))),
+        Some(texts) => format!(
+            "the authority refused: {cause}: {}",
+            quoted(&texts.join(" "))
+        ),
         None => format!("the authority refused: {cause}"),
     }
 }

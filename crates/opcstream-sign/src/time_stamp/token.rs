@@ -53,7 +53,13 @@ impl Token {
             weaknesses.push(Weakness::Sha1);
         }
         let time = time(&info.time).ok_or("the token's time is malformed")?;
-        Ok(Self { time, authority, certificates, weaknesses, nonce: info.nonce })
+        Ok(Self {
+            time,
+            authority,
+            certificates,
+            weaknesses,
+            nonce: info.nonce,
+        })
     }
 }
 
@@ -83,7 +89,12 @@ fn content(data: &SignedData) -> Result<OctetString, String> {
 
 fn certificates(data: &SignedData) -> Vec<Certificate> {
     let read = |any: &Any| Certificate::from_der(&any.to_der().ok()?).ok();
-    data.certificates.iter().flatten().take(MOST_CERTIFICATES).filter_map(read).collect()
+    data.certificates
+        .iter()
+        .flatten()
+        .take(MOST_CERTIFICATES)
+        .filter_map(read)
+        .collect()
 }
 
 fn digest_algorithm(oid: ObjectIdentifier) -> Result<DigestAlgorithm, String> {
@@ -93,7 +104,11 @@ fn digest_algorithm(oid: ObjectIdentifier) -> Result<DigestAlgorithm, String> {
 
 /// The value of a signed attribute, if there is exactly one.
 fn attribute(signer: &SignerInfo, oid: ObjectIdentifier) -> Option<&Any> {
-    let attributes = signer.signed_attrs.as_ref()?.iter().filter(|it| it.oid == oid);
+    let attributes = signer
+        .signed_attrs
+        .as_ref()?
+        .iter()
+        .filter(|it| it.oid == oid);
     let mut values = attributes.flat_map(|it| it.values.iter());
     values.next().filter(|_| values.next().is_none())
 }
@@ -105,16 +120,19 @@ fn authority<'a>(
 ) -> Result<Certificate, String> {
     let named = named_certificate(signer)?;
     let found = candidates.find(|it| named.algorithm.of(it.as_der()) == named);
-    found.cloned().ok_or_else(|| "the certificate of the token's authority is missing".into())
+    found
+        .cloned()
+        .ok_or_else(|| "the certificate of the token's authority is missing".into())
 }
 
 fn named_certificate(signer: &SignerInfo) -> Result<Digest, String> {
     let unnamed = "the token does not name its authority's certificate";
     let (value, usual) = match attribute(signer, asn1::SIGNING_CERTIFICATE_V2) {
         Some(value) => (value, DigestAlgorithm::Sha256),
-        None => {
-            (attribute(signer, asn1::SIGNING_CERTIFICATE).ok_or(unnamed)?, DigestAlgorithm::Sha1)
-        }
+        None => (
+            attribute(signer, asn1::SIGNING_CERTIFICATE).ok_or(unnamed)?,
+            DigestAlgorithm::Sha1,
+        ),
     };
     let named: SigningCertificate = value.decode_as().map_err(damaged)?;
     let first = named.certificates.first().ok_or(unnamed)?;
@@ -122,7 +140,10 @@ fn named_certificate(signer: &SignerInfo) -> Result<Digest, String> {
         Some(algorithm) => digest_algorithm(algorithm.oid)?,
         None => usual,
     };
-    Ok(Digest { algorithm, value: first.digest.as_bytes().into() })
+    Ok(Digest {
+        algorithm,
+        value: first.digest.as_bytes().into(),
+    })
 }
 
 /// Checks that the authority signed the content, and returns the digest that it used.
@@ -142,11 +163,18 @@ fn check_signature(
         }
         let attributes = signer.signed_attrs.as_ref()?.to_der().ok()?;
         let key = authority.key().filter(|key| key.scheme() == scheme)?;
-        key.check(&algorithm.of(attributes), signer.signature.as_bytes(), Encoding::Der)
+        key.check(
+            &algorithm.of(attributes),
+            signer.signature.as_bytes(),
+            Encoding::Der,
+        )
     };
     match holds() {
         Some(_) => Ok(algorithm),
-        None => Err(format!("the token has changed, or is not by {}", authority.subject())),
+        None => Err(format!(
+            "the token has changed, or is not by {}",
+            authority.subject()
+        )),
     }
 }
 
@@ -157,7 +185,9 @@ fn scheme(oid: ObjectIdentifier) -> Result<Scheme, String> {
         asn1::EC_KEY => Ok(Scheme::Ecdsa),
         _ => match Method::from_oid(&oid.to_string()) {
             Some(method) => Ok(method.scheme),
-            None => Err(format!("the token is signed with {oid}, which is not supported")),
+            None => Err(format!(
+                "the token is signed with {oid}, which is not supported"
+            )),
         },
     }
 }

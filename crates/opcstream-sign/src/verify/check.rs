@@ -36,7 +36,14 @@ impl<'a> Checker<'a> {
         layout: &'a Layout,
     ) -> Self {
         let budget = Budget::new(&gather.limits);
-        Self { verifier, gather, summary, layout, budget, held: 0 }
+        Self {
+            verifier,
+            gather,
+            summary,
+            layout,
+            budget,
+            held: 0,
+        }
     }
 
     pub(super) async fn check(
@@ -45,17 +52,29 @@ impl<'a> Checker<'a> {
         certificate_parts: &BTreeSet<PartName>,
     ) -> Result<Signature> {
         let trust = match self.verifier.roots {
-            Some(_) => Trust::Untrusted { reason: "no signer could be established".into() },
+            Some(_) => Trust::Untrusted {
+                reason: "no signer could be established".into(),
+            },
             None => Trust::NotChecked,
         };
-        let name = self.summary.part(name).map_or_else(|| name.clone(), |part| part.name());
+        let name = self
+            .summary
+            .part(name)
+            .map_or_else(|| name.clone(), |part| part.name());
         let (mut report, mut covered) = (Signature::new(name, trust), Covered::default());
-        if let Err(error) = self.fill(&mut report, &mut covered, certificate_parts).await {
+        if let Err(error) = self
+            .fill(&mut report, &mut covered, certificate_parts)
+            .await
+        {
             report.problems.push(error.into_problem()?);
         }
         report.coverage = covered.subtract_from(self.summary, self.layout);
         self.held += report.coverage.bytes_held();
-        self.held += report.objects.iter().map(|object| object.xml.len() as u64).sum::<u64>();
+        self.held += report
+            .objects
+            .iter()
+            .map(|object| object.xml.len() as u64)
+            .sum::<u64>();
         self.gather.limits.check(Limit::MetadataBytes, self.held)?;
         Ok(report)
     }
@@ -84,10 +103,15 @@ impl<'a> Checker<'a> {
                         .any(|it| it != certificate && it.issuer() == certificate.subject())
             }
         };
-        let spare = certificate_parts.iter().zip(&in_parts).filter(|(_, it)| !serves(it));
+        let spare = certificate_parts
+            .iter()
+            .zip(&in_parts)
+            .filter(|(_, it)| !serves(it));
         covered.spare = spare.map(|(name, _)| name.clone()).collect();
         let failed = parsed.elements.iter().filter(|element| !element.matches);
-        report.problems.extend(failed.map(|element| changed("element").at(&element.uri)));
+        report
+            .problems
+            .extend(failed.map(|element| changed("element").at(&element.uri)));
         if !parsed.xades.admits(&signer) {
             let message = "the signed properties name another certificate than the one given";
             return Err(Code::XadesCertificate.because(message).into());
@@ -97,7 +121,11 @@ impl<'a> Checker<'a> {
         report.has_revocation_data = parsed.xades.has_revocation_data;
 
         let mut manifest_holds = false;
-        for element in parsed.elements.into_iter().filter(|element| element.matches) {
+        for element in parsed
+            .elements
+            .into_iter()
+            .filter(|element| element.matches)
+        {
             manifest_holds |= element.is_package_object;
             report.objects.extend(element.application_object);
         }
@@ -112,7 +140,9 @@ impl<'a> Checker<'a> {
             match self.reference(&reference).await {
                 Ok(finding) => {
                     if report.findings.len() < MOST_PROBLEMS_LISTED {
-                        report.findings.extend(finding.map(|it| it.at(reference.name.as_str())));
+                        report
+                            .findings
+                            .extend(finding.map(|it| it.at(reference.name.as_str())));
                     }
                     covered.add(reference);
                 }
@@ -137,21 +167,30 @@ impl<'a> Checker<'a> {
         weaknesses: &mut BTreeSet<Weakness>,
     ) -> Result<Certificate> {
         // Embedded certificates rule out those in parts as the signer's (M6.21).
-        let own = if parsed.certificates.is_empty() { in_parts } else { &parsed.certificates };
+        let own = if parsed.certificates.is_empty() {
+            in_parts
+        } else {
+            &parsed.certificates
+        };
         let candidates = [own, &self.verifier.certificates].concat();
         if candidates.is_empty() {
             return Err(Code::CertificateMissing
                 .because("the package has no certificate for the signature")
                 .into());
         }
-        if candidates.iter().all(|certificate| certificate.key().is_none()) {
+        if candidates
+            .iter()
+            .all(|certificate| certificate.key().is_none())
+        {
             let message = format!("the signer's key is not {}", Certificate::SUPPORTED_KEYS);
             return Err(Code::Algorithm.because(message).into());
         }
         let has_signed = |certificate: &&Certificate| {
-            (certificate.key().filter(|key| key.scheme() == parsed.method.scheme))
-                .and_then(|key| key.check(&parsed.signed_info, &parsed.value, Encoding::Fixed))
-                .is_some()
+            (certificate
+                .key()
+                .filter(|key| key.scheme() == parsed.method.scheme))
+            .and_then(|key| key.check(&parsed.signed_info, &parsed.value, Encoding::Fixed))
+            .is_some()
         };
         let (named, others): (Vec<_>, Vec<_>) =
             candidates.iter().partition(|it| parsed.xades.admits(it));
@@ -169,7 +208,11 @@ impl<'a> Checker<'a> {
             &self.verifier.certificates,
             &parsed.xades.spare_certificates,
         ];
-        let hearing = Hearing { verifier: self.verifier, pool: pool.concat(), weaknesses };
+        let hearing = Hearing {
+            verifier: self.verifier,
+            pool: pool.concat(),
+            weaknesses,
+        };
         hearing.judge(signer, &parsed.time_stamps, report);
         Ok(report.signer.insert(signer.clone()).clone())
     }
@@ -184,7 +227,10 @@ impl<'a> Checker<'a> {
             let fail = |code: Code, message: &str| code.because(message).at(name.as_str());
             let part =
                 typed(self.summary, name, known::CERTIFICATE_MEDIA_TYPE).ok_or_else(|| {
-                    fail(Code::CertificateMissing, "there is no such certificate part")
+                    fail(
+                        Code::CertificateMissing,
+                        "there is no such certificate part",
+                    )
                 })?;
             if part.size() > Certificate::MOST_BYTES as u64 {
                 return Err(fail(Code::CertificateUnusable, "the certificate is too large").into());
@@ -202,13 +248,20 @@ impl<'a> Checker<'a> {
             (self.gather.twin(&reference.name), &reference.transform)
         {
             let digest = self.gather.digest(id, algorithm).await?;
-            return if digest == reference.digest { Ok(None) } else { Err(changed("item").into()) };
+            return if digest == reference.digest {
+                Ok(None)
+            } else {
+                Err(changed("item").into())
+            };
         }
         let Some(part) = self.summary.part(&reference.name) else {
             return Ok(Some(missing_part(reference)?));
         };
         if part.media_type().as_str() != reference.media_type {
-            let (now, signed) = (quoted(part.media_type().as_str()), quoted(&reference.media_type));
+            let (now, signed) = (
+                quoted(part.media_type().as_str()),
+                quoted(&reference.media_type),
+            );
             let message = format!("the media type is {now}, but {signed} was signed");
             return Err(Code::MediaTypeMismatch.because(message).into());
         }
@@ -224,7 +277,11 @@ impl<'a> Checker<'a> {
             }
             Transform::Relationships(selection) => return self.selection(reference, selection),
         };
-        if digest == reference.digest { Ok(None) } else { Err(changed("part").into()) }
+        if digest == reference.digest {
+            Ok(None)
+        } else {
+            Err(changed("part").into())
+        }
     }
 
     fn selection(
@@ -272,10 +329,18 @@ fn changed(what: &str) -> Problem {
 fn weak_digests(parsed: &Parsed) -> BTreeSet<Weakness> {
     // Only SignedInfo speaks for a signature in which some element has changed.
     let holds = parsed.elements.iter().all(|element| element.matches);
-    let inner = parsed.package.manifest.iter().map(|reference| &reference.digest);
+    let inner = parsed
+        .package
+        .manifest
+        .iter()
+        .map(|reference| &reference.digest);
     let inner = inner.chain(parsed.xades.certificates.iter().flatten());
     let digests = inner.filter(|_| holds).chain([&parsed.signed_info]);
-    let mut all =
-        digests.map(|it| it.algorithm).chain(parsed.elements.iter().map(|it| it.algorithm));
-    BTreeSet::from_iter(all.any(|it| it == DigestAlgorithm::Sha1).then_some(Weakness::Sha1))
+    let mut all = digests
+        .map(|it| it.algorithm)
+        .chain(parsed.elements.iter().map(|it| it.algorithm));
+    BTreeSet::from_iter(
+        all.any(|it| it == DigestAlgorithm::Sha1)
+            .then_some(Weakness::Sha1),
+    )
 }

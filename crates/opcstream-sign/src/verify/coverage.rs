@@ -41,7 +41,10 @@ impl Coverage {
     }
 
     pub(super) fn bytes_held(&self) -> u64 {
-        let names = self.other_items.iter().map(|name| size_of::<String>() + name.len());
+        let names = self
+            .other_items
+            .iter()
+            .map(|name| size_of::<String>() + name.len());
         (size_of_val(&*self.parts) + names.sum::<usize>()) as u64
             + self.relationships.iter().map(bytes_held).sum::<u64>()
     }
@@ -73,9 +76,13 @@ impl Covered {
                 continue;
             }
             let (list, selection) = (layout.list(&name), self.selections.get(&name));
-            let unsigned = list.into_iter().flat_map(|list| &list.relationships).filter(|it| {
-                !layout.is_apparatus_link(it) && !selection.is_some_and(|signed| signed.picks(it))
-            });
+            let unsigned = list
+                .into_iter()
+                .flat_map(|list| &list.relationships)
+                .filter(|it| {
+                    !layout.is_apparatus_link(it)
+                        && !selection.is_some_and(|signed| signed.picks(it))
+                });
             coverage.relationships.extend(unsigned.cloned());
             if list.is_none_or(|list| list.shape != Shape::Plain) {
                 coverage.parts.push(name);

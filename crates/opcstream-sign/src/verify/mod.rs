@@ -106,7 +106,10 @@ impl Verifier {
     pub async fn verify(&self, reader: Reader<'_>) -> Result<Verification> {
         let plan = match self.digests.is_empty() {
             true => Plan::Open,
-            false => Plan::Algorithms { all: self.digests.clone(), transforms: true },
+            false => Plan::Algorithms {
+                all: self.digests.clone(),
+                transforms: true,
+            },
         };
         self.run(plan, reader).await
     }
@@ -138,7 +141,12 @@ impl Verifier {
             signatures.push(checker.check(name, certificates).await?);
         }
         let archive_signatures = ArchiveSignature::find(&summary);
-        Ok(Verification { signatures, archive_signatures, problems: layout.problems, summary })
+        Ok(Verification {
+            signatures,
+            archive_signatures,
+            problems: layout.problems,
+            summary,
+        })
     }
 }
 
@@ -150,15 +158,21 @@ async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
     let reader = package.reader_of(is_needed);
     let (gather, _) = Gather::run(Plan::signatures_only(), reader).await?;
     let (summary, mut budget) = (package.summary(), Budget::new(&gather.limits));
-    let twins = summary.other_items().filter(|item| item.kind() == OtherKind::FinderTwin);
-    let twins: BTreeSet<_> = twins.filter_map(|item| PartName::mend(item.name()).ok()).collect();
+    let twins = summary
+        .other_items()
+        .filter(|item| item.kind() == OtherKind::FinderTwin);
+    let twins: BTreeSet<_> = twins
+        .filter_map(|item| PartName::mend(item.name()).ok())
+        .collect();
     let mut needs = HashMap::<_, Need>::new();
     // A stream may come to these before it knows their types.
     for part in summary.parts().filter(is_needed) {
         needs.entry(part.name()).or_default().content = true;
     }
     for name in Layout::find(&gather, summary).await?.signatures.keys() {
-        let Some(part) = typed(summary, name, known::SIGNATURE_MEDIA_TYPE) else { continue };
+        let Some(part) = typed(summary, name, known::SIGNATURE_MEDIA_TYPE) else {
+            continue;
+        };
         let manifest = match Parsed::new(&gather.content(part.id())?, &mut budget) {
             Ok(parsed) => parsed.package.manifest,
             Err(error) => error.into_problem().map(|_| Vec::new())?,

@@ -46,9 +46,17 @@ impl Hearing<'_> {
                 trust,
             });
         }
-        let Some(roots) = &self.verifier.roots else { return };
+        let Some(roots) = &self.verifier.roots else {
+            return;
+        };
         let lists = &self.verifier.revocation_lists;
-        let judge = Judge { roots, others: &self.pool, lists, time, purpose: Purpose::Signing };
+        let judge = Judge {
+            roots,
+            others: &self.pool,
+            lists,
+            time,
+            purpose: Purpose::Signing,
+        };
         report.trust = judge.trust_in(signer);
         self.weaknesses.extend(report.trust.weaknesses());
         self.weaknesses.extend(weaknesses_of_time);
@@ -60,8 +68,14 @@ impl Hearing<'_> {
     }
 
     fn trust_in_authority(&self, token: &Token) -> Trust {
-        let roots = self.verifier.time_stamp_roots.as_ref().or(self.verifier.roots.as_ref());
-        let Some(roots) = roots else { return Trust::NotChecked };
+        let roots = self
+            .verifier
+            .time_stamp_roots
+            .as_ref()
+            .or(self.verifier.roots.as_ref());
+        let Some(roots) = roots else {
+            return Trust::NotChecked;
+        };
         let judge = Judge {
             roots,
             others: &[&token.certificates[..], &self.pool].concat(),

@@ -27,7 +27,10 @@ pub(crate) struct Budget {
 impl Budget {
     pub(crate) fn new(limits: &Limits) -> Self {
         let work = WORK.max(limits.get(Limit::MetadataBytes) / 2);
-        Self { limits: limits.clone(), work }
+        Self {
+            limits: limits.clone(),
+            work,
+        }
     }
 
     pub(crate) fn spend(&mut self, steps: u64) -> Result<()> {

@@ -40,12 +40,17 @@ impl Comments {
     }
 
     pub(crate) fn from_uri(uri: &str) -> Option<Self> {
-        [Self::Dropped, Self::Kept].into_iter().find(|form| form.uri() == uri)
+        [Self::Dropped, Self::Kept]
+            .into_iter()
+            .find(|form| form.uri() == uri)
     }
 }
 
 fn malformed(error: impl Display) -> Problem {
-    Code::Xml.because(format!("the XML is not well-formed: {}", quoted(&error.to_string())))
+    Code::Xml.because(format!(
+        "the XML is not well-formed: {}",
+        quoted(&error.to_string())
+    ))
 }
 
 /// A document's characters, and the encoding that they came in.
@@ -60,7 +65,10 @@ impl<'a> Text<'a> {
         });
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
         let text = text.ok_or_else(|| Code::Xml.because("the XML is neither UTF-8 nor UTF-16"))?;
-        Ok(Self(whitespace::normalize(text), if encoding == UTF_8 { "UTF-8" } else { "UTF-16" }))
+        Ok(Self(
+            whitespace::normalize(text),
+            if encoding == UTF_8 { "UTF-8" } else { "UTF-16" },
+        ))
     }
 
     pub(crate) fn as_str(&self) -> &str {
@@ -69,7 +77,10 @@ impl<'a> Text<'a> {
 
     pub(crate) fn parse(&self, limits: &Limits) -> Result<Tree<'_>> {
         let steps = bounds::weigh(&self.0, limits)?;
-        let document = Parser::new().with_forbid_dtd(true).parse(&self.0).map_err(malformed)?;
+        let document = Parser::new()
+            .with_forbid_dtd(true)
+            .parse(&self.0)
+            .map_err(malformed)?;
         // The declaration is not signed, so it must not be able to change what the bytes mean.
         if let Some(declaration) = &document.xml_declaration {
             let fits = |declared: &str| declared.to_ascii_uppercase().starts_with(self.1);
@@ -78,8 +89,14 @@ impl<'a> Text<'a> {
                 return Err(Code::Xml.because(message).into());
             }
         }
-        let root = document.document_element().ok_or_else(|| malformed("no root element"))?;
-        Ok(Tree { document, root, steps })
+        let root = document
+            .document_element()
+            .ok_or_else(|| malformed("no root element"))?;
+        Ok(Tree {
+            document,
+            root,
+            steps,
+        })
     }
 }
 
@@ -97,7 +114,10 @@ impl C14nSink for Hasher {
 
 impl Tree<'_> {
     pub(crate) fn root(&self) -> Element<'_> {
-        Element { tree: self, id: self.root }
+        Element {
+            tree: self,
+            id: self.root,
+        }
     }
 
     /// The digest of the whole document's canonical form.
@@ -121,8 +141,13 @@ impl Tree<'_> {
     ) -> Result<()> {
         budget.spend(self.steps)?;
         let nodes = subtree.map(|id| NodeSet::tree_with_comments(id, &self.document));
-        inclusive::canonicalize_to(&self.document, comments == Comments::Kept, nodes.as_ref(), sink)
-            .map_err(|error| malformed(error).into())
+        inclusive::canonicalize_to(
+            &self.document,
+            comments == Comments::Kept,
+            nodes.as_ref(),
+            sink,
+        )
+        .map_err(|error| malformed(error).into())
     }
 }
 
@@ -141,22 +166,33 @@ impl PartialEq for Element<'_> {
 impl<'a> Element<'a> {
     /// The namespace, which is empty if there is none, and the local name.
     pub(crate) fn name(self) -> (&'a str, &'a str) {
-        self.tree.document.element(self.id).map_or(("", ""), |element| split(&element.name))
+        self.tree
+            .document
+            .element(self.id)
+            .map_or(("", ""), |element| split(&element.name))
     }
 
     pub(crate) fn attributes(self) -> impl Iterator<Item = ((&'a str, &'a str), &'a str)> {
-        let all = self.tree.document.element(self.id).into_iter().flat_map(|it| &it.attributes);
+        let all = self
+            .tree
+            .document
+            .element(self.id)
+            .into_iter()
+            .flat_map(|it| &it.attributes);
         all.map(|attribute| (split(&attribute.name), &*attribute.value))
     }
 
     /// An attribute that is in no namespace.
     pub(crate) fn attribute(self, local: &str) -> Option<&'a str> {
-        self.attributes().find(|(name, _)| *name == ("", local)).map(|(_, value)| value)
+        self.attributes()
+            .find(|(name, _)| *name == ("", local))
+            .map(|(_, value)| value)
     }
 
     fn among(self, ids: impl Iterator<Item = NodeId>) -> impl Iterator<Item = Self> {
         let tree = self.tree;
-        ids.filter(|&id| tree.document.element(id).is_some()).map(move |id| Self { tree, id })
+        ids.filter(|&id| tree.document.element(id).is_some())
+            .map(move |id| Self { tree, id })
     }
 
     pub(crate) fn children(self) -> impl Iterator<Item = Self> {
@@ -164,7 +200,8 @@ impl<'a> Element<'a> {
     }
 
     pub(crate) fn all(self, namespace: &str, local: &str) -> impl Iterator<Item = Self> {
-        self.children().filter(move |child| child.name() == (namespace, local))
+        self.children()
+            .filter(move |child| child.name() == (namespace, local))
     }
 
     /// The child of this name, if there is exactly one.
@@ -175,27 +212,35 @@ impl<'a> Element<'a> {
 
     /// This element and every one inside it.
     pub(crate) fn subtree(self) -> impl Iterator<Item = Self> {
-        self.among([self.id].into_iter().chain(self.tree.document.descendants(self.id)))
+        self.among(
+            [self.id]
+                .into_iter()
+                .chain(self.tree.document.descendants(self.id)),
+        )
     }
 
     pub(crate) fn parent(self) -> Option<Self> {
-        self.among(self.tree.document.parent(self.id).into_iter()).next()
+        self.among(self.tree.document.parent(self.id).into_iter())
+            .next()
     }
 
     /// The text right inside. Comments may be unsigned, so they do not cut it short.
     pub(crate) fn text(self) -> String {
         let document = &self.tree.document;
         let runs =
-            document.children_iter(self.id).filter_map(|id| match document.node_kind(id)? {
-                NodeKind::Text(text) | NodeKind::CData(text) => Some(&**text),
-                _ => None,
-            });
+            document
+                .children_iter(self.id)
+                .filter_map(|id| match document.node_kind(id)? {
+                    NodeKind::Text(text) | NodeKind::CData(text) => Some(&**text),
+                    _ => None,
+                });
         runs.collect()
     }
 
     pub(crate) fn canonical(self, comments: Comments, budget: &mut Budget) -> Result<String> {
         let mut bytes = Vec::new();
-        self.tree.write(Some(self.id), comments, &mut bytes, budget)?;
+        self.tree
+            .write(Some(self.id), comments, &mut bytes, budget)?;
         Ok(String::from_utf8(bytes).map_err(malformed)?)
     }
 
@@ -215,13 +260,17 @@ impl<'a> Element<'a> {
         budget: &mut Budget,
     ) -> Result<Digest> {
         let mut hasher = algorithm.hasher();
-        self.tree.write(Some(self.id), comments, &mut hasher, budget)?;
+        self.tree
+            .write(Some(self.id), comments, &mut hasher, budget)?;
         Ok(hasher.finish())
     }
 }
 
 fn split<'a>(name: &'a uppsala::QName<'_>) -> (&'a str, &'a str) {
-    (name.namespace_uri.as_deref().unwrap_or_default(), &name.local_name)
+    (
+        name.namespace_uri.as_deref().unwrap_or_default(),
+        &name.local_name,
+    )
 }
 
 /// Text as the canonical form has it in an attribute.

@@ -15,15 +15,28 @@ pub(super) fn normalize(mut text: Cow<'_, str>) -> Cow<'_, str> {
         (quick_xml::Reader::from_str(&text), String::new(), 0);
     // Damage is left for the parser to report.
     reader.config_mut().check_end_names = false;
-    while let Some(event) = reader.read_event().ok().filter(|event| *event != Event::Eof) {
-        let (Event::Start(tag) | Event::Empty(tag)) = event else { continue };
+    while let Some(event) = reader
+        .read_event()
+        .ok()
+        .filter(|event| *event != Event::Eof)
+    {
+        let (Event::Start(tag) | Event::Empty(tag)) = event else {
+            continue;
+        };
         let raw = tag.attributes_raw();
         let start = raw.as_ptr().addr().wrapping_sub(text.as_ptr().addr());
-        if let Some(before) = text.get(copied..start).filter(|_| raw.contains(['\t', '\n'])) {
+        if let Some(before) = text
+            .get(copied..start)
+            .filter(|_| raw.contains(['\t', '\n']))
+        {
             normal += before;
             normal += &raw.replace(['\t', '\n'], " ");
             copied = start + raw.len();
         }
     }
-    if copied == 0 { text } else { (normal + &text[copied..]).into() }
+    if copied == 0 {
+        text
+    } else {
+        (normal + &text[copied..]).into()
+    }
 }

@@ -59,14 +59,17 @@ impl Arena {
             return;
         }
         let free = (0..self.retired.len()).find(|&index| self.retired[index].try_reclaim(size));
-        let next = free.and_then(|index| self.retired.remove(index)).unwrap_or_else(|| {
-            // Starting small keeps a small package cheap.
-            self.last_size = (self.last_size * 2).max(32 * 1024).max(size).min(BUFFER);
-            BytesMut::with_capacity(self.last_size.max(size))
-        });
+        let next = free
+            .and_then(|index| self.retired.remove(index))
+            .unwrap_or_else(|| {
+                // Starting small keeps a small package cheap.
+                self.last_size = (self.last_size * 2).max(32 * 1024).max(size).min(BUFFER);
+                BytesMut::with_capacity(self.last_size.max(size))
+            });
         if self.retired.len() == RETIRED {
             self.retired.pop_front();
         }
-        self.retired.push_back(std::mem::replace(&mut self.current, next));
+        self.retired
+            .push_back(std::mem::replace(&mut self.current, next));
     }
 }

@@ -19,7 +19,10 @@ pub(crate) struct Input {
 impl Input {
     /// An input whose first byte stands at `offset` of the file.
     pub(crate) fn starting_at(offset: u64) -> Self {
-        Self { offset, ..Self::default() }
+        Self {
+            offset,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn push(&mut self, chunk: Bytes) {
@@ -73,14 +76,19 @@ impl Input {
     #[inline]
     pub(crate) fn peek_up_to(&mut self, length: usize) -> &[u8] {
         let length = length.min(self.len);
-        if length <= self.front.len() { &self.front[..length] } else { self.join(length) }
+        if length <= self.front.len() {
+            &self.front[..length]
+        } else {
+            self.join(length)
+        }
     }
 
     fn join(&mut self, length: usize) -> &[u8] {
         self.scratch.clear();
         for chunk in [&self.front].into_iter().chain(&self.rest) {
             let missing = length - self.scratch.len();
-            self.scratch.extend_from_slice(&chunk[..missing.min(chunk.len())]);
+            self.scratch
+                .extend_from_slice(&chunk[..missing.min(chunk.len())]);
             if missing <= chunk.len() {
                 break;
             }

@@ -60,7 +60,11 @@ pub(crate) struct FileChunks {
 
 impl FileChunks {
     pub(crate) fn new(file: Arc<dyn ReadAt>, range: Range<u64>) -> Self {
-        Self { file, left: range, buffers: Recycler::default() }
+        Self {
+            file,
+            left: range,
+            buffers: Recycler::default(),
+        }
     }
 
     /// Goes on with another range, in the same buffers.
@@ -73,7 +77,10 @@ impl FileChunks {
         let mut buffer = self.buffers.take();
         let start = (self.left.start as usize).wrapping_sub(buffer.as_ptr().addr()) % CACHE_LINE;
         let length = loop {
-            match self.file.read_at(&mut buffer[start..start + wanted], self.left.start) {
+            match self
+                .file
+                .read_at(&mut buffer[start..start + wanted], self.left.start)
+            {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 outcome => break outcome?.min(wanted),
             }

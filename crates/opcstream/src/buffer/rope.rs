@@ -59,8 +59,11 @@ impl Rope {
             self.seal();
         }
         let first = self.chunks.front_mut()?;
-        let chunk =
-            if first.len() > most { first.split_to(most) } else { self.chunks.pop_front()? };
+        let chunk = if first.len() > most {
+            first.split_to(most)
+        } else {
+            self.chunks.pop_front()?
+        };
         self.len -= chunk.len();
         Some(chunk)
     }
@@ -105,7 +108,8 @@ impl Rope {
             Some(only) if only.len() == self.len => only,
             _ => {
                 scratch.clear();
-                self.slices().for_each(|slice| scratch.extend_from_slice(slice));
+                self.slices()
+                    .for_each(|slice| scratch.extend_from_slice(slice));
                 scratch
             }
         }

@@ -49,7 +49,11 @@ impl Spool {
 
     /// An empty stash that draws on this spool.
     pub fn stash(&self) -> Stash {
-        Stash { spool: self.clone(), segments: VecDeque::new(), len: 0 }
+        Stash {
+            spool: self.clone(),
+            segments: VecDeque::new(),
+            len: 0,
+        }
     }
 }
 
@@ -70,7 +74,9 @@ impl Shared {
             self.limits.check(Limit::SetAsideMemory, u64::MAX)?;
         }
         self.limits.check(Limit::SetAsideDisk, range.end)?;
-        self.file_at(range.start).and_then(|file| file.write_all(bytes)).map_err(explain)?;
+        self.file_at(range.start)
+            .and_then(|file| file.write_all(bytes))
+            .map_err(explain)?;
         self.file_len = range.end;
         self.file_live += bytes.len() as u64;
         Ok(range)
@@ -78,7 +84,9 @@ impl Shared {
 
     fn read(&mut self, start: u64, end: u64) -> Result<Bytes> {
         let mut bytes = vec![0; (end - start).min(SEGMENT as u64) as usize];
-        self.file_at(start).and_then(|file| file.read_exact(&mut bytes)).map_err(explain)?;
+        self.file_at(start)
+            .and_then(|file| file.read_exact(&mut bytes))
+            .map_err(explain)?;
         Ok(bytes.into())
     }
 
@@ -91,7 +99,10 @@ impl Shared {
 }
 
 fn explain(error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot set data aside in a temp file: {error}"))
+    io::Error::new(
+        error.kind(),
+        format!("cannot set data aside in a temp file: {error}"),
+    )
 }
 
 impl fmt::Debug for Spool {
@@ -178,9 +189,13 @@ impl Stash {
                 Segment::Disk(range) => (None, range.clone()),
             };
             let end = range.end;
-            let on_disk =
-                range.step_by(SEGMENT).map(move |start| self.spool.shared().read(start, end));
-            iter::chain(memory.map(|bytes| Ok(Bytes::copy_from_slice(bytes))), on_disk)
+            let on_disk = range
+                .step_by(SEGMENT)
+                .map(move |start| self.spool.shared().read(start, end));
+            iter::chain(
+                memory.map(|bytes| Ok(Bytes::copy_from_slice(bytes))),
+                on_disk,
+            )
         })
     }
 
@@ -207,6 +222,8 @@ impl Drop for Stash {
 
 impl fmt::Debug for Stash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Stash").field("len", &self.len).finish_non_exhaustive()
+        f.debug_struct("Stash")
+            .field("len", &self.len)
+            .finish_non_exhaustive()
     }
 }

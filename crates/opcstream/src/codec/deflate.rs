@@ -82,7 +82,12 @@ impl Block {
     pub(crate) fn bare(data: Rope) -> Self {
         let mut crc = Hasher::new();
         data.slices().for_each(|slice| crc.update(slice));
-        Self { size: data.len() as u64, bytes: data, crc, bare: true }
+        Self {
+            size: data.len() as u64,
+            bytes: data,
+            crc,
+            bare: true,
+        }
     }
 }
 
@@ -100,9 +105,9 @@ impl Deflater {
             Compression::Stored => Ok(None),
             compression => match input.data.contiguous(data) {
                 data if compression == Compression::Auto && looks_incompressible(data) => Ok(None),
-                data => {
-                    self.deflate(data, input.dictionary.contiguous(dictionary), &input).map(Some)
-                }
+                data => self
+                    .deflate(data, input.dictionary.contiguous(dictionary), &input)
+                    .map(Some),
             },
         })?;
         let mut block = Block::bare(input.data);
@@ -114,8 +119,10 @@ impl Deflater {
             Some(deflated) => (block.bytes, block.bare) = (Bytes::from(deflated).into(), false),
             None if input.place == Place::Alone => {}
             None => {
-                (block.bytes, block.bare) =
-                    (stored_blocks(block.bytes, input.place == Place::Last), false)
+                (block.bytes, block.bare) = (
+                    stored_blocks(block.bytes, input.place == Place::Last),
+                    false,
+                )
             }
         }
         Ok(block)
@@ -141,8 +148,11 @@ impl Deflater {
             state.set_dictionary(dictionary).map_err(failed)?;
         }
         // A sync flush ends on a byte boundary, so that the next block can simply follow.
-        let flush =
-            if input.place == Place::Inner { FlushCompress::Sync } else { FlushCompress::Finish };
+        let flush = if input.place == Place::Inner {
+            FlushCompress::Sync
+        } else {
+            FlushCompress::Finish
+        };
         let mut out = Vec::with_capacity(data.len() + data.len() / 8 + 256);
         let start = state.total_in();
         loop {
@@ -190,8 +200,11 @@ pub(crate) fn looks_incompressible(data: &[u8]) -> bool {
     let least = ((SAMPLES * SAMPLE).pow(2) / 256) as u64;
     let even = counts.iter().map(|count| count * count).sum::<u64>() * 4 <= least * 5;
     let repeats = |start: usize| {
-        memchr::memmem::find(&data[start.saturating_sub(WINDOW)..start], &data[start..start + 8])
-            .is_some()
+        memchr::memmem::find(
+            &data[start.saturating_sub(WINDOW)..start],
+            &data[start..start + 8],
+        )
+        .is_some()
     };
     even && !starts.clone().any(repeats)
 }

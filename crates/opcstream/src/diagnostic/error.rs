@@ -63,26 +63,36 @@ impl Error {
     }
 
     pub(crate) fn no_such_part(name: &impl fmt::Display) -> Self {
-        Self::call(ErrorKind::NotFound, format!("the package has no part {name}"))
+        Self::call(
+            ErrorKind::NotFound,
+            format!("the package has no part {name}"),
+        )
     }
 
     #[cold]
     pub(crate) fn past_limit(limit: Limit, message: String) -> Self {
-        Self(Arc::new(Cause::Package(Finding::new(Code::LimitExceeded, message), Some(limit))))
+        Self(Arc::new(Cause::Package(
+            Finding::new(Code::LimitExceeded, message),
+            Some(limit),
+        )))
     }
 
     /// The error for content that is larger than the cap given to a collecting call.
     pub(crate) fn past_cap(cap: usize) -> Self {
-        Self::new(Code::LimitExceeded, format!("the content is larger than the cap of {cap} bytes"))
+        Self::new(
+            Code::LimitExceeded,
+            format!("the content is larger than the cap of {cap} bytes"),
+        )
     }
 
     /// Wraps the error of a caller's stream, keeping ours and `io::Error` as they are.
     pub(crate) fn from_source(error: BoxError) -> Self {
         match error.downcast::<Self>() {
             Ok(ours) => *ours,
-            Err(other) => {
-                other.downcast::<io::Error>().map_or_else(io::Error::other, |io| *io).into()
-            }
+            Err(other) => other
+                .downcast::<io::Error>()
+                .map_or_else(io::Error::other, |io| *io)
+                .into(),
         }
     }
 
@@ -181,14 +191,18 @@ impl From<Infallible> for Error {
 /// An `io::Error` that was made from an [`Error`] turns back into it.
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        error.downcast().unwrap_or_else(|error| Self(Arc::new(Cause::Io(Arc::new(error)))))
+        error
+            .downcast()
+            .unwrap_or_else(|error| Self(Arc::new(Cause::Io(Arc::new(error)))))
     }
 }
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error.kind() {
-            ErrorKind::Io => error.io_error().map_or(io::ErrorKind::Other, io::Error::kind),
+            ErrorKind::Io => error
+                .io_error()
+                .map_or(io::ErrorKind::Other, io::Error::kind),
             ErrorKind::Truncated => io::ErrorKind::UnexpectedEof,
             ErrorKind::Unsupported => io::ErrorKind::Unsupported,
             ErrorKind::NotFound => io::ErrorKind::NotFound,

@@ -135,7 +135,13 @@ pub struct Findings {
 impl Findings {
     pub(crate) fn new(limits: &Limits) -> Self {
         let cap = limits.get(Limit::Findings).max(1);
-        Self { kept: Vec::new(), counts: HashMap::new(), by_severity: [0; 3], cap, bytes_held: 0 }
+        Self {
+            kept: Vec::new(),
+            counts: HashMap::new(),
+            by_severity: [0; 3],
+            cap,
+            bytes_held: 0,
+        }
     }
 
     /// Moves the findings out, leaving the list empty.
@@ -167,7 +173,10 @@ impl Findings {
             self.push(place(finding.clone()));
         }
         for severity in [Severity::Warning, Severity::Violation] {
-            let kept = other.iter().filter(|finding| finding.severity == severity).count();
+            let kept = other
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .count();
             self.by_severity[severity as usize] += other.count(severity) - kept as u64;
         }
     }
@@ -179,7 +188,8 @@ impl Findings {
 
     /// The first finding that `profile` refuses.
     pub(crate) fn refused_by(&self, profile: Profile) -> Option<&Finding> {
-        self.iter().find(|finding| profile.refuses(finding.severity))
+        self.iter()
+            .find(|finding| profile.refuses(finding.severity))
     }
 
     /// The findings that were kept, in the order found.

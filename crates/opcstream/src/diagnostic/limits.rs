@@ -107,13 +107,20 @@ impl Limits {
     /// Fails, naming the setting, if `used` is past the limit.
     #[inline]
     pub fn check(&self, limit: Limit, used: u64) -> Result<()> {
-        if used > self.get(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+        if used > self.get(limit) {
+            Err(self.exceeded(limit))
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     fn exceeded(&self, limit: Limit) -> Error {
         let (value, what) = (self.get(limit), limit.counts());
-        Error::past_limit(limit, format!("more than {value} {what}; the limit {limit} sets this"))
+        Error::past_limit(
+            limit,
+            format!("more than {value} {what}; the limit {limit} sets this"),
+        )
     }
 
     /// Checks the content produced so far against the total and against the input that made it.
@@ -137,6 +144,8 @@ impl Limits {
 
 impl fmt::Debug for Limits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(Limit::ALL.iter().zip(&self.0)).finish()
+        f.debug_map()
+            .entries(Limit::ALL.iter().zip(&self.0))
+            .finish()
     }
 }

@@ -41,7 +41,10 @@ impl Items {
     /// The bytes that an item must fill exactly.
     pub(super) fn extent(&self, item: usize) -> Range<u64> {
         self.entries[item].offset
-            ..self.entries.get(item + 1).map_or(self.directory_start, |next| next.offset)
+            ..self
+                .entries
+                .get(item + 1)
+                .map_or(self.directory_start, |next| next.offset)
     }
 }
 
@@ -109,7 +112,9 @@ impl Cursor {
 
     fn step(&mut self, item: usize, session: &mut Session) -> Result<ItemStep> {
         let (listed, extent) = (&self.items.entries[item], self.items.extent(item));
-        let input = self.input.get_or_insert_with(|| Input::starting_at(extent.start));
+        let input = self
+            .input
+            .get_or_insert_with(|| Input::starting_at(extent.start));
         let Some(decoder) = &mut self.decoder else {
             if let Some(totals) = self.totals.take() {
                 (self.input, self.size, self.position) = (None, 0, self.position + 1);
@@ -117,8 +122,12 @@ impl Cursor {
             }
             let begun =
                 ItemDecoder::begin(input, session.options.keep_deflated, &mut self.scratch)?;
-            let Some((decoder, mut start)) = begun else { return Ok(ItemStep::NeedInput) };
-            decoder.entry().confirm_start(listed, extent.end.checked_sub(input.offset()))?;
+            let Some((decoder, mut start)) = begun else {
+                return Ok(ItemStep::NeedInput);
+            };
+            decoder
+                .entry()
+                .confirm_start(listed, extent.end.checked_sub(input.offset()))?;
             listed.confirm_unicode_name(start.name.text(), self.items.spelling(listed).text())?;
             start.totals = Some(listed.totals());
             self.decoder = Some(decoder);
@@ -165,7 +174,9 @@ impl Cursor {
     /// Gives the decoder more of the item's bytes. Returns how many it handled.
     fn poll_fill(&mut self, cx: &mut Context<'_>, item: usize) -> Poll<Result<usize>> {
         let extent = self.items.extent(item);
-        let Some(input) = &mut self.input else { return Poll::Ready(Ok(0)) };
+        let Some(input) = &mut self.input else {
+            return Poll::Ready(Ok(0));
+        };
         let wanted = input.offset() + input.len() as u64;
         if wanted >= extent.end {
             input.push(Bytes::from_static(NEXT_RECORD));
@@ -176,8 +187,9 @@ impl Cursor {
             Some(run) if run.left.contains(&wanted) => run,
             slot => {
                 let mut left = wanted..extent.end;
-                for next in
-                    self.plan[self.position + 1..].iter().map(|&next| self.items.extent(next))
+                for next in self.plan[self.position + 1..]
+                    .iter()
+                    .map(|&next| self.items.extent(next))
                 {
                     if !(left.end..=left.end.saturating_add(MERGE_GAP)).contains(&next.start) {
                         break;

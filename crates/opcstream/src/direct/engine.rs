@@ -36,14 +36,21 @@ struct Pass {
 
 impl DirectEngine {
     pub(super) fn new(index: Arc<Index>, selection: Selection) -> Self {
-        Self { index, selection, pass: None }
+        Self {
+            index,
+            selection,
+            pass: None,
+        }
     }
 }
 
 /// The items of these entries, in the order of the file.
 fn plan(owners: &Owners, ids: impl IntoIterator<Item = PartId>) -> Vec<usize> {
-    let mut plan: Vec<usize> =
-        ids.into_iter().flat_map(|id| owners.items_of(id)).copied().collect();
+    let mut plan: Vec<usize> = ids
+        .into_iter()
+        .flat_map(|id| owners.items_of(id))
+        .copied()
+        .collect();
     plan.sort_unstable();
     // Each part keeps its places in the file, and fills them with its pieces in order.
     let mut taken = HashMap::<PartId, usize>::new();
@@ -121,8 +128,9 @@ impl Pass {
 
 impl Engine for DirectEngine {
     fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>> {
-        let pass =
-            self.pass.get_or_insert_with(|| Pass::new(&self.index, &self.selection, session));
+        let pass = self
+            .pass
+            .get_or_insert_with(|| Pass::new(&self.index, &self.selection, session));
         loop {
             if let Some(finding) = pass.reporter.next()? {
                 return Poll::Ready(Ok(finding));

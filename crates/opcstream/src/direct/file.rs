@@ -26,7 +26,8 @@ pub struct FileSource {
 }
 
 fn stamp(file: &File) -> io::Result<(u64, Option<SystemTime>)> {
-    file.metadata().map(|metadata| (metadata.len(), metadata.modified().ok()))
+    file.metadata()
+        .map(|metadata| (metadata.len(), metadata.modified().ok()))
 }
 
 async fn unblock<T: Send + 'static>(
@@ -47,7 +48,10 @@ impl FileSource {
 
     /// Uses a file that is open already. It must be able to seek.
     pub fn new(file: File) -> io::Result<Self> {
-        Ok(Self { stamp: stamp(&file)?, file: Arc::new(Mutex::new(file)) })
+        Ok(Self {
+            stamp: stamp(&file)?,
+            file: Arc::new(Mutex::new(file)),
+        })
     }
 
     async fn read(self, range: Range<u64>) -> io::Result<Bytes> {
@@ -55,7 +59,9 @@ impl FileSource {
             let mut file = lock(&self.file);
             let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
             file.seek(SeekFrom::Start(range.start))?;
-            (&*file).take(range.end - range.start).read_to_end(&mut bytes)?;
+            (&*file)
+                .take(range.end - range.start)
+                .read_to_end(&mut bytes)?;
             if stamp(&file)? != self.stamp {
                 return Err(io::Error::other("the file changed while it was being read"));
             }

@@ -71,7 +71,12 @@ impl Index {
         }
         let summary = reporter.conclude(catalog, Format::Zip);
         reporter.check()?;
-        Ok(Self { items, owners, summary, options })
+        Ok(Self {
+            items,
+            owners,
+            summary,
+            options,
+        })
     }
 }
 
@@ -134,9 +139,13 @@ async fn read_directory(
         executables: HashSet::new(),
         directory_start: start,
     };
-    let read =
-        read_entries(&mut items, session, findings).await.and_then(|()| check_extents(&mut items));
-    if read.as_ref().is_err_and(|error| !matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit)) {
+    let read = read_entries(&mut items, session, findings)
+        .await
+        .and_then(|()| check_extents(&mut items));
+    if read
+        .as_ref()
+        .is_err_and(|error| !matches!(error.kind(), ErrorKind::Io | ErrorKind::Limit))
+    {
         // What the file is makes a better message than what is wrong with its end.
         check_head(&items.object).await?;
     }
@@ -149,8 +158,10 @@ async fn read_entries(
     findings: &mut Findings,
 ) -> Result<()> {
     let start = items.directory_start;
-    let (mut reply, mut input) =
-        (items.object.read(start..items.object.tail.length), Input::starting_at(start));
+    let (mut reply, mut input) = (
+        items.object.read(start..items.object.tail.length),
+        Input::starting_at(start),
+    );
     let (mut directory, mut scratch, mut name_bytes) =
         (Directory::starting_at(start), String::new(), 0);
     loop {
@@ -169,12 +180,14 @@ async fn read_entries(
             }
             items.entries.push(entry);
             limits.check(Limit::Items, items.entries.len() as u64)?;
-            limits.check(Limit::MetadataBytes, name_bytes).map(|()| None)
+            limits
+                .check(Limit::MetadataBytes, name_bytes)
+                .map(|()| None)
         });
         match step? {
-            DirectoryStep::Busy(finding) => {
-                finding.into_iter().for_each(|finding| findings.push(finding))
-            }
+            DirectoryStep::Busy(finding) => finding
+                .into_iter()
+                .for_each(|finding| findings.push(finding)),
             DirectoryStep::NeedInput => match reply.try_next().await? {
                 Some(chunk) => input.push(chunk),
                 None => input.end(),
@@ -187,7 +200,12 @@ async fn read_entries(
 /// Refuses items that overlap or leave gaps, as far as the directory alone can show it.
 fn check_extents(items: &mut Items) -> Result<()> {
     items.entries.sort_unstable_by_key(|entry| entry.offset);
-    if items.entries.first().map_or(items.directory_start, |first| first.offset) != 0 {
+    if items
+        .entries
+        .first()
+        .map_or(items.directory_start, |first| first.offset)
+        != 0
+    {
         return Err(Error::new(
             Code::DirectoryMismatch,
             "bytes that the central directory does not list precede the first item",
@@ -230,14 +248,19 @@ async fn admit(
         catalog.add_size(placement.id, entry.size);
         owners.of_item.push(placement.id);
         match placement.piece {
-            Some(piece) => numbered.entry(placement.id).or_default().push((piece.number, item)),
+            Some(piece) => numbered
+                .entry(placement.id)
+                .or_default()
+                .push((piece.number, item)),
             None => drop(owners.whole.insert(placement.id, item)),
         }
     }
     catalog.close_items()?;
     for (id, mut pieces) in numbered {
         pieces.sort_unstable();
-        owners.pieces.insert(id, pieces.into_iter().map(|(_, item)| item).collect());
+        owners
+            .pieces
+            .insert(id, pieces.into_iter().map(|(_, item)| item).collect());
     }
     Ok(owners)
 }

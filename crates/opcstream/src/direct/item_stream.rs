@@ -25,7 +25,12 @@ pub struct ItemStream {
 
 impl ItemStream {
     pub(super) fn new(size: u64, events: Reader<'static>) -> Self {
-        Self { size, events, rest: Bytes::new(), stream_failed: false }
+        Self {
+            size,
+            events,
+            rest: Bytes::new(),
+            stream_failed: false,
+        }
     }
 
     /// The size that the directory gives. Reading fails if the data belies it.
@@ -40,7 +45,11 @@ impl ItemStream {
 
     /// The rest of the data, or an error if that is more than `cap` bytes.
     pub async fn bytes(mut self, cap: usize) -> Result<Bytes> {
-        collect(stream::poll_fn(|cx| self.poll_chunk(cx).map(Result::transpose)), cap).await
+        collect(
+            stream::poll_fn(|cx| self.poll_chunk(cx).map(Result::transpose)),
+            cap,
+        )
+        .await
     }
 
     fn poll_chunk(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Bytes>>> {
@@ -76,7 +85,8 @@ impl tokio::io::AsyncRead for ItemStream {
         cx: &mut Context<'_>,
         room: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        self.poll_up_to(cx, room.remaining()).map_ok(|bytes| room.put_slice(&bytes))
+        self.poll_up_to(cx, room.remaining())
+            .map_ok(|bytes| room.put_slice(&bytes))
     }
 }
 

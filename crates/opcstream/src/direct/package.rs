@@ -43,7 +43,9 @@ impl Package {
 
     /// Opens a package. The limits on content hold for each reader and part stream on its own.
     pub async fn open_with(source: impl RangeSource, options: ReadOptions) -> Result<Self> {
-        Ok(Self(Arc::new(Index::open(Arc::new(source), options).await?)))
+        Ok(Self(Arc::new(
+            Index::open(Arc::new(source), options).await?,
+        )))
     }
 
     /// The parts and other items, as the directory and the Media Types stream give them.
@@ -56,24 +58,35 @@ impl Package {
     pub fn part(&self, name: impl TryInto<PartName, Error: Into<Error>>) -> Result<PartStream> {
         let name = convert(name)?;
         let summary = self.summary();
-        let part = summary.part(&name).ok_or_else(|| summary.no_such_part(&name))?;
+        let part = summary
+            .part(&name)
+            .ok_or_else(|| summary.no_such_part(&name))?;
         Ok(PartStream::new(part, self.data_of(part.id())))
     }
 
     /// The data of any item by its [name](ItemName): a part, an item that is none, or the Media
     /// Types stream.
     pub fn item(&self, name: &ItemName) -> Result<ItemStream> {
-        let id =
-            if name.is_media_types() { PartId::MEDIA_TYPES } else { self.summary().find(name)? };
+        let id = if name.is_media_types() {
+            PartId::MEDIA_TYPES
+        } else {
+            self.summary().find(name)?
+        };
         Ok(self.data_of(id))
     }
 
     fn data_of(&self, id: PartId) -> ItemStream {
-        ItemStream::new(self.summary().catalog.size(id), self.read(Selection::Data(id)))
+        ItemStream::new(
+            self.summary().catalog.size(id),
+            self.read(Selection::Data(id)),
+        )
     }
 
     fn read(&self, selection: Selection) -> Reader<'static> {
-        Reader::from_engine(DirectEngine::new(self.0.clone(), selection), self.0.options.clone())
+        Reader::from_engine(
+            DirectEngine::new(self.0.clone(), selection),
+            self.0.options.clone(),
+        )
     }
 
     /// A reader of every item, in the order of the file, with all media types known from the start.
@@ -104,7 +117,9 @@ impl Package {
         let (limits, mut graph, mut held) = (&self.0.options.limits, Graph::default(), 0);
         let mut reader = self.reader_of(|part| part.name().is_relationships());
         while let Some(mut part) = reader.next_part().await? {
-            let Some(source) = Source::of_relationships_part(part.name()) else { continue };
+            let Some(source) = Source::of_relationships_part(part.name()) else {
+                continue;
+            };
             let (mut parser, mut parsed) =
                 (RelationshipsParser::new(source.clone(), limits), Ok(()));
             while let Some(chunk) = part.chunk().await? {
@@ -126,7 +141,9 @@ impl Package {
 
     /// The format that the package carries, told from its content.
     pub async fn kind(&self) -> Result<Option<PackageKind>> {
-        Ok(self.summary().kind(Some(&self.relationships(&Source::Package).await?)))
+        Ok(self
+            .summary()
+            .kind(Some(&self.relationships(&Source::Package).await?)))
     }
 
     /// The core properties, if the package has them.
@@ -135,8 +152,10 @@ impl Package {
         let Some(entry) = self.summary().core_properties_part(Some(&package)) else {
             return Ok(None);
         };
-        let (mut part, mut parser) =
-            (self.part(entry.name())?, CoreParser::new(&self.0.options.limits));
+        let (mut part, mut parser) = (
+            self.part(entry.name())?,
+            CoreParser::new(&self.0.options.limits),
+        );
         let place = |error: Error| error.in_part(entry.name_str());
         while let Some(chunk) = part.chunk().await? {
             parser.feed(&chunk).map_err(place)?;
@@ -147,9 +166,13 @@ impl Package {
 
     /// The thumbnail of the package or of a part, if it has one.
     pub async fn thumbnail(&self, of: &Source) -> Result<Option<PartStream>> {
-        let part =
-            self.relationships(of).await?.thumbnail().and_then(|name| self.summary().part(&name));
-        part.map(|part| part.require_image().and_then(|()| self.part(part.name()))).transpose()
+        let part = self
+            .relationships(of)
+            .await?
+            .thumbnail()
+            .and_then(|name| self.summary().part(&name));
+        part.map(|part| part.require_image().and_then(|()| self.part(part.name())))
+            .transpose()
     }
 }
 

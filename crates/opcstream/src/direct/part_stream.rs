@@ -26,7 +26,11 @@ pub struct PartStream {
 
 impl PartStream {
     pub(super) fn new(part: PartEntry<'_>, data: ItemStream) -> Self {
-        Self { name: part.name(), media_type: part.media_type().clone(), data }
+        Self {
+            name: part.name(),
+            media_type: part.media_type().clone(),
+            data,
+        }
     }
 
     /// The name.
@@ -51,7 +55,10 @@ impl PartStream {
 
     /// The rest of the data, or an error if that is more than `cap` bytes.
     pub async fn bytes(self, cap: usize) -> Result<Bytes> {
-        self.data.bytes(cap).await.map_err(|error| error.in_part(self.name.as_str()))
+        self.data
+            .bytes(cap)
+            .await
+            .map_err(|error| error.in_part(self.name.as_str()))
     }
 }
 

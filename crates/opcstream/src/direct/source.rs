@@ -49,8 +49,10 @@ impl RangeSource for Bytes {
     fn read_range(&self, range: Range<u64>) -> BoxFuture<'_, io::Result<RangeStream>> {
         let clamp = |offset: u64| offset.min(self.len() as u64) as usize;
         future::ok(
-            stream::iter([Ok(self.slice(clamp(range.start.min(range.end))..clamp(range.end)))])
-                .boxed(),
+            stream::iter([Ok(
+                self.slice(clamp(range.start.min(range.end))..clamp(range.end))
+            )])
+            .boxed(),
         )
         .boxed()
     }
@@ -76,7 +78,10 @@ impl Object {
     pub(super) async fn open(source: Arc<dyn RangeSource>, tail_length: u64) -> Result<Self> {
         let tail = source.read_tail(tail_length).await?;
         if tail.bytes.len() as u64 != tail_length.min(tail.length) {
-            return Err(wrong_length(tail.bytes.len() as u64, tail_length.min(tail.length)));
+            return Err(wrong_length(
+                tail.bytes.len() as u64,
+                tail_length.min(tail.length),
+            ));
         }
         Ok(Self { source, tail })
     }
@@ -89,15 +94,18 @@ impl Object {
     pub(super) fn read(&self, range: Range<u64>) -> ByteStream<'static> {
         let tail_start = self.tail_start();
         let in_tail = |offset: u64| offset.saturating_sub(tail_start) as usize;
-        let held =
-            stream::iter([Ok(self.tail.bytes.slice(in_tail(range.start)..in_tail(range.end)))]);
+        let held = stream::iter([Ok(self
+            .tail
+            .bytes
+            .slice(in_tail(range.start)..in_tail(range.end)))]);
         let missing = range.start..range.end.min(tail_start);
         if missing.is_empty() {
             return held.boxed();
         }
         let (source, expected) = (self.source.clone(), missing.end - missing.start);
-        let reply =
-            stream::once(async move { source.read_range(missing).await }).try_flatten().boxed();
+        let reply = stream::once(async move { source.read_range(missing).await })
+            .try_flatten()
+            .boxed();
         let counted = stream::try_unfold((reply, 0), move |(mut reply, received)| async move {
             match reply.try_next().await? {
                 Some(chunk) if received + chunk.len() as u64 <= expected => {
@@ -120,5 +128,9 @@ fn wrong_length(received: u64, expected: u64) -> Error {
         true => (io::ErrorKind::UnexpectedEof, "a short reply"),
         false => (io::ErrorKind::InvalidData, "more than the range asked for"),
     };
-    io::Error::new(kind, format!("the source sent {what}: {received} bytes, not {expected}")).into()
+    io::Error::new(
+        kind,
+        format!("the source sent {what}: {received} bytes, not {expected}"),
+    )
+    .into()
 }

@@ -34,7 +34,12 @@ pub struct Content {
 impl Content {
     /// Content that is all at hand.
     pub fn new(data: impl Into<Bytes>) -> Self {
-        Self { data: Data::Whole(data.into()), media_type: None, fallback: None, size_hint: None }
+        Self {
+            data: Data::Whole(data.into()),
+            media_type: None,
+            fallback: None,
+            size_hint: None,
+        }
     }
 
     /// Content of any length, which is read when its turn comes.
@@ -42,8 +47,13 @@ impl Content {
     where
         E: Into<Box<dyn StdError + Send + Sync>>,
     {
-        let chunks = chunks.map_err(|error| Error::from_source(error.into())).boxed();
-        Self { data: Data::Stream(Mutex::new(chunks)), ..Self::new(Bytes::new()) }
+        let chunks = chunks
+            .map_err(|error| Error::from_source(error.into()))
+            .boxed();
+        Self {
+            data: Data::Stream(Mutex::new(chunks)),
+            ..Self::new(Bytes::new())
+        }
     }
 
     /// Sets the media type.
@@ -73,7 +83,10 @@ impl Content {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let is_part = media_type.is_some();
-        let mut part = NewPart { media_type, ..NewPart::named(name.clone()) };
+        let mut part = NewPart {
+            media_type,
+            ..NewPart::named(name.clone())
+        };
         part.storing.size_hint = self.size_hint;
         part.storing.growth_hint = growth_hint;
         let open = match self.data {
@@ -88,12 +101,18 @@ impl Content {
                 open
             }
         };
-        if is_part { Ok(()) } else { writer.settle(open, None) }
+        if is_part {
+            Ok(())
+        } else {
+            writer.settle(open, None)
+        }
     }
 }
 
 impl fmt::Debug for Content {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Content").field("media_type", &self.media_type).finish_non_exhaustive()
+        f.debug_struct("Content")
+            .field("media_type", &self.media_type)
+            .finish_non_exhaustive()
     }
 }

@@ -77,7 +77,9 @@ impl Copier {
     /// Applies the edit to one event, and writes what comes of it. On an error the writer fails.
     /// Not cancel safe.
     pub async fn forward(&mut self, event: &Event, writer: &mut Writer<'_>) -> Result<()> {
-        let Some(step) = Step::of(event) else { return Ok(()) };
+        let Some(step) = Step::of(event) else {
+            return Ok(());
+        };
         let outcome = if self.must_wait(&step) {
             Box::pin(self.queue(step, writer)).await
         } else {
@@ -122,6 +124,8 @@ impl Copier {
 
 impl fmt::Debug for Copier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Copier").field("edit", &self.editor.edit).finish_non_exhaustive()
+        f.debug_struct("Copier")
+            .field("edit", &self.editor.edit)
+            .finish_non_exhaustive()
     }
 }

@@ -78,7 +78,8 @@ impl Gate {
             Step::Data(id, bytes) => return self.push_bytes(*id, Form::Plain, bytes),
             Step::Deflated(id, bytes) => return self.push_bytes(*id, Form::Deflated, bytes),
             Step::Typed(id, media_type) if self.verdicts.contains_key(id) => {
-                self.verdicts.insert(*id, Verdict::Given(media_type.clone()));
+                self.verdicts
+                    .insert(*id, Verdict::Given(media_type.clone()));
                 return Ok(());
             }
             Step::Start(item) if item.is_pending() => {
@@ -98,12 +99,18 @@ impl Gate {
         self.stash.push(bytes)?;
         let added = bytes.len() as u64;
         match self.waiting.back_mut() {
-            Some(Waiting::Bytes { id: last, form: last_form, length })
-                if (*last, *last_form) == (id, form) =>
-            {
+            Some(Waiting::Bytes {
+                id: last,
+                form: last_form,
+                length,
+            }) if (*last, *last_form) == (id, form) => {
                 *length += added;
             }
-            _ => self.waiting.push_back(Waiting::Bytes { id, form, length: added }),
+            _ => self.waiting.push_back(Waiting::Bytes {
+                id,
+                form,
+                length: added,
+            }),
         }
         Ok(())
     }
@@ -135,7 +142,11 @@ impl Gate {
         let taken = length.min(self.front.len() as u64);
         let bytes = self.front.split_to(taken as usize);
         if taken < length {
-            self.waiting.push_front(Waiting::Bytes { id, form, length: length - taken });
+            self.waiting.push_front(Waiting::Bytes {
+                id,
+                form,
+                length: length - taken,
+            });
         }
         Ok(form.step(id, bytes))
     }

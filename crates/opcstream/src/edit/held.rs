@@ -100,9 +100,15 @@ impl Held {
     pub(super) async fn release(self, relay: &mut Relay, writer: &mut Writer<'_>) -> Result<()> {
         relay.start(&self.item, writer).await?;
         let form = relay.form_for(&self.item, writer);
-        let mut stash = if form == Form::Deflated { self.deflated } else { self.data };
+        let mut stash = if form == Form::Deflated {
+            self.deflated
+        } else {
+            self.data
+        };
         while let Some(bytes) = stash.pop()? {
-            relay.forward(form.step(self.item.id, bytes), writer).await?;
+            relay
+                .forward(form.step(self.item.id, bytes), writer)
+                .await?;
         }
         match self.end {
             Some(end) => relay.forward(Step::End(end), writer).await,

@@ -46,7 +46,13 @@ impl Links {
 
     fn empty(source: Source, base: String) -> Self {
         let list = Relationships::new(source);
-        Self { list, base, added: Vec::new(), is_changed: false, has_other_markup: false }
+        Self {
+            list,
+            base,
+            added: Vec::new(),
+            is_changed: false,
+            has_other_markup: false,
+        }
     }
 
     /// Edits `old`, whose source was spelt `old_base` and is now `source`, spelt `base`.
@@ -64,7 +70,10 @@ impl Links {
                 links.is_changed = true;
             } else if let Some(moved) = links.follow(edit, relationship, old_base) {
                 links.is_changed |= moved.target() != relationship.target();
-                if moved.target_part().is_some_and(|target| edit.has_open_spelling(&target)) {
+                if moved
+                    .target_part()
+                    .is_some_and(|target| edit.has_open_spelling(&target))
+                {
                     links.added.push(moved.id().into());
                 }
                 links.list.push(moved);
@@ -85,7 +94,9 @@ impl Links {
     /// The relationship after the edit's moves, unless its target is removed.
     fn follow(&self, edit: &Edit, old: &Relationship, old_base: &str) -> Option<Relationship> {
         let moved = old.clone().with_source(self.list.source());
-        let Some(target) = old.target_part() else { return Some(moved) };
+        let Some(target) = old.target_part() else {
+            return Some(moved);
+        };
         let destination = edit.destination(&target)?;
         if edit.is_renamed(&target) {
             return Some(moved.aimed_at(&destination, &self.base, destination.as_str()));
@@ -125,8 +136,10 @@ impl Links {
 
     /// Gives the relationship to the core properties its right type, if it has a misspelt one.
     pub(super) fn mend_core_type(&mut self) {
-        let misspelt =
-            self.list.core_relationship().filter(|it| it.type_uri() != known::CORE_PROPERTIES);
+        let misspelt = self
+            .list
+            .core_relationship()
+            .filter(|it| it.type_uri() != known::CORE_PROPERTIES);
         let Some(misspelt) = misspelt else { return };
         self.list = self.list.map(|it| {
             Some(if it == misspelt {
@@ -140,12 +153,20 @@ impl Links {
 
     /// Makes `name` the core properties, in place of any that lead nowhere.
     pub(super) fn relate_core(&mut self, name: &PartName) -> Result<()> {
-        self.list = self.list.map(|it| (!it.is_core_properties()).then(|| it.clone()));
-        self.add(Relationship::internal(Source::Package, known::CORE_PROPERTIES, name))
+        self.list = self
+            .list
+            .map(|it| (!it.is_core_properties()).then(|| it.clone()));
+        self.add(Relationship::internal(
+            Source::Package,
+            known::CORE_PROPERTIES,
+            name,
+        ))
     }
 
     fn added_targets(&self) -> impl Iterator<Item = PartName> {
-        self.added.iter().filter_map(|id| self.list.get(id)?.target_part())
+        self.added
+            .iter()
+            .filter_map(|id| self.list.get(id)?.target_part())
     }
 
     /// Whether a new relationship leads to an item that is still to come, and may be spelt otherwise.
@@ -160,7 +181,10 @@ impl Links {
         let is_plain_base = self.base == self.list.source().as_str();
         self.list.map(|relationship| {
             let relationship = relationship.clone();
-            let is_new = self.added.binary_search_by(|id| (**id).cmp(relationship.id())).is_ok();
+            let is_new = self
+                .added
+                .binary_search_by(|id| (**id).cmp(relationship.id()))
+                .is_ok();
             let Some(target) = is_new.then(|| relationship.target_part()).flatten() else {
                 return Some(relationship);
             };
@@ -206,7 +230,14 @@ pub(super) fn may_cite_moved(edit: &Edit, xml: &Stash) -> Result<bool> {
 
 /// The error for a relationships part that has to change and cannot be parsed.
 pub(super) fn cannot_update(cause: Error) -> Error {
-    let Some(finding) = cause.finding().filter(|_| cause.limit().is_none()) else { return cause };
-    let message = format!("the edit cannot update these relationships: {}", finding.message());
-    Finding::new(finding.code(), message).in_part(finding.part().unwrap_or_default()).into()
+    let Some(finding) = cause.finding().filter(|_| cause.limit().is_none()) else {
+        return cause;
+    };
+    let message = format!(
+        "the edit cannot update these relationships: {}",
+        finding.message()
+    );
+    Finding::new(finding.code(), message)
+        .in_part(finding.part().unwrap_or_default())
+        .into()
 }

@@ -35,9 +35,17 @@ pub(super) struct Lookup {
 impl Lookup {
     pub(super) fn add(&mut self, name: ItemName, request: Request) {
         let index = self.searches.len();
-        self.by_key.entry(name.key().clone()).or_default().push(index);
+        self.by_key
+            .entry(name.key().clone())
+            .or_default()
+            .push(index);
         self.by_text.entry(name.folded()).or_default().push(index);
-        self.searches.push(Search { name, request, exact: None, decoded: Vec::new() });
+        self.searches.push(Search {
+            name,
+            request,
+            exact: None,
+            decoded: Vec::new(),
+        });
     }
 
     #[inline]
@@ -57,7 +65,12 @@ impl Lookup {
         for index in self.by_key.remove(&item.name).unwrap_or_default() {
             self.searches[index].exact = Some(item.name.clone());
         }
-        for &index in self.by_text.get(&decoded(item.name.as_str())).into_iter().flatten() {
+        for &index in self
+            .by_text
+            .get(&decoded(item.name.as_str()))
+            .into_iter()
+            .flatten()
+        {
             let found = &mut self.searches[index].decoded;
             if found.len() < 2 {
                 found.push(item.name.clone());
@@ -74,6 +87,10 @@ impl Lookup {
             };
             Ok((key, search.request))
         };
-        std::mem::take(self).searches.into_iter().map(answer).collect()
+        std::mem::take(self)
+            .searches
+            .into_iter()
+            .map(answer)
+            .collect()
     }
 }

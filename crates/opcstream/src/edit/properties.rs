@@ -70,7 +70,9 @@ impl CoreSearch {
     /// Whether an item could turn out to hold the properties.
     pub(super) fn wants(&self, item: &Item) -> bool {
         let may_have_type = item.is_pending()
-            || item.media_type().is_some_and(|it| it.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+            || item
+                .media_type()
+                .is_some_and(|it| it.is(known::CORE_PROPERTIES_MEDIA_TYPE));
         let may_be_named = matches!(self.target, Target::Unknown) || self.is_target(&item.name);
         !self.is_done && item.has_part_name() && (may_have_type || may_be_named)
     }
@@ -80,7 +82,10 @@ impl CoreSearch {
         if changes.sets_any() {
             links.mend_core_type();
         }
-        self.target = links.list().core_properties().map_or(Target::Absent, Target::Named);
+        self.target = links
+            .list()
+            .core_properties()
+            .map_or(Target::Absent, Target::Named);
         let is_settled = match (&self.target, &self.sealed) {
             (Target::Named(name), Some(entries)) => entries.cover(name),
             (Target::Named(_), None) => true,
@@ -111,12 +116,21 @@ impl CoreSearch {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let name = held.item.name.clone();
-        let Reason::MaybeCore(parser) = held.take_reason() else { return Err(unreadable(&name)) };
-        held.parsed.clone().map_err(|error| error.in_part(name.as_str()))?;
+        let Reason::MaybeCore(parser) = held.take_reason() else {
+            return Err(unreadable(&name));
+        };
+        held.parsed
+            .clone()
+            .map_err(|error| error.in_part(name.as_str()))?;
         self.is_done = true;
-        let is_typed =
-            held.item.media_type().is_some_and(|it| it.is(known::CORE_PROPERTIES_MEDIA_TYPE));
-        let may_retype = self.sealed.as_ref().is_none_or(|entries| entries.cover(&name));
+        let is_typed = held
+            .item
+            .media_type()
+            .is_some_and(|it| it.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+        let may_retype = self
+            .sealed
+            .as_ref()
+            .is_none_or(|entries| entries.cover(&name));
         if changes.sets_any() && !is_typed && may_retype {
             held.item.typing =
                 Typing::Known(MediaType::unchecked(known::CORE_PROPERTIES_MEDIA_TYPE));
@@ -127,7 +141,10 @@ impl CoreSearch {
         if properties == before {
             return held.release(relay, writer).await;
         }
-        if findings.iter().any(|it| matches!(it.code(), Code::XmlSchema | Code::CoreRefinement)) {
+        if findings
+            .iter()
+            .any(|it| matches!(it.code(), Code::XmlSchema | Code::CoreRefinement))
+        {
             let message = "markup that the standard does not allow in core properties was left out";
             writer.warn(Finding::new(Code::ContentDropped, message).in_part(name.as_str()));
         }

@@ -39,7 +39,15 @@ impl Relay {
 
     /// The method of an item that can be copied as it is stored.
     fn copied_method(&self, item: &Item, writer: &Writer<'_>) -> Option<Method> {
-        let Storage::Item { method, totals, with_deflated, .. } = item.storage else { return None };
+        let Storage::Item {
+            method,
+            totals,
+            with_deflated,
+            ..
+        } = item.storage
+        else {
+            return None;
+        };
         let is_at_hand = with_deflated || method == Method::Stored;
         (is_at_hand && !self.recompress && writer.takes_verbatim(totals)).then_some(method)
     }
@@ -63,7 +71,14 @@ impl Relay {
         storing.copied = method.map(|method| (method, item.storage.totals()));
         if let Some(open) = self.open(item, storing, writer).await? {
             let form = self.form_for(item, writer);
-            self.routes.insert(item.id, Route { open, form, is_copied: method.is_some() });
+            self.routes.insert(
+                item.id,
+                Route {
+                    open,
+                    form,
+                    is_copied: method.is_some(),
+                },
+            );
         }
         Ok(())
     }
@@ -77,7 +92,9 @@ impl Relay {
     ) -> Result<()> {
         let mut storing = self.storing(item);
         storing.size_hint = Some(content.len() as u64);
-        let Some(open) = self.open(item, storing, writer).await? else { return Ok(()) };
+        let Some(open) = self.open(item, storing, writer).await? else {
+            return Ok(());
+        };
         writer.write(open, Bytes::from(content)).await?;
         writer.end(open).await
     }
@@ -106,7 +123,10 @@ impl Relay {
             if !is_kept(item, kind, writer) {
                 return Ok(None);
             }
-            return writer.start_item(&item.spelling, storing, Origin::Copied).await.map(Some);
+            return writer
+                .start_item(&item.spelling, storing, Origin::Copied)
+                .await
+                .map(Some);
         }
         let part = NewPart {
             media_type: item.media_type().cloned(),
@@ -129,7 +149,9 @@ impl Relay {
             Step::Deflated(id, bytes) => self.write(id, Form::Deflated, bytes, writer).await,
             Step::End(end) => match self.routes.remove(&end.id) {
                 Some(route) => {
-                    writer.end_with(route.open, end.totals.filter(|_| route.is_copied)).await
+                    writer
+                        .end_with(route.open, end.totals.filter(|_| route.is_copied))
+                        .await
                 }
                 None => Ok(()),
             },
@@ -158,7 +180,9 @@ impl Relay {
         media_type: Option<&MediaType>,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        self.untyped.remove(&id).map_or(Ok(()), |open| writer.settle(open, media_type))
+        self.untyped
+            .remove(&id)
+            .map_or(Ok(()), |open| writer.settle(open, media_type))
     }
 
     /// Settles the types of the renamed items that have none yet.
@@ -177,7 +201,9 @@ fn is_kept(item: &Item, kind: OtherKind, writer: &mut Writer<'_>) -> bool {
     let name = item.spelling.text();
     let leads_out = name.split('/').any(|segment| segment == "..");
     if kind == OtherKind::Folder {
-        let is_new = writer.item_name(&PartName::from_valid(name.clone())).is_none();
+        let is_new = writer
+            .item_name(&PartName::from_valid(name.clone()))
+            .is_none();
         return writer.is_simple_zip() && is_new && !leads_out && &**name != "/";
     }
     if leads_out {

@@ -73,7 +73,10 @@ impl Step {
                     Some(spelling) => spelling.mended(),
                     None => Spelling::new(info.name.shared().clone()),
                 },
-                typing: info.media_type.clone().map_or(Typing::Pending, Typing::Known),
+                typing: info
+                    .media_type
+                    .clone()
+                    .map_or(Typing::Pending, Typing::Known),
                 storage: info.storage,
                 growth_hint: info.growth_hint,
             })),

@@ -31,8 +31,11 @@ const USUAL_STEM: &str = "/docProps/core.";
 
 impl CoreEntries {
     pub(super) fn cover(&self, name: &PartName) -> bool {
-        let has_extension =
-            |own: &str| self.extensions.iter().any(|it| it.eq_ignore_ascii_case(own));
+        let has_extension = |own: &str| {
+            self.extensions
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(own))
+        };
         let by_default = name.extension().is_some_and(has_extension) && !self.taken.contains(name);
         self.names.contains(name) || by_default
     }
@@ -41,7 +44,11 @@ impl CoreEntries {
     pub(super) fn home(&self) -> Option<PartName> {
         let by_default =
             || PartName::new(&format!("{USUAL_STEM}{}", self.extensions.first()?)).ok();
-        self.names.first().cloned().or_else(by_default).filter(|name| self.cover(name))
+        self.names
+            .first()
+            .cloned()
+            .or_else(by_default)
+            .filter(|name| self.cover(name))
     }
 }
 
@@ -90,7 +97,9 @@ impl Survey {
         let is_blank = matches!(entry.declared(), Declared::Blank);
         match entry.about() {
             None if entry.kind == EntryKind::Default && is_core(&entry) => {
-                self.core.extensions.push(entry.subject.trim().trim_start_matches('.').into());
+                self.core
+                    .extensions
+                    .push(entry.subject.trim().trim_start_matches('.').into());
             }
             Some(Subject::Item(key))
                 if edit.drop_other_items || edit.destination(&key).is_none() =>
@@ -119,12 +128,23 @@ impl Survey {
     /// For an input that has no stream, or whose stream was not seen.
     pub(super) fn of_summary(edit: &Edit, summary: &Summary) -> Self {
         let facts = |name: PartName| {
-            let declared = summary.media_type_of(&name).or(summary.catalog.declared_type(&name));
+            let declared = summary
+                .media_type_of(&name)
+                .or(summary.catalog.declared_type(&name));
             let own = declared.map(|it| TypeEntry::overriding(name.as_str(), it.as_str()));
             let default = summary.catalog.default_type(&name).cloned();
-            (name, Facts { own, default: default.map_or(Declared::Nothing, Declared::Type) })
+            (
+                name,
+                Facts {
+                    own,
+                    default: default.map_or(Declared::Nothing, Declared::Type),
+                },
+            )
         };
-        Self { facts: edit.names().map(facts).collect(), ..Self::default() }
+        Self {
+            facts: edit.names().map(facts).collect(),
+            ..Self::default()
+        }
     }
 
     fn own(&self, name: &PartName) -> Option<&TypeEntry> {
@@ -132,11 +152,17 @@ impl Survey {
     }
 
     fn by_default(&self, name: &PartName) -> Declared {
-        self.facts.get(name).map(|facts| facts.default.clone()).unwrap_or_default()
+        self.facts
+            .get(name)
+            .map(|facts| facts.default.clone())
+            .unwrap_or_default()
     }
 
     fn declared(&self, name: &PartName) -> Declared {
-        match (self.own(name).map(TypeEntry::declared), self.by_default(name)) {
+        match (
+            self.own(name).map(TypeEntry::declared),
+            self.by_default(name),
+        ) {
             (Some(own @ Declared::Type(_)), _) => own,
             (Some(own), Declared::Nothing) => own,
             (_, Declared::Nothing) if name.is_relationships() => {
@@ -165,17 +191,20 @@ impl Survey {
             (Declared::Type(media_type), _) => Ok(Some(media_type)),
             (Declared::Blank, _) => Ok(None),
             (Declared::Nothing, Some(fallback)) => Ok(Some(fallback.clone())),
-            (Declared::Nothing, None) => {
-                Err(Error::usage(format!("the package has no media type for {name}; give it one")))
-            }
+            (Declared::Nothing, None) => Err(Error::usage(format!(
+                "the package has no media type for {name}; give it one"
+            ))),
         }
     }
 
     /// How the edit changes the stream, and the core entries after that. `None` if only the end of
     /// the package can tell.
     pub(super) fn changes(&self, edit: &Edit) -> Result<Option<(TypeChanges, CoreEntries)>> {
-        let mut forecast =
-            Forecast { survey: self, changes: TypeChanges::default(), is_sure: true };
+        let mut forecast = Forecast {
+            survey: self,
+            changes: TypeChanges::default(),
+            is_sure: true,
+        };
         for name in &self.idle {
             forecast.changes.remove_idle(name.clone());
         }
@@ -211,11 +240,19 @@ impl Survey {
                 forecast.give(&holder, MediaType::relationships(), false);
             }
         }
-        let Forecast { changes, is_sure, .. } = forecast;
+        let Forecast {
+            changes, is_sure, ..
+        } = forecast;
         let kept = self.core.names.iter().filter(|name| !changes.touches(name));
-        let added = changes.added().filter(|(_, entry)| is_core(entry)).map(|(name, _)| name);
+        let added = changes
+            .added()
+            .filter(|(_, entry)| is_core(entry))
+            .map(|(name, _)| name);
         let names = kept.chain(added).cloned().collect();
-        let core = CoreEntries { names, ..self.core.clone() };
+        let core = CoreEntries {
+            names,
+            ..self.core.clone()
+        };
         Ok(is_sure.then_some((changes, core)))
     }
 }
@@ -244,7 +281,8 @@ impl Forecast<'_> {
         match (self.survey.declared(from), self.survey.by_default(to)) {
             (Declared::Type(media_type), _) => self.give(to, &media_type, true),
             (Declared::Blank, Declared::Nothing) => {
-                self.changes.set(to.clone(), TypeEntry::overriding(to.as_str(), ""));
+                self.changes
+                    .set(to.clone(), TypeEntry::overriding(to.as_str(), ""));
             }
             _ => {}
         }

@@ -35,8 +35,12 @@ impl Base64Decoder {
         let mut start = 0;
         for end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
             let line = text[start..end].trim_ascii();
-            if line.iter().fold(false, |found, &byte| found | (byte <= b' ')) {
-                self.digits.extend(line.iter().filter(|&&byte| !is_space(byte)));
+            if line
+                .iter()
+                .fold(false, |found, &byte| found | (byte <= b' '))
+            {
+                self.digits
+                    .extend(line.iter().filter(|&&byte| !is_space(byte)));
             } else {
                 self.digits.extend_from_slice(line);
             }
@@ -46,10 +50,17 @@ impl Base64Decoder {
 
     /// Decodes the whole groups so far or, at the end, everything.
     pub(super) fn take(&mut self, arena: &mut Arena, last: bool) -> Result<Bytes> {
-        let invalid =
-            || Error::new(Code::FlatBase64, "the part's pkg:binaryData is not valid base64");
-        let digits =
-            &self.digits[..if last { self.digits.len() } else { self.digits.len() / 4 * 4 }];
+        let invalid = || {
+            Error::new(
+                Code::FlatBase64,
+                "the part's pkg:binaryData is not valid base64",
+            )
+        };
+        let digits = &self.digits[..if last {
+            self.digits.len()
+        } else {
+            self.digits.len() / 4 * 4
+        }];
         if digits.is_empty() {
             return Ok(Bytes::new());
         }
@@ -57,7 +68,9 @@ impl Base64Decoder {
             return Err(invalid());
         }
         let most = base64::decoded_len_estimate(digits.len());
-        let length = ENGINE.decode_slice(digits, arena.room(most, most)).map_err(|_| invalid())?;
+        let length = ENGINE
+            .decode_slice(digits, arena.room(most, most))
+            .map_err(|_| invalid())?;
         self.digits.drain(..digits.len());
         Ok(arena.take(length))
     }
@@ -74,14 +87,19 @@ impl Base64Encoder {
     /// Encodes the whole lines so far or, at the end, everything.
     pub(super) fn encode(&mut self, bytes: &[u8], last: bool, arena: &mut Arena) -> Bytes {
         self.pending.extend_from_slice(bytes);
-        let used =
-            if last { self.pending.len() } else { self.pending.len() / LINE_BYTES * LINE_BYTES };
+        let used = if last {
+            self.pending.len()
+        } else {
+            self.pending.len() / LINE_BYTES * LINE_BYTES
+        };
         self.digits.clear();
         ENGINE.encode_string(&self.pending[..used], &mut self.digits);
         self.pending.drain(..used);
         let length = self.digits.len() + self.digits.len() / LINE;
-        for (out, line) in
-            arena.room(length, length).chunks_mut(LINE + 1).zip(self.digits.as_bytes().chunks(LINE))
+        for (out, line) in arena
+            .room(length, length)
+            .chunks_mut(LINE + 1)
+            .zip(self.digits.as_bytes().chunks(LINE))
         {
             out[..line.len()].copy_from_slice(line);
             out[line.len()..].fill(b'\n');

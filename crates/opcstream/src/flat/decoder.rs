@@ -77,11 +77,16 @@ pub(crate) struct FlatDecoder {
 impl FlatDecoder {
     pub(crate) fn new(input: Input, limits: &Limits, profile: Profile) -> Self {
         // A part may nest as deep here as it may alone.
-        let depth = limits.get(Limit::XmlDepth).saturating_add(CONTENT_DEPTH as u64);
+        let depth = limits
+            .get(Limit::XmlDepth)
+            .saturating_add(CONTENT_DEPTH as u64);
         let (own_prefix, xml, inflater, arena, queue) = Default::default();
         Self {
             input,
-            lexer: Lexer::new(&limits.clone().with(Limit::XmlDepth, depth), Limit::FlatTagBytes),
+            lexer: Lexer::new(
+                &limits.clone().with(Limit::XmlDepth, depth),
+                Limit::FlatTagBytes,
+            ),
             hungry: true,
             closed: false,
             own_prefix,
@@ -177,7 +182,9 @@ impl FlatDecoder {
                 }
                 _ => self.lexer.next()?,
             };
-            let Some(token) = token else { return self.pass_on(false).map(|()| false) };
+            let Some(token) = token else {
+                return self.pass_on(false).map(|()| false);
+            };
             self.structure(token)?;
         }
         Ok(true)
@@ -185,7 +192,11 @@ impl FlatDecoder {
 
     /// Copies the inside of a part's root element as it stands. Returns whether the root has ended.
     fn copy_xml(&mut self) -> Result<bool> {
-        let Some(OpenPart { content: Content::Xml { copied, .. }, .. }) = &mut self.part else {
+        let Some(OpenPart {
+            content: Content::Xml { copied, .. },
+            ..
+        }) = &mut self.part
+        else {
             return Ok(false);
         };
         loop {
@@ -201,7 +212,8 @@ impl FlatDecoder {
                 Some(Token::Start)
                     if uses_own && lexer.scope().bound_at(own) <= Some(CONTENT_DEPTH) =>
                 {
-                    self.xml.extend_from_slice(lexer.raw_since(*copied).as_bytes());
+                    self.xml
+                        .extend_from_slice(lexer.raw_since(*copied).as_bytes());
                     copy_tag(
                         lexer,
                         &mut self.xml,
@@ -215,7 +227,8 @@ impl FlatDecoder {
                 }
                 Some(_) => continue,
             };
-            self.xml.extend_from_slice(lexer.raw_since(*copied).as_bytes());
+            self.xml
+                .extend_from_slice(lexer.raw_since(*copied).as_bytes());
             self.xml.extend_from_slice(lexer.raw().as_bytes());
             *copied = lexer.position() + lexer.raw().len() as u64;
             return Ok(ended);
@@ -231,12 +244,22 @@ impl FlatDecoder {
                     self.reporter.findings.push(flaw.at(0));
                 }
             }
-            (Token::Start, Some(Content::Xml { roots: roots @ 0, copied })) => {
+            (
+                Token::Start,
+                Some(Content::Xml {
+                    roots: roots @ 0,
+                    copied,
+                }),
+            ) => {
                 let own = self.own_prefix.as_str();
                 let needed = |&(prefix, _): &(&str, &str)| {
                     prefix != own || own.is_empty() || lexer.uses_prefix(own)
                 };
-                copy_tag(lexer, &mut self.xml, lexer.scope().inherited().filter(needed));
+                copy_tag(
+                    lexer,
+                    &mut self.xml,
+                    lexer.scope().inherited().filter(needed),
+                );
                 (*roots, *copied) = (1, lexer.position() + lexer.raw().len() as u64);
                 self.intrusion.look_at_root(lexer, own);
             }
@@ -246,10 +269,14 @@ impl FlatDecoder {
             }
             (Token::End, Some(Content::Xml { .. } | Content::Binary(_))) => {
                 self.pass_on(true)?;
-                self.part.iter_mut().for_each(|part| part.content = Content::Over);
+                self.part
+                    .iter_mut()
+                    .for_each(|part| part.content = Content::Over);
             }
             (Token::End, Some(Content::Awaited)) => {
-                return Err(structure("the part has neither pkg:xmlData nor pkg:binaryData"));
+                return Err(structure(
+                    "the part has neither pkg:xmlData nor pkg:binaryData",
+                ));
             }
             (Token::End, Some(Content::Over)) => self.close_part()?,
             (Token::End, None) if self.parts == 0 => {
@@ -278,7 +305,10 @@ impl FlatDecoder {
 
     fn open_element(&mut self, depth: usize) -> Result<()> {
         let (uri, local) = self.lexer.name();
-        let awaited = self.part.as_mut().filter(|part| matches!(part.content, Content::Awaited));
+        let awaited = self
+            .part
+            .as_mut()
+            .filter(|part| matches!(part.content, Content::Awaited));
         match (depth, (uri == namespace::FLAT).then_some(local), awaited) {
             (1, Some("package"), _) => {
                 self.own_prefix = self.lexer.prefix().into();
@@ -297,13 +327,27 @@ impl FlatDecoder {
                 part.content = Content::Binary(Base64Decoder::default())
             }
             (CONTENT_DEPTH, Some("xmlData"), Some(part)) => {
-                (part.content, part.deflate_ended) = (Content::Xml { roots: 0, copied: 0 }, None);
+                (part.content, part.deflate_ended) = (
+                    Content::Xml {
+                        roots: 0,
+                        copied: 0,
+                    },
+                    None,
+                );
                 self.xml.extend_from_slice(xml::DECLARATION.as_bytes());
             }
-            _ => return Err(structure(&format!("the element {} is out of place", Shown(local)))),
+            _ => {
+                return Err(structure(&format!(
+                    "the element {} is out of place",
+                    Shown(local)
+                )));
+            }
         }
         for stray in self.lexer.attributes() {
-            let message = format!("pkg:{local} may not have the attribute {}", Shown(stray.local));
+            let message = format!(
+                "pkg:{local} may not have the attribute {}",
+                Shown(stray.local)
+            );
             let mut finding = Finding::new(Code::XmlSchema, message).at(self.lexer.position());
             if let Some(part) = &self.part {
                 finding = finding.in_part(part.name.as_str());
@@ -328,7 +372,9 @@ impl FlatDecoder {
         let (name, flaw) =
             PartName::mend_noting(&written).map_err(|error| error.in_part(&written))?;
         let mut report = |finding: Finding| {
-            self.reporter.findings.push(finding.in_part(name.as_str()).at(offset))
+            self.reporter
+                .findings
+                .push(finding.in_part(name.as_str()).at(offset))
         };
         flaw.into_iter().for_each(&mut report);
         for stray in self.lexer.attributes().filter(|found| {
@@ -347,7 +393,8 @@ impl FlatDecoder {
         self.catalog.set_media_type(id, &media_type);
         // A ZIP item's name cannot have control characters.
         if !written.contains(|c: char| c.is_ascii_control()) {
-            self.catalog.set_spelling(id, &Spelling::new(mend_slashes(&written).into()))?;
+            self.catalog
+                .set_spelling(id, &Spelling::new(mend_slashes(&written).into()))?;
         }
 
         let compression = attribute("compression").unwrap_or_default();
@@ -379,31 +426,56 @@ impl FlatDecoder {
             storage,
         };
         self.queue.push_back(Event::PartStart(info));
-        self.part =
-            Some(OpenPart { id, name, offset, size: 0, content: Content::Awaited, deflate_ended });
+        self.part = Some(OpenPart {
+            id,
+            name,
+            offset,
+            size: 0,
+            content: Content::Awaited,
+            deflate_ended,
+        });
         Ok(())
     }
 
     fn close_part(&mut self) -> Result<()> {
-        if self.part.as_ref().is_some_and(|part| part.deflate_ended == Some(false)) {
+        if self
+            .part
+            .as_ref()
+            .is_some_and(|part| part.deflate_ended == Some(false))
+        {
             return Err(Error::new(
                 Code::BadDeflate,
                 "the deflated data is corrupt: it ends early",
             ));
         }
-        if let Some(OpenPart { id, name, offset, size, .. }) = self.part.take() {
+        if let Some(OpenPart {
+            id,
+            name,
+            offset,
+            size,
+            ..
+        }) = self.part.take()
+        {
             if let Some(finding) = self.intrusion.take() {
-                self.reporter.findings.push(finding.in_part(name.as_str()).at(offset));
+                self.reporter
+                    .findings
+                    .push(finding.in_part(name.as_str()).at(offset));
             }
             self.catalog.add_size(id, size);
-            self.queue.push_back(Event::PartEnd(PartEnd { id, size, totals: None }));
+            self.queue.push_back(Event::PartEnd(PartEnd {
+                id,
+                size,
+                totals: None,
+            }));
         }
         Ok(())
     }
 
     /// Hands on the content gathered so far.
     fn pass_on(&mut self, last: bool) -> Result<()> {
-        let Some(part) = &mut self.part else { return Ok(()) };
+        let Some(part) = &mut self.part else {
+            return Ok(());
+        };
         let bytes = match &mut part.content {
             Content::Binary(decoder) => decoder.take(&mut self.arena, last)?,
             _ => self.xml.split().freeze(),
@@ -416,7 +488,11 @@ impl FlatDecoder {
     }
 
     fn inflate(&mut self, mut deflated: Bytes) -> Result<()> {
-        let Some(ended) = self.part.as_mut().and_then(|part| part.deflate_ended.as_mut()) else {
+        let Some(ended) = self
+            .part
+            .as_mut()
+            .and_then(|part| part.deflate_ended.as_mut())
+        else {
             return Ok(());
         };
         if *ended {
@@ -434,11 +510,14 @@ impl FlatDecoder {
     }
 
     fn deliver(&mut self, bytes: Bytes) -> Result<()> {
-        let Some(part) = self.part.as_mut().filter(|_| !bytes.is_empty()) else { return Ok(()) };
+        let Some(part) = self.part.as_mut().filter(|_| !bytes.is_empty()) else {
+            return Ok(());
+        };
         part.size += bytes.len() as u64;
         self.produced += bytes.len() as u64;
         self.queue.push_back(Event::Data { id: part.id, bytes });
-        self.limits.check_inflation(self.produced, self.input.offset())
+        self.limits
+            .check_inflation(self.produced, self.input.offset())
     }
 }
 
@@ -457,7 +536,9 @@ fn copy_tag<'a>(
             uri,
         );
     }
-    [name, &added, rest].iter().for_each(|text| out.extend_from_slice(text.as_bytes()));
+    [name, &added, rest]
+        .iter()
+        .for_each(|text| out.extend_from_slice(text.as_bytes()));
 }
 
 fn structure(message: &str) -> Error {

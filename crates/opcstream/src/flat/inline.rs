@@ -13,7 +13,9 @@ const WRAPPER_BYTES: u64 = 1024;
 /// Whether parts of this type may go inline. Word wants these two kinds of XML as binary.
 pub(super) fn suits_inline(media_type: &MediaType) -> bool {
     // Inline text becomes UTF-8, which would belie any other charset.
-    media_type.parameter("charset").is_none_or(|charset| charset.eq_ignore_ascii_case("utf-8"))
+    media_type
+        .parameter("charset")
+        .is_none_or(|charset| charset.eq_ignore_ascii_case("utf-8"))
         && media_type.is_xml()
         && !media_type.is("image/svg+xml")
         && !media_type.is("application/xhtml+xml")
@@ -28,9 +30,14 @@ pub(super) struct InlineCheck {
 
 impl InlineCheck {
     pub(super) fn new(limits: &Limits) -> Self {
-        let room = limits.get(Limit::FlatTagBytes).saturating_sub(WRAPPER_BYTES);
+        let room = limits
+            .get(Limit::FlatTagBytes)
+            .saturating_sub(WRAPPER_BYTES);
         Self {
-            lexer: Lexer::new(&limits.clone().with(Limit::FlatTagBytes, room), Limit::FlatTagBytes),
+            lexer: Lexer::new(
+                &limits.clone().with(Limit::FlatTagBytes, room),
+                Limit::FlatTagBytes,
+            ),
             start: None,
         }
     }
@@ -50,7 +57,10 @@ impl InlineCheck {
     /// The part's text, if all of it can go inline.
     pub(super) fn finish(mut self) -> Option<InlineText> {
         self.lexer.close();
-        self.run().then(|| InlineText { decoder: Decoder::new(), skip: self.start.unwrap_or(0) })
+        self.run().then(|| InlineText {
+            decoder: Decoder::new(),
+            skip: self.start.unwrap_or(0),
+        })
     }
 
     fn run(&mut self) -> bool {
@@ -74,10 +84,15 @@ impl InlineCheck {
         match token {
             Token::Declaration => {
                 lexer.declaration_flaw().is_none()
-                    && lexer.declared_encoding().is_none_or(|(_, truthful)| truthful)
+                    && lexer
+                        .declared_encoding()
+                        .is_none_or(|(_, truthful)| truthful)
             }
             Token::Start => {
-                lexer.scope().declared_here().all(|(_, uri)| uri != namespace::FLAT)
+                lexer
+                    .scope()
+                    .declared_here()
+                    .all(|(_, uri)| uri != namespace::FLAT)
                     && is_portable_tag(lexer)
             }
             Token::Other => is_portable_markup(lexer.raw()),

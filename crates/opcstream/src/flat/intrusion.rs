@@ -24,7 +24,10 @@ impl Intrusion {
     /// Whether a tag that does not use the wrapper's prefix still needs a [look](Self::look_at).
     #[inline]
     pub(super) fn is_possible(&mut self, lexer: &Lexer) -> bool {
-        self.has_alias |= lexer.scope().declared_here().any(|(_, uri)| uri == namespace::FLAT);
+        self.has_alias |= lexer
+            .scope()
+            .declared_here()
+            .any(|(_, uri)| uri == namespace::FLAT);
         self.has_alias
     }
 
@@ -33,7 +36,9 @@ impl Intrusion {
         if self.first.is_some() {
             return;
         }
-        let attributes = lexer.attributes().map(|found| (found.namespace, found.local));
+        let attributes = lexer
+            .attributes()
+            .map(|found| (found.namespace, found.local));
         let mut names = [lexer.name()].into_iter().chain(attributes);
         if let Some((_, local)) = names.find(|&(uri, _)| uri == namespace::FLAT) {
             let message = format!("pkg:{} may not stand inside pkg:xmlData", Shown(local));

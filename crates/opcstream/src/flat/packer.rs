@@ -45,8 +45,17 @@ struct Lane {
 
 impl Lane {
     fn bytes_held(&self) -> u64 {
-        let check = if let Form::Checking(check) = &self.form { check.bytes_held() } else { 0 };
-        LANE_COST + check + self.relationships.as_ref().map_or(0, |parser| parser.bytes_held())
+        let check = if let Form::Checking(check) = &self.form {
+            check.bytes_held()
+        } else {
+            0
+        };
+        LANE_COST
+            + check
+            + self
+                .relationships
+                .as_ref()
+                .map_or(0, |parser| parser.bytes_held())
     }
 }
 
@@ -99,8 +108,12 @@ impl FlatPacker {
 
     /// Queues a part for output once its tag can be written.
     fn review(&mut self, id: PartId) {
-        let Some(lane) = self.lanes.get_mut(&id).filter(|lane| !lane.queued) else { return };
-        let Some(media_type) = &lane.media_type else { return };
+        let Some(lane) = self.lanes.get_mut(&id).filter(|lane| !lane.queued) else {
+            return;
+        };
+        let Some(media_type) = &lane.media_type else {
+            return;
+        };
         if !suits_inline(media_type) {
             lane.form = Form::Binary;
         }
@@ -145,14 +158,25 @@ impl FlatPacker {
     fn open_next(&mut self, out: &mut Rope) -> Option<usize> {
         let id = self.ready.pop_front()?;
         let lane = self.lanes.get_mut(&id)?;
-        if self.alt_chunks.contains(&PartName::from_valid(lane.spec.name.clone())) {
+        if self
+            .alt_chunks
+            .contains(&PartName::from_valid(lane.spec.name.clone()))
+        {
             lane.form = Form::Binary;
         }
         let mut tag = String::from("<pkg:part");
         let spelt = lane.spec.spelling.text();
-        let name = if check_text(spelt).is_ok() { spelt } else { &lane.spec.name };
+        let name = if check_text(spelt).is_ok() {
+            spelt
+        } else {
+            &lane.spec.name
+        };
         push_attribute(&mut tag, "pkg:name", name);
-        push_attribute(&mut tag, "pkg:contentType", lane.media_type.as_ref()?.as_str());
+        push_attribute(
+            &mut tag,
+            "pkg:contentType",
+            lane.media_type.as_ref()?.as_str(),
+        );
         if let Some(hint) = lane.spec.growth_hint {
             push_attribute(&mut tag, "pkg:padding", &hint.to_string());
         }
@@ -170,7 +194,9 @@ impl FlatPacker {
     }
 
     fn step(&mut self, out: &mut Rope) -> Result<Option<usize>> {
-        let Some(kind) = self.kind else { return Ok(None) };
+        let Some(kind) = self.kind else {
+            return Ok(None);
+        };
         if !std::mem::replace(&mut self.head_written, true) {
             let instruction = match kind {
                 Some(PackageKind::Docx) => "<?mso-application progid=\"Word.Document\"?>\r\n",
@@ -185,7 +211,9 @@ impl FlatPacker {
                 .as_bytes(),
             );
         }
-        let Some((id, lane)) = self.active.and_then(|id| Some((id, self.lanes.get_mut(&id)?)))
+        let Some((id, lane)) = self
+            .active
+            .and_then(|id| Some((id, self.lanes.get_mut(&id)?)))
         else {
             let opened = self.open_next(out);
             if opened.is_none() && std::mem::take(&mut self.finishing) {
@@ -200,9 +228,10 @@ impl FlatPacker {
         }
         let (text, close) = match &mut lane.form {
             Form::Inline(text) => (text.convert(&bytes, last)?, "</pkg:xmlData></pkg:part>"),
-            _ => {
-                (self.base64.encode(&bytes, last, &mut self.arena), "</pkg:binaryData></pkg:part>")
-            }
+            _ => (
+                self.base64.encode(&bytes, last, &mut self.arena),
+                "</pkg:binaryData></pkg:part>",
+            ),
         };
         out.push(text);
         if last {
@@ -227,8 +256,9 @@ impl Packer for FlatPacker {
     fn start(&mut self, id: PartId, spec: Spec) {
         let source = is_relationships(&spec.name)
             .then(|| Source::of_relationships_part(&PartName::from_valid(spec.name.clone())));
-        let relationships =
-            source.flatten().map(|source| Box::new(RelationshipsParser::new(source, &self.limits)));
+        let relationships = source
+            .flatten()
+            .map(|source| Box::new(RelationshipsParser::new(source, &self.limits)));
         let form = if self.exact {
             Form::Binary
         } else {
@@ -253,31 +283,42 @@ impl Packer for FlatPacker {
         let Some(media_type) = media_type else {
             self.retire(id);
             let message = "the item is not a part, so Flat OPC has no place for it";
-            return self.dropped.push(Finding::new(Code::ContentDropped, message).in_part(name));
+            return self
+                .dropped
+                .push(Finding::new(Code::ContentDropped, message).in_part(name));
         };
         self.signed |= media_type.is(known::SIGNATURE_MEDIA_TYPE);
         if self.kind.is_none() {
             self.kind = PackageKind::of_office_main_part(media_type).map(Some);
         }
-        self.lanes.entry(id).and_modify(|lane| lane.media_type = Some(media_type.clone()));
+        self.lanes
+            .entry(id)
+            .and_modify(|lane| lane.media_type = Some(media_type.clone()));
         self.review(id);
     }
 
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
-        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
-        lane.data.push(&bytes).map_err(|error| error.in_part(&lane.spec.name))?;
+        let Some(lane) = self.lanes.get_mut(&id) else {
+            return Ok(());
+        };
+        lane.data
+            .push(&bytes)
+            .map_err(|error| error.in_part(&lane.spec.name))?;
         if let Form::Checking(check) = &mut lane.form
             && !check.feed(&bytes)
         {
             lane.form = Form::Binary;
         }
-        lane.relationships.take_if(|parser| parser.feed(&bytes).is_err());
+        lane.relationships
+            .take_if(|parser| parser.feed(&bytes).is_err());
         self.review(id);
         self.account(id)
     }
 
     fn end(&mut self, id: PartId, _: Option<Totals>) -> Result<()> {
-        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        let Some(lane) = self.lanes.get_mut(&id) else {
+            return Ok(());
+        };
         lane.ended = true;
         if let Form::Checking(check) = std::mem::replace(&mut lane.form, Form::Binary) {
             lane.form = check.finish().map_or(Form::Binary, Form::Inline);
@@ -296,11 +337,19 @@ impl Packer for FlatPacker {
     fn finish(&mut self, findings: &mut Findings) {
         self.finishing = true;
         self.kind.get_or_insert(None);
-        self.lanes.keys().copied().collect::<Vec<_>>().into_iter().for_each(|id| self.review(id));
+        self.lanes
+            .keys()
+            .copied()
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|id| self.review(id));
         findings.absorb(&self.dropped, |finding| finding);
         if self.signed
             && (self.any_inline
-                || self.lanes.values().any(|lane| matches!(lane.form, Form::Inline(_))))
+                || self
+                    .lanes
+                    .values()
+                    .any(|lane| matches!(lane.form, Form::Inline(_))))
         {
             let message = "the package is signed, and inline XML does not keep the exact bytes that a signature covers";
             findings.push(Finding::new(Code::SignatureBroken, message));
@@ -308,6 +357,9 @@ impl Packer for FlatPacker {
     }
 
     fn pump(&mut self, _: &mut Context<'_>, out: &mut Rope, _: Wait) -> Poll<Result<Pumped>> {
-        Poll::Ready(self.step(out).map(|work| work.map_or(Pumped::Idle, Pumped::Busy)))
+        Poll::Ready(
+            self.step(out)
+                .map(|work| work.map_or(Pumped::Idle, Pumped::Busy)),
+        )
     }
 }

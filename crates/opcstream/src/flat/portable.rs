@@ -24,8 +24,13 @@ pub(super) fn is_portable_tag(lexer: &Lexer) -> bool {
 
 /// The same for a comment, an instruction or a CDATA delimiter.
 pub(super) fn is_portable_markup(raw: &str) -> bool {
-    let Some(instruction) = raw.strip_prefix("<?") else { return true };
-    instruction.split([' ', '\t', '\r', '\n', '?']).next().is_some_and(is_portable_name)
+    let Some(instruction) = raw.strip_prefix("<?") else {
+        return true;
+    };
+    instruction
+        .split([' ', '\t', '\r', '\n', '?'])
+        .next()
+        .is_some_and(is_portable_name)
 }
 
 /// expat keeps to the name characters of XML's fourth edition. These are its commonest letters.
@@ -42,7 +47,9 @@ fn is_portable_name(name: &str) -> bool {
 /// libxml2 wants a URI reference, and a port that is a number.
 #[cold]
 fn is_portable_namespace(uri: &str) -> bool {
-    let Ok(parsed) = UriRef::parse(uri) else { return false };
+    let Ok(parsed) = UriRef::parse(uri) else {
+        return false;
+    };
     let port = parsed.authority().and_then(|authority| authority.port());
     port.is_none_or(|port| port.as_str().parse::<u16>().is_ok())
 }

@@ -109,7 +109,11 @@ pub enum Event {
 
 impl Event {
     pub(crate) fn data(id: PartId, is_part: bool, bytes: Bytes) -> Self {
-        if is_part { Self::Data { id, bytes } } else { Self::OtherData { id, bytes } }
+        if is_part {
+            Self::Data { id, bytes }
+        } else {
+            Self::OtherData { id, bytes }
+        }
     }
 
     /// The part or other item that the event is about.
@@ -163,11 +167,23 @@ impl Storage {
     }
 
     pub(crate) fn has_deflated(self) -> bool {
-        matches!(self, Self::Item { with_deflated: true, .. })
+        matches!(
+            self,
+            Self::Item {
+                with_deflated: true,
+                ..
+            }
+        )
     }
 
     pub(crate) fn is_stored(self) -> bool {
-        matches!(self, Self::Item { method: Method::Stored, .. })
+        matches!(
+            self,
+            Self::Item {
+                method: Method::Stored,
+                ..
+            }
+        )
     }
 }
 
@@ -219,7 +235,9 @@ impl PartInfo {
 
     /// The name as it is stored, with a slash in front and without the suffix of a piece.
     pub fn item_name(&self) -> &str {
-        self.spelling.as_ref().map_or(self.name.as_str(), |spelling| spelling.text())
+        self.spelling
+            .as_ref()
+            .map_or(self.name.as_str(), |spelling| spelling.text())
     }
 
     /// The media type, if the package has settled it by now.

@@ -27,7 +27,12 @@ struct Lane {
 
 impl Lane {
     fn new(spec: Spec) -> Self {
-        Self { spec, held: Rope::default(), pieces: 0, uncut: None }
+        Self {
+            spec,
+            held: Rope::default(),
+            pieces: 0,
+            uncut: None,
+        }
     }
 
     fn can_be_cut(&self) -> bool {
@@ -38,7 +43,10 @@ impl Lane {
     fn send(&mut self, encoder: &mut Encoder, length: usize, last: bool, totals: Option<Totals>) {
         let mut item = self.spec.item();
         if !last || self.pieces > 0 {
-            let suffix = PieceSuffix { number: self.pieces, last };
+            let suffix = PieceSuffix {
+                number: self.pieces,
+                last,
+            };
             item.name = Spelling::new(suffix.item_name(self.spec.spelling.text()));
         }
         (self.pieces, self.spec.growth_hint) = (self.pieces + 1, None);
@@ -112,7 +120,13 @@ impl Packer for InterleavedPacker {
         let item = spec.spelling.text();
         let can_be_part = flaw(item).is_none() || PartName::mend(item).is_ok();
         let uncut = (!can_be_part || is_finder_twin(item)).then(|| self.spool.stash());
-        self.lanes.insert(id, Lane { uncut, ..Lane::new(spec) });
+        self.lanes.insert(
+            id,
+            Lane {
+                uncut,
+                ..Lane::new(spec)
+            },
+        );
     }
 
     fn set_type(&mut self, _: PartId, name: &str, media_type: Option<&MediaType>) {
@@ -134,7 +148,9 @@ impl Packer for InterleavedPacker {
 
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
         let crowded = self.lanes.len() > HELD_PARTS;
-        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        let Some(lane) = self.lanes.get_mut(&id) else {
+            return Ok(());
+        };
         if let (Some(stash), Coding::Encode(..)) = (&mut lane.uncut, lane.spec.coding) {
             return stash.push(&bytes);
         }
@@ -154,12 +170,19 @@ impl Packer for InterleavedPacker {
 
     fn end(&mut self, id: PartId, totals: Option<Totals>) -> Result<()> {
         self.send_types();
-        let Some(mut lane) = self.lanes.remove(&id) else { return Ok(()) };
+        let Some(mut lane) = self.lanes.remove(&id) else {
+            return Ok(());
+        };
         self.held -= lane.held.len();
-        match lane.uncut.take().filter(|_| matches!(lane.spec.coding, Coding::Encode(..))) {
+        match lane
+            .uncut
+            .take()
+            .filter(|_| matches!(lane.spec.coding, Coding::Encode(..)))
+        {
             None => lane.send(&mut self.encoder, usize::MAX, true, totals),
             Some(stash) if stash.len() <= BLOCK as u64 => {
-                self.encoder.whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), None)
+                self.encoder
+                    .whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), None)
             }
             Some(stash) => {
                 lane.spec.large = Encoder::may_need_zip64(stash.len());
@@ -172,8 +195,12 @@ impl Packer for InterleavedPacker {
 
     fn flush(&mut self) -> Result<()> {
         self.send_types();
-        let due: Vec<_> =
-            self.lanes.iter().filter(|(_, lane)| lane.can_be_cut()).map(|(&id, _)| id).collect();
+        let due: Vec<_> = self
+            .lanes
+            .iter()
+            .filter(|(_, lane)| lane.can_be_cut())
+            .map(|(&id, _)| id)
+            .collect();
         due.into_iter().for_each(|id| self.send_piece(id));
         Ok(())
     }

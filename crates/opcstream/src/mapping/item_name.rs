@@ -39,9 +39,15 @@ impl ItemName {
     pub fn new(name: &str) -> Result<Self> {
         let text = mend_slashes(name);
         if text.ends_with('/') || text.contains(|c: char| c.is_ascii_control()) {
-            return Err(Error::usage(format!("\"{}\" is no name of a file", Shown(name))));
+            return Err(Error::usage(format!(
+                "\"{}\" is no name of a file",
+                Shown(name)
+            )));
         }
-        Ok(Self { key: key_of(&text), text: text.into() })
+        Ok(Self {
+            key: key_of(&text),
+            text: text.into(),
+        })
     }
 
     /// The name as it was given, with one slash in front.
@@ -51,7 +57,9 @@ impl ItemName {
 
     /// The name that an item of this name has as a part, if it can be one.
     pub fn part_name(&self) -> Option<PartName> {
-        PartName::mend(&self.text).ok().filter(|_| !role::is_finder_twin(&self.text))
+        PartName::mend(&self.text)
+            .ok()
+            .filter(|_| !role::is_finder_twin(&self.text))
     }
 
     /// Whether this is the name of an item that is stored as `item`.
@@ -102,7 +110,9 @@ impl ItemName {
                     format!("the package has no part {name}, nor another item of that name");
                 Err(Error::call(ErrorKind::NotFound, message))
             }
-            _ => Err(Error::usage(format!("several items decode to {name}; give one as stored"))),
+            _ => Err(Error::usage(format!(
+                "several items decode to {name}; give one as stored"
+            ))),
         }
     }
 }
@@ -113,12 +123,17 @@ pub(crate) fn key_of(item: &str) -> PartName {
 
 /// A stored name with every escape decoded, in lower case.
 pub(crate) fn decoded(item: &str) -> Vec<u8> {
-    percent_decode_str(&mend_slashes(item)).map(|byte| byte.to_ascii_lowercase()).collect()
+    percent_decode_str(&mend_slashes(item))
+        .map(|byte| byte.to_ascii_lowercase())
+        .collect()
 }
 
 impl From<PartName> for ItemName {
     fn from(name: PartName) -> Self {
-        Self { text: name.shared().clone(), key: name }
+        Self {
+            text: name.shared().clone(),
+            key: name,
+        }
     }
 }
 

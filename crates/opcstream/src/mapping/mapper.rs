@@ -56,7 +56,12 @@ impl Mapper {
             types: MediaTypesParser::new(limits),
             kept: None,
             reporter: Reporter::new(limits, profile),
-            current: Current { id: PartId::MEDIA_TYPES, offset: 0, piece: None, parked: None },
+            current: Current {
+                id: PartId::MEDIA_TYPES,
+                offset: 0,
+                piece: None,
+                parked: None,
+            },
             parked: HashMap::new(),
             queue: VecDeque::new(),
             backlog: None,
@@ -96,23 +101,39 @@ impl Mapper {
                 let mut untyped = untyped.filter(|&id| {
                     self.catalog.begun_as_part(id) && self.catalog.media_type(id).is_none()
                 });
-                let Some(id) = untyped.next() else { return Ok(None) };
+                let Some(id) = untyped.next() else {
+                    return Ok(None);
+                };
                 self.backlog = Some(Backlog::Settle(positions));
                 self.catalog.settle(id, None, &mut self.reporter.findings);
                 Ok(Some(self.type_event(id)))
             }
-            Some(Backlog::Release { id, mut numbers, completes }) => {
-                let Some(stash) =
-                    self.parked.get_mut(&(id, numbers.start)).filter(|_| !numbers.is_empty())
+            Some(Backlog::Release {
+                id,
+                mut numbers,
+                completes,
+            }) => {
+                let Some(stash) = self
+                    .parked
+                    .get_mut(&(id, numbers.start))
+                    .filter(|_| !numbers.is_empty())
                 else {
-                    return if completes { self.complete(id, Totals::default()) } else { Ok(None) };
+                    return if completes {
+                        self.complete(id, Totals::default())
+                    } else {
+                        Ok(None)
+                    };
                 };
                 let bytes = stash.pop()?;
                 if bytes.is_none() {
                     self.parked.remove(&(id, numbers.start));
                     numbers.start += 1;
                 }
-                self.backlog = Some(Backlog::Release { id, numbers, completes });
+                self.backlog = Some(Backlog::Release {
+                    id,
+                    numbers,
+                    completes,
+                });
                 bytes.map_or(Ok(None), |bytes| self.deliver(id, bytes))
             }
         }
@@ -130,9 +151,11 @@ impl Mapper {
                     .map_err(|error| error.in_part(self.catalog.name(id))),
                 None => self.deliver(id, bytes),
             },
-            ZipEvent::Deflated(bytes) if id == PartId::MEDIA_TYPES => {
-                self.kept.as_mut().map_or(Ok(()), |kept| kept.push_deflated(&bytes)).map(|()| None)
-            }
+            ZipEvent::Deflated(bytes) if id == PartId::MEDIA_TYPES => self
+                .kept
+                .as_mut()
+                .map_or(Ok(()), |kept| kept.push_deflated(&bytes))
+                .map(|()| None),
             ZipEvent::Deflated(bytes) => Ok(self.catalog.deflated_event(id, bytes)),
             ZipEvent::Listed(item, listing) => self.catalog.list(&item, listing).map(|()| None),
             ZipEvent::End(totals) => self.end(totals),
@@ -144,8 +167,9 @@ impl Mapper {
             ZipEvent::Done => {
                 let catalog =
                     std::mem::replace(&mut self.catalog, Catalog::new(&Limits::default()));
-                self.backlog =
-                    Some(Backlog::Conclude(self.reporter.conclude(catalog, Format::Zip)));
+                self.backlog = Some(Backlog::Conclude(
+                    self.reporter.conclude(catalog, Format::Zip),
+                ));
                 Ok(None)
             }
         }
@@ -186,15 +210,25 @@ impl Mapper {
             kept.start(item, &self.catalog);
         }
         self.reporter.check()?;
-        let parked = piece.as_ref().is_some_and(|piece| !piece.in_turn).then(|| self.spool.stash());
-        self.current = Current { id, offset: item.offset, piece, parked };
+        let parked = piece
+            .as_ref()
+            .is_some_and(|piece| !piece.in_turn)
+            .then(|| self.spool.stash());
+        self.current = Current {
+            id,
+            offset: item.offset,
+            piece,
+            parked,
+        };
         Ok(begins.then(|| self.catalog.start_event(id, item)))
     }
 
     #[inline]
     fn deliver(&mut self, id: PartId, bytes: Bytes) -> Result<Option<Event>> {
         if id == PartId::MEDIA_TYPES {
-            let fed = self.types.feed(&bytes, &mut self.catalog, &mut self.reporter.findings);
+            let fed = self
+                .types
+                .feed(&bytes, &mut self.catalog, &mut self.reporter.findings);
             fed.map_err(|error| error.at(self.current.offset))?;
             if let Some(kept) = &mut self.kept {
                 kept.push_data(&bytes)?;
@@ -206,7 +240,10 @@ impl Mapper {
             return Ok(None);
         }
         if self.catalog.is_folder(id) {
-            return Err(folder_with_content(self.catalog.name(id), self.current.offset));
+            return Err(folder_with_content(
+                self.catalog.name(id),
+                self.current.offset,
+            ));
         }
         Ok(Some(Event::data(id, self.catalog.begun_as_part(id), bytes)))
     }
@@ -215,7 +252,9 @@ impl Mapper {
     fn end(&mut self, totals: Totals) -> Result<Option<Event>> {
         let id = self.current.id;
         self.catalog.add_size(id, totals.size);
-        let Some(piece) = self.current.piece.take() else { return self.complete(id, totals) };
+        let Some(piece) = self.current.piece.take() else {
+            return self.complete(id, totals);
+        };
         match self.current.parked.take() {
             Some(stash) => drop(self.parked.insert((id, piece.number), stash)),
             None if piece.releases.is_empty() && !piece.completes => {}
@@ -238,7 +277,8 @@ impl Mapper {
         self.types
             .finish(&mut self.catalog, &mut self.reporter.findings)
             .map_err(|error| error.at(self.current.offset))?;
-        self.queue.extend(self.kept.take().map(|kept| kept.into_event(totals)));
+        self.queue
+            .extend(self.kept.take().map(|kept| kept.into_event(totals)));
         self.backlog = Some(Backlog::Settle(0..self.catalog.order.len()));
         Ok(None)
     }
@@ -246,20 +286,30 @@ impl Mapper {
     fn type_event(&self, id: PartId) -> Event {
         let name = PartName::from_valid(self.catalog.name(id).clone());
         match self.catalog.media_type(id) {
-            Some(media_type) => Event::MediaType { id, name, media_type: media_type.clone() },
+            Some(media_type) => Event::MediaType {
+                id,
+                name,
+                media_type: media_type.clone(),
+            },
             None => Event::NotAPart { id, name },
         }
     }
 }
 
 pub(crate) fn folder_with_content(name: &str, offset: u64) -> Error {
-    Error::new(Code::NotAFile, "the item is named as a folder, but has content")
-        .in_part(name)
-        .at(offset)
+    Error::new(
+        Code::NotAFile,
+        "the item is named as a folder, but has content",
+    )
+    .in_part(name)
+    .at(offset)
 }
 
 pub(crate) fn misplaced_growth_hint(item: &ItemStart) -> Finding {
-    Finding::new(Code::MisplacedGrowthHint, "a piece other than the first has a growth hint")
-        .in_part(item.name.text())
-        .at(item.offset)
+    Finding::new(
+        Code::MisplacedGrowthHint,
+        "a piece other than the first has a growth hint",
+    )
+    .in_part(item.name.text())
+    .at(item.offset)
 }

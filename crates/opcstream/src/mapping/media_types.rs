@@ -67,7 +67,10 @@ impl MediaTypesParser {
             findings: Findings::new(limits),
             settled: Vec::new(),
         };
-        Self { document: Document::new(limits), state }
+        Self {
+            document: Document::new(limits),
+            state,
+        }
     }
 
     /// Parses a whole stream into `catalog`, without its findings.
@@ -84,20 +87,30 @@ impl MediaTypesParser {
         catalog: &mut Catalog,
         findings: &mut Findings,
     ) -> Result<()> {
-        let fed = self.document.feed(bytes, &mut Entries { state: &mut self.state, catalog });
+        let fed = self.document.feed(
+            bytes,
+            &mut Entries {
+                state: &mut self.state,
+                catalog,
+            },
+        );
         self.hand_over(fed, findings)
     }
 
     pub(crate) fn finish(&mut self, catalog: &mut Catalog, findings: &mut Findings) -> Result<()> {
-        let finished = self.document.finish(&mut Entries { state: &mut self.state, catalog });
+        let finished = self.document.finish(&mut Entries {
+            state: &mut self.state,
+            catalog,
+        });
         catalog.close_types();
         self.hand_over(finished, findings)
     }
 
     fn hand_over(&mut self, outcome: Result<()>, findings: &mut Findings) -> Result<()> {
         if !self.state.findings.is_empty() {
-            findings
-                .absorb(&self.state.findings.take(), |finding| finding.in_part(MEDIA_TYPES_NAME));
+            findings.absorb(&self.state.findings.take(), |finding| {
+                finding.in_part(MEDIA_TYPES_NAME)
+            });
         }
         // Without its types, no part of the package has a sure meaning.
         outcome.map_err(|error: Error| error.in_part(MEDIA_TYPES_NAME).fatal())
@@ -131,25 +144,40 @@ impl Entries<'_> {
             let empty_name = key == "PartName"
                 && element.attributes().any(|found| found.local == key)
                 && value.trim().is_empty();
-            let missing = if value.trim().is_empty() { key } else { "ContentType" };
+            let missing = if value.trim().is_empty() {
+                key
+            } else {
+                "ContentType"
+            };
             self.flag(
                 if empty_name { Code::NameEmpty } else { code },
-                format!("the {} \"{}\" has no {missing}", element.local, Shown(&value)),
+                format!(
+                    "the {} \"{}\" has no {missing}",
+                    element.local,
+                    Shown(&value)
+                ),
             );
             return Ok(None);
         }
-        let media_type =
-            self.catalog.intern(&media_type, |finding| self.state.findings.push(finding))?;
+        let media_type = self
+            .catalog
+            .intern(&media_type, |finding| self.state.findings.push(finding))?;
         Ok(Some((value.into_owned(), media_type)))
     }
 
     fn default(&mut self, extension: &str, media_type: MediaType) -> Result<()> {
         let encoded = uri::normalize(extension.trim(), uri::is_path_char);
         if extension.starts_with('.') {
-            let message = format!("the extension \"{}\" is written with its dot", Shown(extension));
+            let message = format!(
+                "the extension \"{}\" is written with its dot",
+                Shown(extension)
+            );
             self.flag(Code::BadDefault, message);
         } else if encoded != extension || !super::media_types_writer::is_extension(extension) {
-            self.flag(Code::BadDefault, format!("\"{}\" is no valid extension", Shown(extension)));
+            self.flag(
+                Code::BadDefault,
+                format!("\"{}\" is no valid extension", Shown(extension)),
+            );
         }
         self.catalog
             .add_default(&encoded, media_type)?
@@ -159,7 +187,10 @@ impl Entries<'_> {
     }
 
     fn override_part(&mut self, name: &str, media_type: MediaType) -> Result<()> {
-        if name.trim_start_matches('/').eq_ignore_ascii_case(&MEDIA_TYPES_NAME[1..]) {
+        if name
+            .trim_start_matches('/')
+            .eq_ignore_ascii_case(&MEDIA_TYPES_NAME[1..])
+        {
             self.flag(
                 Code::OverrideForMediaTypes,
                 "an Override names the Media Types stream, which is no part".into(),
@@ -173,7 +204,10 @@ impl Entries<'_> {
         if let Some(flaw) = flaw {
             self.flag(flaw.code(), format!("in an Override, {}", flaw.message()));
         }
-        match name.map(|name| self.catalog.add_override(&name, media_type)).transpose()? {
+        match name
+            .map(|name| self.catalog.add_override(&name, media_type))
+            .transpose()?
+        {
             Some(Ok(id)) if self.catalog.begun_as_part(id) => self.state.settled.push(id),
             Some(Err(repeat)) => self.state.findings.push(repeat),
             _ => {}
@@ -184,7 +218,11 @@ impl Entries<'_> {
 
 impl Schema for Entries<'_> {
     fn start(&mut self, element: &Element<'_>) -> Result<bool> {
-        match (element.depth, element.namespace == self.state.namespace, element.local) {
+        match (
+            element.depth,
+            element.namespace == self.state.namespace,
+            element.local,
+        ) {
             (1, ..) => {
                 self.state.namespace = element.expect_root(
                     namespace::MEDIA_TYPES,

@@ -47,15 +47,22 @@ fn document<'a>(
         .iter()
         .map(|(extension, media_type)| entry("<Default", "Extension", extension, media_type))
         .collect();
-    let overrides = (0..).map(PartId).zip(&catalog.records).filter_map(move |(id, record)| {
-        let media_type = record.media_type.as_ref().filter(|_| is_listed(record))?;
-        let default = extension(&record.name)
-            .and_then(|extension| defaults.get(&extension.to_ascii_lowercase()));
-        default
-            .is_none_or(|default| default.as_str() != media_type.as_str())
-            .then(|| override_entry(&mend_slashes(catalog.item_name(id)), media_type))
-    });
-    [head()].into_iter().chain(listed).chain(overrides).chain([TAIL.into()])
+    let overrides = (0..)
+        .map(PartId)
+        .zip(&catalog.records)
+        .filter_map(move |(id, record)| {
+            let media_type = record.media_type.as_ref().filter(|_| is_listed(record))?;
+            let default = extension(&record.name)
+                .and_then(|extension| defaults.get(&extension.to_ascii_lowercase()));
+            default
+                .is_none_or(|default| default.as_str() != media_type.as_str())
+                .then(|| override_entry(&mend_slashes(catalog.item_name(id)), media_type))
+        });
+    [head()]
+        .into_iter()
+        .chain(listed)
+        .chain(overrides)
+        .chain([TAIL.into()])
 }
 
 /// The stream for types that were declared up front, entry by entry.
@@ -79,11 +86,17 @@ pub(crate) fn planned_entries(catalog: &Catalog) -> impl Iterator<Item = String>
     };
     let lower_extension = |record: &Record| extension(&record.name).map(str::to_ascii_lowercase);
     // A Default for these would turn an item that is no part into one.
-    let barred: HashSet<_> =
-        items().filter(|record| record.media_type.is_none()).filter_map(lower_extension).collect();
-    let declared = catalog.types.defaults().filter(|(extension, _)| is_extension(extension));
-    let mut defaults: BTreeMap<_, _> =
-        declared.map(|(extension, media_type)| (extension.to_owned(), media_type)).collect();
+    let barred: HashSet<_> = items()
+        .filter(|record| record.media_type.is_none())
+        .filter_map(lower_extension)
+        .collect();
+    let declared = catalog
+        .types
+        .defaults()
+        .filter(|(extension, _)| is_extension(extension));
+    let mut defaults: BTreeMap<_, _> = declared
+        .map(|(extension, media_type)| (extension.to_owned(), media_type))
+        .collect();
     for record in items() {
         let (Some(extension), Some(media_type)) = (lower_extension(record), &record.media_type)
         else {

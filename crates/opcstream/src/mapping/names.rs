@@ -41,11 +41,14 @@ fn spread(hash: u32) -> u64 {
 /// before, so a deep name is not hashed once for each level.
 fn prefix_hashes(state: &mut impl Hasher, name: &str) -> impl Iterator<Item = (u32, u32)> {
     let mut length = 0;
-    name.as_bytes().split(|&byte| byte == b'/').skip(1).map(move |segment| {
-        hash_folded(segment, state);
-        length += 1 + segment.len() as u32;
-        (length, state.finish() as u32)
-    })
+    name.as_bytes()
+        .split(|&byte| byte == b'/')
+        .skip(1)
+        .map(move |segment| {
+            hash_folded(segment, state);
+            length += 1 + segment.len() as u32;
+            (length, state.finish() as u32)
+        })
 }
 
 impl NameIndex {
@@ -69,7 +72,9 @@ impl NameIndex {
     ) -> Option<PartId> {
         self.find_hashed(
             name,
-            prefix_hashes(&mut self.hasher.build_hasher(), name).last()?.1,
+            prefix_hashes(&mut self.hasher.build_hasher(), name)
+                .last()?
+                .1,
             name_of,
         )
     }
@@ -81,13 +86,18 @@ impl NameIndex {
         name: &str,
         name_of: impl Fn(PartId) -> &'a str,
     ) -> Option<PartId> {
-        let (folder, file) =
-            name.split_at(name.bytes().rposition(|byte| byte == b'/').map_or(0, |slash| slash + 1));
+        let (folder, file) = name.split_at(
+            name.bytes()
+                .rposition(|byte| byte == b'/')
+                .map_or(0, |slash| slash + 1),
+        );
         if self.folder.0 != folder {
             let mut state = self.hasher.build_hasher();
             self.prefixes.clear();
-            self.prefixes
-                .extend(prefix_hashes(&mut state, folder.strip_suffix('/').unwrap_or(folder)));
+            self.prefixes.extend(prefix_hashes(
+                &mut state,
+                folder.strip_suffix('/').unwrap_or(folder),
+            ));
             self.prefixes.push((0, 0));
             folder.clone_into(&mut self.folder.0);
             (self.folder.1, self.folder_known) = (Some(state), false);
@@ -101,7 +111,8 @@ impl NameIndex {
     #[inline]
     pub(super) fn insert_selected(&mut self, id: PartId) {
         if let Some(&(_, hash)) = self.prefixes.last() {
-            self.names.insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
+            self.names
+                .insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
         }
     }
 
@@ -128,17 +139,22 @@ impl NameIndex {
         name_of: impl Fn(PartId) -> &'a str + Copy,
         is_part: impl Fn(PartId) -> bool,
     ) -> Result<usize, PartId> {
-        let Some((&whole, folders)) = self.prefixes.split_last() else { return Ok(0) };
+        let Some((&whole, folders)) = self.prefixes.split_last() else {
+            return Ok(0);
+        };
         if let Some(below) = self.folder(name, whole, name_of) {
             return Err(below);
         }
         let (folders, mut new) = (if self.folder_known { &[] } else { folders }, 0);
         // A known folder vouches for all those above it.
-        for &(length, hash) in
-            folders.iter().rev().take_while(|&&folder| self.folder(name, folder, name_of).is_none())
+        for &(length, hash) in folders
+            .iter()
+            .rev()
+            .take_while(|&&folder| self.folder(name, folder, name_of).is_none())
         {
-            if let Some(above) =
-                self.find_hashed(&name[..length as usize], hash, name_of).filter(|&id| is_part(id))
+            if let Some(above) = self
+                .find_hashed(&name[..length as usize], hash, name_of)
+                .filter(|&id| is_part(id))
             {
                 return Err(above);
             }
@@ -153,7 +169,9 @@ impl NameIndex {
         self.folder_known = true;
         for &(length, hash) in self.prefixes.iter().rev().skip(1).take(count) {
             self.folders
-                .insert_unique(spread(hash), Slot { hash, id, length }, |slot| spread(slot.hash));
+                .insert_unique(spread(hash), Slot { hash, id, length }, |slot| {
+                    spread(slot.hash)
+                });
         }
     }
 }

@@ -6,7 +6,11 @@ use crate::model::name::part_name::strip_suffix_any_case;
 
 /// The finding for an archive whose items have these names.
 pub(super) fn explain<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Finding {
-    if let Some(folder) = names.clone().filter_map(wrapping_folder).min_by_key(|it| it.len()) {
+    if let Some(folder) = names
+        .clone()
+        .filter_map(wrapping_folder)
+        .min_by_key(|it| it.len())
+    {
         let message = format!(
             "the package is wrapped in the folder \"{}\": its [Content_Types].xml is not at the root",
             Shown(&folder)

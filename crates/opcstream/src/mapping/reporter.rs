@@ -17,7 +17,11 @@ impl Reporter {
 
     /// A reporter that has yet to report `findings`.
     pub(crate) fn resuming(findings: Findings, profile: Profile) -> Self {
-        Self { findings, reported: 0, profile }
+        Self {
+            findings,
+            reported: 0,
+            profile,
+        }
     }
 
     /// Fails if the profile refuses a finding that has not been reported yet.
@@ -37,7 +41,9 @@ impl Reporter {
 
     #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<Event>> {
-        let Some(finding) = self.findings.as_slice().get(self.reported) else { return Ok(None) };
+        let Some(finding) = self.findings.as_slice().get(self.reported) else {
+            return Ok(None);
+        };
         self.reported += 1;
         match self.profile.refuses(finding.severity()) {
             true => Err(finding.clone().into()),
@@ -48,7 +54,10 @@ impl Reporter {
     /// Adds the findings that take the whole package to see, and sums it up.
     pub(crate) fn conclude(&mut self, catalog: Catalog, format: Format) -> Summary {
         for name in catalog.absent_overrides() {
-            let message = format!("an Override names {}, but there is no such part", Shown(name));
+            let message = format!(
+                "an Override names {}, but there is no such part",
+                Shown(name)
+            );
             self.findings.push(
                 Finding::new(Code::OverrideWithoutPart, message).in_part(known::MEDIA_TYPES_NAME),
             );

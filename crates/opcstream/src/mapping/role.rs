@@ -20,7 +20,12 @@ impl PieceSuffix {
     pub(super) const LONGEST: usize = "/[4294967295].last.piece".len();
 
     pub(super) fn item_name(self, part: &str) -> Arc<str> {
-        format!("{part}/[{}]{}.piece", self.number, if self.last { ".last" } else { "" }).into()
+        format!(
+            "{part}/[{}]{}.piece",
+            self.number,
+            if self.last { ".last" } else { "" }
+        )
+        .into()
     }
 }
 
@@ -43,10 +48,16 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
     }
     let mut report = |finding: Finding| findings.push(finding.in_part(item).at(offset));
     if item.ends_with(['/', '\\']) {
-        return Role::Other { kind: OtherKind::Folder, key: item.clone() };
+        return Role::Other {
+            kind: OtherKind::Folder,
+            key: item.clone(),
+        };
     }
     if is_finder_twin(item) {
-        return Role::Other { kind: OtherKind::FinderTwin, key: key_of(item) };
+        return Role::Other {
+            kind: OtherKind::FinderTwin,
+            key: key_of(item),
+        };
     }
     let (prefix, piece) = split_piece(item, &mut report)
         .map_or((&**item, None), |(prefix, piece)| (prefix, Some(piece)));
@@ -65,7 +76,10 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
     match PartName::mend_noting(prefix) {
         Ok((name, finding)) => {
             report(finding.unwrap_or_else(|| {
-                Finding::new(Code::NameNotAscii, "the item's name is not percent-encoded ASCII")
+                Finding::new(
+                    Code::NameNotAscii,
+                    "the item's name is not percent-encoded ASCII",
+                )
             }));
             Role::Part(name.shared().clone(), piece)
         }
@@ -74,8 +88,16 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
             let fault = PartName::mend(&without_brackets(item))
                 .err()
                 .or((!item.starts_with("/[")).then_some(error));
-            fault.as_ref().and_then(Error::finding).cloned().into_iter().for_each(report);
-            Role::Other { kind: OtherKind::NoPartName, key: key_of(item) }
+            fault
+                .as_ref()
+                .and_then(Error::finding)
+                .cloned()
+                .into_iter()
+                .for_each(report);
+            Role::Other {
+                kind: OtherKind::NoPartName,
+                key: key_of(item),
+            }
         }
     }
 }
@@ -95,12 +117,16 @@ fn without_brackets(item: &str) -> Cow<'_, str> {
 
 pub(super) fn is_media_types(item: &str) -> bool {
     let bare = item.trim_start_matches(['/', '\\']);
-    bare.strip_prefix("./").unwrap_or(bare).eq_ignore_ascii_case(&MEDIA_TYPES_NAME[1..])
+    bare.strip_prefix("./")
+        .unwrap_or(bare)
+        .eq_ignore_ascii_case(&MEDIA_TYPES_NAME[1..])
 }
 
 /// Whether the name has the form `__MACOSX/…/._…`.
 pub(crate) fn is_finder_twin(item: &str) -> bool {
-    let mut segments = item.split(['/', '\\']).skip_while(|segment| matches!(*segment, "" | "."));
+    let mut segments = item
+        .split(['/', '\\'])
+        .skip_while(|segment| matches!(*segment, "" | "."));
     segments.next() == Some("__MACOSX") && segments.last().is_some_and(|it| it.starts_with("._"))
 }
 
@@ -121,14 +147,23 @@ fn split_piece<'a>(
     let folder = head.strip_suffix('[').filter(|_| !digits.is_empty())?;
     let prefix = folder.strip_suffix(['/', '\\'])?;
     if folder.ends_with('\\') {
-        report(Finding::new(Code::NameBadCharacter, "the piece's name has a backslash"));
+        report(Finding::new(
+            Code::NameBadCharacter,
+            "the piece's name has a backslash",
+        ));
     }
     if digits.len() > 1 && digits.starts_with('0') {
-        report(Finding::new(Code::PaddedPieceNumber, "the piece's number has leading zeros"));
+        report(Finding::new(
+            Code::PaddedPieceNumber,
+            "the piece's number has leading zeros",
+        ));
     }
     // No sequence can reach the largest number, so one that is too long ends up as a gap.
     Some((
         prefix,
-        PieceSuffix { number: digits.parse().unwrap_or(u32::MAX), last: without_last.is_some() },
+        PieceSuffix {
+            number: digits.parse().unwrap_or(u32::MAX),
+            last: without_last.is_some(),
+        },
     ))
 }

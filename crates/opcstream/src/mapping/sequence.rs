@@ -38,7 +38,12 @@ impl Sequence {
         self.last = self.last.or(last.then_some(number));
         if number > self.next {
             self.early.insert(number);
-            return Ok(Piece { number, in_turn: false, releases: 0..0, completes: false });
+            return Ok(Piece {
+                number,
+                in_turn: false,
+                releases: 0..0,
+                completes: false,
+            });
         }
         self.next += 1;
         while self.early.remove(&self.next) {
@@ -66,13 +71,23 @@ impl Sequence {
 
 /// The error for one more piece of a part that is complete with `count` pieces.
 pub(super) fn after_completion(piece: PieceSuffix, count: u32) -> Error {
-    if piece.number < count { repeated(piece.number) } else { past_last() }
+    if piece.number < count {
+        repeated(piece.number)
+    } else {
+        past_last()
+    }
 }
 
 fn repeated(number: u32) -> Error {
-    Error::new(Code::DuplicatePiece, format!("the part has two pieces numbered {number}"))
+    Error::new(
+        Code::DuplicatePiece,
+        format!("the part has two pieces numbered {number}"),
+    )
 }
 
 fn past_last() -> Error {
-    Error::new(Code::IncompletePieces, "the part has a piece numbered past its last piece")
+    Error::new(
+        Code::IncompletePieces,
+        "the part has a piece numbered past its last piece",
+    )
 }

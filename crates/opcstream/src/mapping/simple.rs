@@ -37,7 +37,13 @@ pub(crate) struct SimplePacker {
 
 impl SimplePacker {
     pub(crate) fn new(encoder: Encoder, spool: Spool) -> Self {
-        Self { encoder, lanes: BTreeMap::new(), active: None, waiting: VecDeque::new(), spool }
+        Self {
+            encoder,
+            lanes: BTreeMap::new(),
+            active: None,
+            waiting: VecDeque::new(),
+            spool,
+        }
     }
 
     fn is_free(&self) -> bool {
@@ -45,7 +51,9 @@ impl SimplePacker {
     }
 
     fn activate(&mut self, id: PartId) {
-        let Some(lane) = self.lanes.get_mut(&id) else { return };
+        let Some(lane) = self.lanes.get_mut(&id) else {
+            return;
+        };
         self.encoder.open(lane.spec.item());
         self.encoder.write(std::mem::take(&mut lane.held));
         self.active = Some(id);
@@ -56,13 +64,21 @@ impl SimplePacker {
         let Some(id) = self.active.or_else(|| self.waiting.front().copied()) else {
             return Ok(None);
         };
-        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(None) };
-        let Some(stash) = &mut lane.stash else { return Ok(None) };
+        let Some(lane) = self.lanes.get_mut(&id) else {
+            return Ok(None);
+        };
+        let Some(stash) = &mut lane.stash else {
+            return Ok(None);
+        };
         if self.active.is_none() {
             self.waiting.pop_front();
             let (totals, length) = (lane.ended.flatten(), stash.len());
             if length <= lane.spec.hold as u64 {
-                self.encoder.whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), totals);
+                self.encoder.whole(
+                    lane.spec.item(),
+                    Bytes::from(stash.to_vec()?).into(),
+                    totals,
+                );
                 self.lanes.remove(&id);
                 return Ok(Some(length as usize));
             }
@@ -107,7 +123,15 @@ impl Packer for SimplePacker {
     }
 
     fn start(&mut self, id: PartId, spec: Spec) {
-        self.lanes.insert(id, Lane { spec, held: Rope::default(), stash: None, ended: None });
+        self.lanes.insert(
+            id,
+            Lane {
+                spec,
+                held: Rope::default(),
+                stash: None,
+                ended: None,
+            },
+        );
     }
 
     fn set_type(&mut self, _: PartId, _: &str, _: Option<&MediaType>) {}
@@ -118,7 +142,9 @@ impl Packer for SimplePacker {
 
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
         let (free, crowded) = (self.is_free(), self.lanes.len() > HELD_PARTS);
-        let Some(lane) = self.lanes.get_mut(&id) else { return Ok(()) };
+        let Some(lane) = self.lanes.get_mut(&id) else {
+            return Ok(());
+        };
         if self.active == Some(id) && lane.stash.is_none() {
             self.encoder.write(bytes.into());
             return Ok(());
@@ -139,7 +165,9 @@ impl Packer for SimplePacker {
     }
 
     fn end(&mut self, id: PartId, totals: Option<Totals>) -> Result<()> {
-        let Some(mut lane) = self.lanes.remove(&id) else { return Ok(()) };
+        let Some(mut lane) = self.lanes.remove(&id) else {
+            return Ok(());
+        };
         let active = self.active == Some(id);
         if lane.stash.is_none() && active {
             self.encoder.close(totals);

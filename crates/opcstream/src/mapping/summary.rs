@@ -30,7 +30,11 @@ pub struct Summary {
 
 impl Summary {
     pub(super) fn new(catalog: Catalog, findings: Findings, format: Format) -> Self {
-        Self { catalog: catalog.into(), findings: findings.into(), format }
+        Self {
+            catalog: catalog.into(),
+            findings: findings.into(),
+            format,
+        }
     }
 
     /// The physical form that was read.
@@ -86,7 +90,11 @@ impl Summary {
         if let Some(id) = catalog.find_item(name.key()) {
             return Ok(id);
         }
-        name.choose(catalog.ids().filter(|&id| name.is_decoding_of(catalog.key(id))))
+        name.choose(
+            catalog
+                .ids()
+                .filter(|&id| name.is_decoding_of(catalog.key(id))),
+        )
     }
 
     /// The error for asking for a part that the package does not have.
@@ -119,10 +127,12 @@ impl Summary {
         &self,
         package: Option<&Relationships>,
     ) -> Option<PartEntry<'_>> {
-        let related =
-            package.and_then(Relationships::core_properties).and_then(|name| self.part(&name));
+        let related = package
+            .and_then(Relationships::core_properties)
+            .and_then(|name| self.part(&name));
         related.or_else(|| {
-            self.parts().find(|part| part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE))
+            self.parts()
+                .find(|part| part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE))
         })
     }
 
@@ -181,8 +191,10 @@ impl<'a> PartEntry<'a> {
         if self.media_type.is_image() {
             return Ok(());
         }
-        Err(Error::new(Code::ThumbnailNotImage, "the thumbnail is no image")
-            .in_part(self.name_str()))
+        Err(
+            Error::new(Code::ThumbnailNotImage, "the thumbnail is no image")
+                .in_part(self.name_str()),
+        )
     }
 
     /// The media type.

@@ -41,7 +41,9 @@ impl TypeChanges {
 
     /// The Overrides that are set, with their parts.
     pub(crate) fn added(&self) -> impl Iterator<Item = (&PartName, &TypeEntry)> {
-        self.overrides.iter().filter_map(|(name, entry)| Some((name, entry.as_ref()?)))
+        self.overrides
+            .iter()
+            .filter_map(|(name, entry)| Some((name, entry.as_ref()?)))
     }
 
     /// The changed stream, entry by entry.
@@ -54,7 +56,9 @@ impl TypeChanges {
         let mut placed = HashSet::new();
         let body = iter::from_fn(move || match entries.next() {
             Some(entry) => Some(entry.map(|entry| self.change(&entry, &mut placed))),
-            None => added.find(|(name, _)| !placed.contains(*name)).map(|(_, it)| Ok(it.to_xml())),
+            None => added
+                .find(|(name, _)| !placed.contains(*name))
+                .map(|(_, it)| Ok(it.to_xml())),
         });
         iter::once(Ok(head())).chain(body).chain([Ok(TAIL.into())])
     }
@@ -123,8 +127,12 @@ impl<'a> Reconciler<'a> {
 
     /// Gives a part an Override that is spelt as its item is.
     pub(crate) fn restate(&mut self, name: PartName) {
-        let Some(id) = self.catalog.find_part(&name) else { return };
-        let Some(media_type) = self.catalog.media_type(id) else { return };
+        let Some(id) = self.catalog.find_part(&name) else {
+            return;
+        };
+        let Some(media_type) = self.catalog.media_type(id) else {
+            return;
+        };
         let entry = TypeEntry::overriding(self.catalog.item_name(id), media_type.as_str());
         self.changes.set(name, entry);
     }

@@ -54,7 +54,11 @@ impl Declared {
 
 impl TypeEntry {
     pub(crate) fn overriding(name: &str, media_type: &str) -> Self {
-        Self { kind: EntryKind::Override, subject: name.into(), media_type: media_type.into() }
+        Self {
+            kind: EntryKind::Override,
+            subject: name.into(),
+            media_type: media_type.into(),
+        }
     }
 
     pub(crate) fn declared(&self) -> Declared {
@@ -115,7 +119,11 @@ impl Defaults {
         }
         let is_blank =
             extension(name).is_some_and(|it| self.blank.contains(&it.to_ascii_lowercase()));
-        if is_blank { Declared::Blank } else { Declared::Nothing }
+        if is_blank {
+            Declared::Blank
+        } else {
+            Declared::Nothing
+        }
     }
 }
 
@@ -139,10 +147,16 @@ impl Schema for Collector {
             _ => return Ok(false),
         };
         let value = |name: &str| {
-            let found = element.attributes().find(|it| it.namespace.is_empty() && it.local == name);
+            let found = element
+                .attributes()
+                .find(|it| it.namespace.is_empty() && it.local == name);
             found.map(|it| it.value().into_owned()).unwrap_or_default()
         };
-        let entry = TypeEntry { kind, subject: value(key), media_type: value("ContentType") };
+        let entry = TypeEntry {
+            kind,
+            subject: value(key),
+            media_type: value("ContentType"),
+        };
         self.entries.push_back(entry);
         Ok(false)
     }
@@ -165,7 +179,9 @@ impl MediaTypesStream {
         };
         iter::from_fn(move || {
             while collector.entries.is_empty() {
-                let fed = chunks.next()?.and_then(|chunk| document.feed(&chunk, &mut collector));
+                let fed = chunks
+                    .next()?
+                    .and_then(|chunk| document.feed(&chunk, &mut collector));
                 if let Err(error) = fed {
                     return Some(Err(error));
                 }

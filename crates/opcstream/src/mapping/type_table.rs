@@ -26,8 +26,11 @@ impl TypeTable {
     /// The shared copy of a type, and whether it is new.
     pub(super) fn intern(&mut self, text: &str) -> (MediaType, bool) {
         let count = self.spellings.len();
-        let shared =
-            self.spellings.entry_ref(text).or_insert_with(|| MediaType::unchecked(text)).clone();
+        let shared = self
+            .spellings
+            .entry_ref(text)
+            .or_insert_with(|| MediaType::unchecked(text))
+            .clone();
         (shared, self.spellings.len() > count)
     }
 
@@ -40,7 +43,9 @@ impl TypeTable {
     }
 
     pub(super) fn defaults(&self) -> impl Iterator<Item = (&str, &MediaType)> {
-        self.defaults.iter().map(|(extension, media_type)| (&**extension, media_type))
+        self.defaults
+            .iter()
+            .map(|(extension, media_type)| (&**extension, media_type))
     }
 
     /// The type that a Default gives to a name. Some producers write the extension with its dot.
@@ -48,12 +53,14 @@ impl TypeTable {
     pub(super) fn by_extension(&self, name: &str) -> Option<&MediaType> {
         let extension = extension(name)?;
         let dotted = &name[name.len() - extension.len() - 1..];
-        self.default_for(extension).or_else(|| self.default_for(dotted))
+        self.default_for(extension)
+            .or_else(|| self.default_for(dotted))
     }
 
     /// The type of a part that has no Override. A relationships part needs no entry at all.
     #[inline]
     pub(super) fn fallback(&self, name: &str) -> Option<&MediaType> {
-        self.by_extension(name).or_else(|| is_relationships(name).then(MediaType::relationships))
+        self.by_extension(name)
+            .or_else(|| is_relationships(name).then(MediaType::relationships))
     }
 }

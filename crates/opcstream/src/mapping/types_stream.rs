@@ -92,15 +92,25 @@ impl Kept {
     }
 
     pub(crate) fn push_data(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.storage.has_deflated() { Ok(()) } else { self.push(bytes) }
+        if self.storage.has_deflated() {
+            Ok(())
+        } else {
+            self.push(bytes)
+        }
     }
 
     pub(crate) fn push_deflated(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.storage.has_deflated() { self.push(bytes) } else { Ok(()) }
+        if self.storage.has_deflated() {
+            self.push(bytes)
+        } else {
+            Ok(())
+        }
     }
 
     fn push(&mut self, bytes: &[u8]) -> Result<()> {
-        self.bytes.push(bytes).map_err(|error| error.in_part(MEDIA_TYPES_NAME))
+        self.bytes
+            .push(bytes)
+            .map_err(|error| error.in_part(MEDIA_TYPES_NAME))
     }
 
     /// The event for the stream, whose last item has these totals.

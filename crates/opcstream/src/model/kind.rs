@@ -34,14 +34,32 @@ pub enum PackageKind {
 /// The relationships that lead to a main part, with the kind where the type alone tells it.
 const MAIN_RELATIONSHIPS: [(&str, Option<PackageKind>); 9] = [
     (known::OFFICE_DOCUMENT, None),
-    ("http://purl.oclc.org/ooxml/officeDocument/relationships/officeDocument", None),
-    ("http://schemas.microsoft.com/visio/2010/relationships/document", Some(PackageKind::Vsdx)),
+    (
+        "http://purl.oclc.org/ooxml/officeDocument/relationships/officeDocument",
+        None,
+    ),
+    (
+        "http://schemas.microsoft.com/visio/2010/relationships/document",
+        Some(PackageKind::Vsdx),
+    ),
     (known::XPS_FIXED_REPRESENTATION, Some(PackageKind::Xps)),
-    ("http://schemas.openxps.org/oxps/v1.0/fixedrepresentation", Some(PackageKind::Xps)),
+    (
+        "http://schemas.openxps.org/oxps/v1.0/fixedrepresentation",
+        Some(PackageKind::Xps),
+    ),
     (known::MODEL_3D, Some(PackageKind::ThreeMf)),
-    ("http://schemas.microsoft.com/packaging/2010/07/manifest", Some(PackageKind::Nupkg)),
-    ("http://admin-shell.io/aasx/relationships/aasx-origin", Some(PackageKind::Aasx)),
-    ("http://www.admin-shell.io/aasx/relationships/aasx-origin", Some(PackageKind::Aasx)),
+    (
+        "http://schemas.microsoft.com/packaging/2010/07/manifest",
+        Some(PackageKind::Nupkg),
+    ),
+    (
+        "http://admin-shell.io/aasx/relationships/aasx-origin",
+        Some(PackageKind::Aasx),
+    ),
+    (
+        "http://www.admin-shell.io/aasx/relationships/aasx-origin",
+        Some(PackageKind::Aasx),
+    ),
 ];
 
 /// Formats that start at a part of a fixed name, with no relationship.
@@ -81,7 +99,9 @@ impl PackageKind {
 
     pub(crate) fn of_office_main_part(media_type: &MediaType) -> Option<Self> {
         let essence = media_type.essence().to_ascii_lowercase();
-        let family = essence.strip_suffix(".main+xml").or(essence.strip_suffix(".main"))?;
+        let family = essence
+            .strip_suffix(".main+xml")
+            .or(essence.strip_suffix(".main"))?;
         [
             ("wordprocessingml", Self::Docx),
             ("ms-word", Self::Docx),

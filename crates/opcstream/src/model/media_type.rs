@@ -36,7 +36,9 @@ impl MediaType {
     /// Parses a media type. The error names the rule that it breaks.
     pub fn new(text: &str) -> Result<Self> {
         let media_type = Self::unchecked(text);
-        media_type.flaw().map_or(Ok(media_type), |finding| Err(finding.into()))
+        media_type
+            .flaw()
+            .map_or(Ok(media_type), |finding| Err(finding.into()))
     }
 
     pub(crate) fn unchecked(text: &str) -> Self {
@@ -61,10 +63,14 @@ impl MediaType {
 
     /// Whether the type and subtype are these, in any case.
     pub fn is(&self, essence: &str) -> bool {
-        self.0.split_at_checked(essence.len()).is_some_and(|(head, rest)| {
-            matches!(rest.trim_ascii_start().bytes().next(), None | Some(b';' | b'('))
-                && head.eq_ignore_ascii_case(essence)
-        })
+        self.0
+            .split_at_checked(essence.len())
+            .is_some_and(|(head, rest)| {
+                matches!(
+                    rest.trim_ascii_start().bytes().next(),
+                    None | Some(b';' | b'(')
+                ) && head.eq_ignore_ascii_case(essence)
+            })
     }
 
     /// Whether the subtype is `xml` or ends with `+xml`.
@@ -73,7 +79,10 @@ impl MediaType {
     }
 
     pub(crate) fn is_image(&self) -> bool {
-        self.essence().split('/').next().is_some_and(|top| top.eq_ignore_ascii_case("image"))
+        self.essence()
+            .split('/')
+            .next()
+            .is_some_and(|top| top.eq_ignore_ascii_case("image"))
     }
 
     /// The parameters as names and unquoted values, up to the first malformed one.
@@ -114,15 +123,20 @@ impl MediaType {
             Code::MediaTypeParameters => "may not have parameters",
             _ => "is not of the form type/subtype;name=value",
         };
-        Some(Finding::new(code, format!("the media type \"{}\" {why}", Shown(&self.0))))
+        Some(Finding::new(
+            code,
+            format!("the media type \"{}\" {why}", Shown(&self.0)),
+        ))
     }
 
     fn comparison_key(&self) -> (String, Vec<(String, Cow<'_, str>)>) {
         if check_grammar(&self.0).is_err() {
             return (self.0.trim().to_ascii_lowercase(), Vec::new());
         }
-        let mut parameters: Vec<_> =
-            self.parameters().map(|(name, value)| (name.to_ascii_lowercase(), value)).collect();
+        let mut parameters: Vec<_> = self
+            .parameters()
+            .map(|(name, value)| (name.to_ascii_lowercase(), value))
+            .collect();
         parameters.sort();
         (self.essence().to_ascii_lowercase(), parameters)
     }
@@ -158,15 +172,24 @@ fn take_token<'a>(rest: &mut &'a str) -> Result<&'a str, Code> {
     let is_token = |byte: &u8| byte.is_ascii_alphanumeric() || b"-.+!#$%&'*^_`|~".contains(byte);
     let (token, tail) = rest.split_at(rest.bytes().take_while(is_token).count());
     *rest = tail;
-    if token.is_empty() { Err(unexpected(tail)) } else { Ok(token) }
+    if token.is_empty() {
+        Err(unexpected(tail))
+    } else {
+        Ok(token)
+    }
 }
 
 fn take_parameter<'a>(rest: &mut &'a str) -> Result<Parameter<'a>, Code> {
-    let after = rest.trim_start_matches(SPACE).strip_prefix(';').ok_or_else(|| unexpected(rest))?;
+    let after = rest
+        .trim_start_matches(SPACE)
+        .strip_prefix(';')
+        .ok_or_else(|| unexpected(rest))?;
     *rest = after.trim_start_matches(SPACE);
     let name = take_token(rest)?;
     take_sign(rest, '=')?;
-    let Some(quoted) = rest.strip_prefix('"') else { return Ok((name, take_token(rest)?.into())) };
+    let Some(quoted) = rest.strip_prefix('"') else {
+        return Ok((name, take_token(rest)?.into()));
+    };
     let (mut value, mut chars) = (String::new(), quoted.chars());
     loop {
         let c = match chars.next() {

@@ -53,12 +53,20 @@ pub struct ObjectSource {
 impl ObjectSource {
     /// The object at `path`. Azure cannot read from the end, so there it costs one more request.
     pub fn new(store: Arc<dyn ObjectStore>, path: Path) -> Self {
-        Self { store, path, first_seen: OnceLock::new() }
+        Self {
+            store,
+            path,
+            first_seen: OnceLock::new(),
+        }
     }
 
     /// An object that has been listed. This saves the extra request on Azure.
     pub fn from_meta(store: Arc<dyn ObjectStore>, meta: ObjectMeta) -> Self {
-        Self { store, path: meta.location.clone(), first_seen: meta.into() }
+        Self {
+            store,
+            path: meta.location.clone(),
+            first_seen: meta.into(),
+        }
     }
 
     async fn get(&self, range: GetRange) -> Result<GetResult, StoreError> {
@@ -71,14 +79,21 @@ impl ObjectSource {
         self.store
             .get_opts(
                 &self.path,
-                GetOptions { range: Some(range), if_match, ..GetOptions::default() },
+                GetOptions {
+                    range: Some(range),
+                    if_match,
+                    ..GetOptions::default()
+                },
             )
             .await
     }
 
     fn accept(&self, reply: Result<GetResult, StoreError>) -> io::Result<RangeStream> {
         let reply = reply.map_err(to_io)?;
-        let (first, now) = (self.first_seen.get_or_init(|| reply.meta.clone()), &reply.meta);
+        let (first, now) = (
+            self.first_seen.get_or_init(|| reply.meta.clone()),
+            &reply.meta,
+        );
         let same_version = match (&first.e_tag, &now.e_tag) {
             (Some(first), Some(now)) => first.trim_matches('"') == now.trim_matches('"'),
             _ => first.last_modified.timestamp() == now.last_modified.timestamp(),
@@ -133,7 +148,9 @@ impl RangeSource for ObjectSource {
     }
 
     fn read_range(&self, range: Range<u64>) -> BoxFuture<'_, io::Result<RangeStream>> {
-        self.get(range.into()).map(|reply| self.accept(reply)).boxed()
+        self.get(range.into())
+            .map(|reply| self.accept(reply))
+            .boxed()
     }
 }
 

@@ -93,12 +93,19 @@ pub async fn upload_with(
     options: UploadOptions,
 ) -> Result<PutResult> {
     let mut cancel = options.cancel.unwrap_or_else(|| future::pending().boxed());
-    let begin = PutMultipartOptions { attributes: options.attributes, ..Default::default() };
+    let begin = PutMultipartOptions {
+        attributes: options.attributes,
+        ..Default::default()
+    };
     let begun = unless(&mut cancel, store.put_multipart_opts(path, begin)).await;
     let mut guard = Unfinished(None);
     let upload = guard.0.insert(begun.ok_or_else(cancelled)?.map_err(to_io)?);
     let mut sending = Sending::new();
-    let sent = unless(&mut cancel, send_parts(upload.as_mut(), package, &mut sending)).await;
+    let sent = unless(
+        &mut cancel,
+        send_parts(upload.as_mut(), package, &mut sending),
+    )
+    .await;
     let outcome = match sent {
         Some(Ok(())) => upload.complete().await.map_err(|error| to_io(error).into()),
         Some(Err(error)) => Err(error),

@@ -110,7 +110,13 @@ pub(super) struct StreamEngine<'a> {
 impl<'a> StreamEngine<'a> {
     pub(super) fn new(stream: ByteStream<'a>) -> Self {
         Self {
-            source: Source { stream, read: 0, failure: None, head: None, ended: false },
+            source: Source {
+                stream,
+                read: 0,
+                failure: None,
+                head: None,
+                ended: false,
+            },
             state: State::Sniffing(Input::default()),
         }
     }
@@ -161,12 +167,14 @@ impl Items {
             Self::InLine(decoder) => {
                 let before = decoder.input.offset();
                 let step = decoder.step(None)?;
-                session.budget.spend((decoder.input.offset() - before) as usize / 4);
+                session
+                    .budget
+                    .spend((decoder.input.offset() - before) as usize / 4);
                 match step {
                     Step::Event(event) => Poll::Ready(Ok(Some(event))),
-                    Step::NeedInput => {
-                        source.poll_fill(cx, &mut decoder.input, limits).map_ok(|()| None)
-                    }
+                    Step::NeedInput => source
+                        .poll_fill(cx, &mut decoder.input, limits)
+                        .map_ok(|()| None),
                     Step::Busy => Poll::Ready(Ok(None)),
                 }
             }

@@ -37,7 +37,10 @@ fn chunks(file: &Arc<dyn ReadAt>, start: u64) -> ByteStream<'static> {
 
 impl FileEngine {
     pub(super) fn new(file: Arc<dyn ReadAt>) -> Self {
-        Self { file, state: State::New }
+        Self {
+            file,
+            state: State::New,
+        }
     }
 
     fn stream(&self) -> StreamEngine<'static> {
@@ -48,8 +51,12 @@ impl FileEngine {
         let options = &session.options;
         let length = self.file.length()?;
         let may_pay = options.workers.threads() > 0 && length >= SHORTEST_SPREAD;
-        let outline = may_pay.then(|| Outline::of(&self.file, length, &options.limits)).flatten();
-        let Some(outline) = outline else { return Ok(State::Stream(self.stream())) };
+        let outline = may_pay
+            .then(|| Outline::of(&self.file, length, &options.limits))
+            .flatten();
+        let Some(outline) = outline else {
+            return Ok(State::Stream(self.stream()));
+        };
         let spread = Spread::new(
             self.file.clone(),
             outline,
@@ -90,7 +97,11 @@ impl FileEngine {
         }
         if let Some((tag, event)) = spread.next_ready() {
             let event = event?;
-            session.budget.spend(if let ZipEvent::Data(bytes) = &event { bytes.len() } else { 0 });
+            session.budget.spend(if let ZipEvent::Data(bytes) = &event {
+                bytes.len()
+            } else {
+                0
+            });
             return Poll::Ready(match tag {
                 Some(id) => mapper.map_aside(id, event),
                 None => mapper.map(event),

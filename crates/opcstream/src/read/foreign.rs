@@ -18,8 +18,15 @@ const SIGNATURES: [(&[u8], &str); 6] = [
     (b"UEsDB", "a ZIP archive that is still encoded as base64"),
 ];
 
-const HTML_TAGS: [&str; 7] =
-    ["<!doctype html", "<html", "<head", "<body", "<meta", "<table", "<style"];
+const HTML_TAGS: [&str; 7] = [
+    "<!doctype html",
+    "<html",
+    "<head",
+    "<body",
+    "<meta",
+    "<table",
+    "<style",
+];
 
 /// The error that says what starts with `head`, if that can be told.
 pub(crate) fn identify(head: &[u8]) -> Option<Error> {
@@ -40,7 +47,9 @@ pub(crate) fn identify(head: &[u8]) -> Option<Error> {
         return Some(another_format("an HTML page"));
     }
     if lower.starts_with("mime-version:") {
-        return Some(another_format("a MIME message, such as an HTML page saved as one file"));
+        return Some(another_format(
+            "a MIME message, such as an HTML page saved as one file",
+        ));
     }
     if is_delimited(text) {
         return Some(another_format("plain text in rows, such as CSV"));
@@ -50,7 +59,10 @@ pub(crate) fn identify(head: &[u8]) -> Option<Error> {
 
 fn another_format(format: &str) -> Error {
     let message = format!("the input is {format}, not a package");
-    Finding::new(Code::UnknownFormat, message).with_help(SAVE_AGAIN).at(0).into()
+    Finding::new(Code::UnknownFormat, message)
+        .with_help(SAVE_AGAIN)
+        .at(0)
+        .into()
 }
 
 fn bytes_before_archive(count: usize) -> Error {
@@ -59,19 +71,28 @@ fn bytes_before_archive(count: usize) -> Error {
         _ => format!("{count} stray bytes stand before the ZIP archive"),
     };
     let help = "remove them; a server that prints something before a download is a common cause";
-    Finding::new(Code::UnknownFormat, message).with_help(help).at(0).into()
+    Finding::new(Code::UnknownFormat, message)
+        .with_help(help)
+        .at(0)
+        .into()
 }
 
 /// What is left of UTF-8, UTF-16 and legacy code pages alike is their ASCII.
 fn ascii_of(bytes: &[u8]) -> String {
-    bytes.iter().filter(|byte| matches!(byte, 1..=0x7F)).map(|&byte| char::from(byte)).collect()
+    bytes
+        .iter()
+        .filter(|byte| matches!(byte, 1..=0x7F))
+        .map(|&byte| char::from(byte))
+        .collect()
 }
 
 /// Whether the first tag, after any instructions and comments, is one of HTML.
 fn is_html(mut text: &str) -> bool {
     while text.starts_with("<?") || text.starts_with("<!--") {
         let close = if text.starts_with("<?") { "?>" } else { "-->" };
-        let Some((_, rest)) = text.split_once(close) else { return false };
+        let Some((_, rest)) = text.split_once(close) else {
+            return false;
+        };
         text = rest.trim_start();
     }
     let after_name = HTML_TAGS.iter().find_map(|tag| text.strip_prefix(tag));

@@ -31,7 +31,13 @@ impl<'r> Part<'r> {
         stash: Option<Box<Stashed>>,
         events: &'r mut (dyn Events + 'r),
     ) -> Self {
-        Self { info, stash, ended: false, stream_failed: false, events }
+        Self {
+            info,
+            stash,
+            ended: false,
+            stream_failed: false,
+            events,
+        }
     }
 
     /// The name.
@@ -62,7 +68,10 @@ impl<'r> Part<'r> {
     /// It fails unless the part [has such bytes](PartInfo::has_deflated).
     pub async fn deflated_chunk(&mut self) -> Result<Option<Bytes>> {
         if !self.info.has_deflated() {
-            return Err(Error::usage(format!("{} has no deflated bytes on offer", self.name())));
+            return Err(Error::usage(format!(
+                "{} has no deflated bytes on offer",
+                self.name()
+            )));
         }
         poll_fn(|cx| self.poll_chunk(cx, true)).await
     }
@@ -71,15 +80,22 @@ impl<'r> Part<'r> {
     ///
     /// Not cancel safe: what has been collected is lost.
     pub async fn bytes(&mut self, cap: usize) -> Result<Bytes> {
-        collect(stream::poll_fn(|cx| self.poll_chunk(cx, false).map(Result::transpose)), cap)
-            .await
-            .map_err(|error| error.in_part(self.name().as_str()))
+        collect(
+            stream::poll_fn(|cx| self.poll_chunk(cx, false).map(Result::transpose)),
+            cap,
+        )
+        .await
+        .map_err(|error| error.in_part(self.name().as_str()))
     }
 
     #[inline]
     fn poll_chunk(&mut self, cx: &mut Context<'_>, deflated: bool) -> Poll<Result<Option<Bytes>>> {
         if let Some(stashed) = &mut self.stash {
-            let stash = if deflated { &mut stashed.deflated } else { &mut stashed.data };
+            let stash = if deflated {
+                &mut stashed.deflated
+            } else {
+                &mut stashed.data
+            };
             return self.events.poll_stash(cx, stash);
         }
         // No other part's events come between those of a whole item.
@@ -120,7 +136,9 @@ pub(crate) fn once_failed<T>(
     failed: &mut bool,
 ) -> Poll<Option<Result<T>>> {
     polled.map(|outcome| {
-        outcome.transpose().filter(|item| item.is_ok() || !std::mem::replace(failed, true))
+        outcome
+            .transpose()
+            .filter(|item| item.is_ok() || !std::mem::replace(failed, true))
     })
 }
 
@@ -141,5 +159,9 @@ pub(crate) async fn collect(
             joined.extend_from_slice(&chunk);
         }
     }
-    Ok(if joined.is_empty() { only } else { joined.freeze() })
+    Ok(if joined.is_empty() {
+        only
+    } else {
+        joined.freeze()
+    })
 }

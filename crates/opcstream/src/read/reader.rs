@@ -79,7 +79,9 @@ impl<'a> Reader<'a> {
     where
         E: Into<Box<dyn StdError + Send + Sync>>,
     {
-        let chunks = chunks.map_err(|error| Error::from_source(error.into())).boxed();
+        let chunks = chunks
+            .map_err(|error| Error::from_source(error.into()))
+            .boxed();
         Self::from_engine(StreamEngine::new(chunks), ReadOptions::default())
     }
 
@@ -93,14 +95,19 @@ impl<'a> Reader<'a> {
         let mut source = Box::pin(source);
         Self::new(async_read::chunks(move |cx, room| {
             let mut room = ReadBuf::new(room);
-            source.as_mut().poll_read(cx, &mut room).map_ok(|()| room.filled().len())
+            source
+                .as_mut()
+                .poll_read(cx, &mut room)
+                .map_ok(|()| room.filled().len())
         }))
     }
 
     /// Reads from the `AsyncRead` of the futures crate, in reads of up to 64 KiB.
     pub fn from_futures(source: impl futures::io::AsyncRead + Send + 'a) -> Self {
         let mut source = Box::pin(source);
-        Self::new(async_read::chunks(move |cx, room| source.as_mut().poll_read(cx, room)))
+        Self::new(async_read::chunks(move |cx, room| {
+            source.as_mut().poll_read(cx, room)
+        }))
     }
 
     /// Reads a file from its start, with calls that block.
@@ -221,9 +228,13 @@ impl<'a> Reader<'a> {
             if let Some(part) = self.set_aside.next_ready() {
                 return Poll::Ready(Ok(Some((part.info, Some(part.bytes)))));
             }
-            let Some(event) = ready!(self.poll_event(cx))? else { return Poll::Ready(Ok(None)) };
-            if let Some(info) =
-                self.set_aside.absorb(event, &self.session).map_err(|error| self.fail(error))?
+            let Some(event) = ready!(self.poll_event(cx))? else {
+                return Poll::Ready(Ok(None));
+            };
+            if let Some(info) = self
+                .set_aside
+                .absorb(event, &self.session)
+                .map_err(|error| self.fail(error))?
             {
                 return Poll::Ready(Ok(Some((info, None))));
             }
@@ -266,7 +277,9 @@ impl Events for Reader<'_> {
         }
         ready!(self.session.budget.poll(cx));
         let bytes = stash.pop().map_err(|error| self.fail(error))?;
-        self.session.budget.spend(bytes.as_ref().map_or(0, Bytes::len));
+        self.session
+            .budget
+            .spend(bytes.as_ref().map_or(0, Bytes::len));
         Poll::Ready(Ok(bytes))
     }
 }
@@ -282,6 +295,8 @@ impl Stream for Reader<'_> {
 
 impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reader").field("options", &self.session.options).finish_non_exhaustive()
+        f.debug_struct("Reader")
+            .field("options", &self.session.options)
+            .finish_non_exhaustive()
     }
 }

@@ -39,8 +39,11 @@ impl Session {
     }
 
     pub(crate) fn mapper(&self) -> Mapper {
-        let mut mapper =
-            Mapper::new(&self.options.limits, self.options.profile, self.spool.clone());
+        let mut mapper = Mapper::new(
+            &self.options.limits,
+            self.options.profile,
+            self.spool.clone(),
+        );
         if let Some(kept) = self.room_for_media_types() {
             mapper.keep_media_types(kept);
         }
@@ -49,7 +52,9 @@ impl Session {
 
     /// Where to keep the Media Types stream, if that is wanted.
     pub(crate) fn room_for_media_types(&self) -> Option<Kept> {
-        self.options.keep_media_types.then(|| Kept::new(&self.options.limits, &self.spool))
+        self.options
+            .keep_media_types
+            .then(|| Kept::new(&self.options.limits, &self.spool))
     }
 }
 

@@ -45,11 +45,23 @@ impl SetAside {
                 return Ok(Some(info));
             }
             let spool = &session.spool;
-            let bytes = Box::new(Stashed { data: spool.stash(), deflated: spool.stash() });
-            self.waiting.insert(info.id, Waiting { info, bytes, complete: false });
+            let bytes = Box::new(Stashed {
+                data: spool.stash(),
+                deflated: spool.stash(),
+            });
+            self.waiting.insert(
+                info.id,
+                Waiting {
+                    info,
+                    bytes,
+                    complete: false,
+                },
+            );
             return Ok(None);
         }
-        let Some((id, part)) = event.id().and_then(|id| Some((id, self.waiting.get_mut(&id)?)))
+        let Some((id, part)) = event
+            .id()
+            .and_then(|id| Some((id, self.waiting.get_mut(&id)?)))
         else {
             return Ok(None);
         };

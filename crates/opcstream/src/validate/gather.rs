@@ -104,25 +104,39 @@ impl Gatherer {
                 if !certain && ruled_out {
                     return;
                 }
-                Parser::Core { parser: CoreParser::new(&self.limits), speculative: !certain }
+                Parser::Core {
+                    parser: CoreParser::new(&self.limits),
+                    speculative: !certain,
+                }
             }
         };
         self.reading.insert(
             info.id(),
-            Box::new(Reading { name: info.name().clone(), offset: info.offset(), parser, held: 0 }),
+            Box::new(Reading {
+                name: info.name().clone(),
+                offset: info.offset(),
+                parser,
+                held: 0,
+            }),
         );
     }
 
     /// Feeds a part some bytes, or its end.
     fn feed(&mut self, id: PartId, bytes: Option<&bytes::Bytes>, findings: &mut Findings) {
-        let Some(reading) = self.reading.get_mut(&id) else { return };
+        let Some(reading) = self.reading.get_mut(&id) else {
+            return;
+        };
         let (outcome, held) = match &mut reading.parser {
             Parser::Relationships(_, parser) => (
-                bytes.map(|bytes| parser.feed(bytes)).unwrap_or_else(|| parser.finish()),
+                bytes
+                    .map(|bytes| parser.feed(bytes))
+                    .unwrap_or_else(|| parser.finish()),
                 parser.bytes_held(),
             ),
             Parser::Core { parser, .. } => (
-                bytes.map(|bytes| parser.feed(bytes)).unwrap_or_else(|| parser.finish()),
+                bytes
+                    .map(|bytes| parser.feed(bytes))
+                    .unwrap_or_else(|| parser.finish()),
                 parser.bytes_held(),
             ),
         };
@@ -140,7 +154,12 @@ impl Gatherer {
     fn conclude(
         &mut self,
         id: PartId,
-        Reading { name, offset, parser, held }: Reading,
+        Reading {
+            name,
+            offset,
+            parser,
+            held,
+        }: Reading,
         outcome: Result<()>,
         findings: &mut Findings,
     ) {
@@ -157,7 +176,10 @@ impl Gatherer {
             return;
         }
         let outcome = outcome.map_err(|error| error.in_part(name.as_str()).at(offset));
-        if let Some(error) = outcome.as_ref().err().filter(|error| error.kind() == ErrorKind::Limit)
+        if let Some(error) = outcome
+            .as_ref()
+            .err()
+            .filter(|error| error.kind() == ErrorKind::Limit)
         {
             self.exhausted = Some(error.clone());
             return;
@@ -178,10 +200,19 @@ impl Gatherer {
             Parser::Core { parser, .. } => {
                 let (properties, mut findings) = parser.into_parts();
                 damage.into_iter().for_each(|damage| findings.push(damage));
-                self.held += 2 * PART_COST + if hides_root { findings.bytes_held() } else { held };
+                self.held += 2 * PART_COST
+                    + if hides_root {
+                        findings.bytes_held()
+                    } else {
+                        held
+                    };
                 self.core.insert(
                     id,
-                    CoreCandidate { properties: outcome.map(|()| properties), findings, offset },
+                    CoreCandidate {
+                        properties: outcome.map(|()| properties),
+                        findings,
+                        offset,
+                    },
                 );
             }
         }

@@ -32,7 +32,9 @@ fn check_folded<'a>(parts: impl Iterator<Item = PartEntry<'a>>, findings: &mut F
     let mut names: Vec<_> = parts.map(|part| (folded(part), part.name_str())).collect();
     names.sort();
     let mut names = names.iter();
-    let Some(mut above) = names.next() else { return };
+    let Some(mut above) = names.next() else {
+        return;
+    };
     for next in names {
         let (key, name) = next;
         let (above_key, above_name) = above;
@@ -55,25 +57,33 @@ fn check_folded<'a>(parts: impl Iterator<Item = PartEntry<'a>>, findings: &mut F
 fn folded(part: PartEntry<'_>) -> String {
     let name = part.name().to_iri();
     let folded = name.nfd().flat_map(char::to_lowercase).nfd();
-    folded.map(|c| if c == '/' { SEPARATOR } else { c }).collect()
+    folded
+        .map(|c| if c == '/' { SEPARATOR } else { c })
+        .collect()
 }
 
 fn unportable(name: &str) -> Option<&'static str> {
-    let is_device =
-        |segment: &[u8]| match *segment.split(|&byte| byte == b'.').next().unwrap_or_default() {
-            [a, b, c] => [b"con", b"prn", b"aux", b"nul"]
-                .iter()
-                .any(|device| device.eq_ignore_ascii_case(&[a, b, c])),
-            [a, b, c, b'1'..=b'9'] => {
-                [b"com", b"lpt"].iter().any(|device| device.eq_ignore_ascii_case(&[a, b, c]))
-            }
-            _ => false,
-        };
+    let is_device = |segment: &[u8]| match *segment
+        .split(|&byte| byte == b'.')
+        .next()
+        .unwrap_or_default()
+    {
+        [a, b, c] => [b"con", b"prn", b"aux", b"nul"]
+            .iter()
+            .any(|device| device.eq_ignore_ascii_case(&[a, b, c])),
+        [a, b, c, b'1'..=b'9'] => [b"com", b"lpt"]
+            .iter()
+            .any(|device| device.eq_ignore_ascii_case(&[a, b, c])),
+        _ => false,
+    };
     if name.len() > 256 {
         Some("it is longer than 255 bytes")
     } else if name.bytes().any(|byte| byte == b':' || byte == b'*') {
         Some("it has a colon or an asterisk")
     } else {
-        name.as_bytes().split(|&byte| byte == b'/').any(is_device).then_some("it names a device")
+        name.as_bytes()
+            .split(|&byte| byte == b'/')
+            .any(is_device)
+            .then_some("it names a device")
     }
 }

@@ -42,7 +42,8 @@ impl Report {
 
     /// The format that the package carries, told from its content.
     pub fn kind(&self) -> Option<PackageKind> {
-        self.summary()?.kind(self.graph.of(&Source::Package).ok().flatten())
+        self.summary()?
+            .kind(self.graph.of(&Source::Package).ok().flatten())
     }
 
     /// The core properties: `None` if there are none, and an error if their part is damaged.

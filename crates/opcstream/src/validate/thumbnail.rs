@@ -79,18 +79,21 @@ impl ThumbnailFinder {
             .map(|(_, parser)| parser);
         match (event, parser) {
             (Event::PartStart(info), _) if *info.name() == self.relationships_name => {
-                self.parser =
-                    Some((info.id(), RelationshipsParser::new(self.source.clone(), &self.limits)));
+                self.parser = Some((
+                    info.id(),
+                    RelationshipsParser::new(self.source.clone(), &self.limits),
+                ));
             }
             (Event::PartStart(info), _) => {
                 let wanted = match &self.target {
-                    Some(target) => {
-                        target.as_ref().is_ok_and(|target| target.as_ref() == Some(info.name()))
-                    }
+                    Some(target) => target
+                        .as_ref()
+                        .is_ok_and(|target| target.as_ref() == Some(info.name())),
                     None => info.media_type().is_none_or(MediaType::is_image),
                 };
                 if wanted && info.size_hint().is_none_or(|size| size <= self.cap as u64) {
-                    self.candidates.insert(info.id(), (info.name().clone(), self.spool.stash()));
+                    self.candidates
+                        .insert(info.id(), (info.name().clone(), self.spool.stash()));
                 }
             }
             (Event::Data { bytes, .. }, Some(parser)) => {
@@ -131,21 +134,29 @@ impl ThumbnailFinder {
     }
 
     fn learn(&mut self, outcome: Result<()>) {
-        let name = self.parser.take().and_then(|(_, parser)| parser.into_parts().0.thumbnail());
-        self.candidates.retain(|_, (candidate, _)| Some(&*candidate) == name.as_ref());
+        let name = self
+            .parser
+            .take()
+            .and_then(|(_, parser)| parser.into_parts().0.thumbnail());
+        self.candidates
+            .retain(|_, (candidate, _)| Some(&*candidate) == name.as_ref());
         self.target = Some(outcome.map(|()| name));
     }
 
     /// The thumbnail, if there is one, once the [end](Event::End) has been observed.
     pub fn finish(self) -> Result<Option<Thumbnail>> {
         self.found.unwrap_or_else(|| {
-            Err(Error::usage("the thumbnail finder has not seen the end of the package"))
+            Err(Error::usage(
+                "the thumbnail finder has not seen the end of the package",
+            ))
         })
     }
 }
 
 impl fmt::Debug for ThumbnailFinder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ThumbnailFinder").field("source", &self.source).finish_non_exhaustive()
+        f.debug_struct("ThumbnailFinder")
+            .field("source", &self.source)
+            .finish_non_exhaustive()
     }
 }

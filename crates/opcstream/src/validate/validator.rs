@@ -157,9 +157,18 @@ impl Validator {
             let report = |finding| findings.push(offset.into_iter().fold(finding, Finding::at));
             check_relationships(relationships, |name| summary.catalog.presence(name), report);
         }
-        let core =
-            self.check_core(&summary, graph.of(&Source::Package).ok().flatten(), &mut findings);
-        Ok(Report { findings, error: None, summary: Some(summary), graph, core })
+        let core = self.check_core(
+            &summary,
+            graph.of(&Source::Package).ok().flatten(),
+            &mut findings,
+        );
+        Ok(Report {
+            findings,
+            error: None,
+            summary: Some(summary),
+            graph,
+            core,
+        })
     }
 
     /// Reports on every core properties part, and returns the properties that count.
@@ -169,13 +178,18 @@ impl Validator {
         package: Option<&Relationships>,
         findings: &mut Findings,
     ) -> Result<Option<CoreProperties>> {
-        let related =
-            package.into_iter().flatten().filter(|relationship| relationship.is_core_properties());
-        let related: hashbrown::HashSet<_> =
-            related.filter_map(|relationship| relationship.target_part()).collect();
+        let related = package
+            .into_iter()
+            .flatten()
+            .filter(|relationship| relationship.is_core_properties());
+        let related: hashbrown::HashSet<_> = related
+            .filter_map(|relationship| relationship.target_part())
+            .collect();
         let chosen = summary.core_properties_part(package).map(|part| part.id());
-        let knows_relationships =
-            package.is_some() || summary.part(&Source::Package.relationships_part()).is_none();
+        let knows_relationships = package.is_some()
+            || summary
+                .part(&Source::Package.relationships_part())
+                .is_none();
         let mut properties = Ok(None);
         for part in self.given.parts(summary) {
             if Some(part.id()) != chosen && !part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE)

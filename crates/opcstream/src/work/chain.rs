@@ -55,15 +55,25 @@ impl Shared {
         Head::Working(self.workers.submit(move || {
             let batch = machine.stretch();
             shared.backlog.fetch_add(1, Ordering::Relaxed);
-            Link { batch, next: shared.carry_on(machine) }
+            Link {
+                batch,
+                next: shared.carry_on(machine),
+            }
         }))
     }
 }
 
 impl<M: Machine> Chain<M> {
     pub(crate) fn start(machine: M, workers: &Workers) -> Self {
-        let shared = Shared { workers: workers.clone(), backlog: Arc::default() };
-        Self { head: Some(shared.carry_on(Box::new(machine))), ready: VecDeque::new(), shared }
+        let shared = Shared {
+            workers: workers.clone(),
+            backlog: Arc::default(),
+        };
+        Self {
+            head: Some(shared.carry_on(Box::new(machine))),
+            ready: VecDeque::new(),
+            shared,
+        }
     }
 
     /// Gathers the finished batches, and resumes a machine that had stopped for lack of room.
@@ -115,6 +125,7 @@ impl<M: Machine> Chain<M> {
 
     /// Waits while a worker has the machine.
     pub(crate) fn poll_idle(&self, cx: &mut Context<'_>) -> Poll<()> {
-        self.task().map_or(Poll::Ready(()), |task| task.poll_idle(cx))
+        self.task()
+            .map_or(Poll::Ready(()), |task| task.poll_idle(cx))
     }
 }

@@ -59,9 +59,15 @@ impl<T: Send + 'static> Task<T> {
         job: impl FnOnce() -> T + Send + 'static,
         offer: impl FnOnce(Weak<dyn Job>) -> bool,
     ) -> Self {
-        let slot = Arc::new(Mutex::new(Slot { state: State::Queued(Box::new(job)), waker: None }));
+        let slot = Arc::new(Mutex::new(Slot {
+            state: State::Queued(Box::new(job)),
+            waker: None,
+        }));
         let job = Arc::downgrade(&slot);
-        Self { is_promised: offer(job), slot }
+        Self {
+            is_promised: offer(job),
+            slot,
+        }
     }
 
     /// Runs the job on this thread if no worker has begun it. Returns whether it did.

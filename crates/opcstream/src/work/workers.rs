@@ -54,7 +54,12 @@ impl Workers {
     /// A pool of `threads` threads. Each starts when there is work for it, if the system allows, and
     /// ends with the last clone.
     pub fn new(threads: usize) -> Self {
-        Self((threads > 0).then(|| Arc::new(Pool { queue: Arc::default(), threads })))
+        Self((threads > 0).then(|| {
+            Arc::new(Pool {
+                queue: Arc::default(),
+                threads,
+            })
+        }))
     }
 
     /// How many threads the pool has.
@@ -67,7 +72,9 @@ impl Workers {
         &self,
         job: impl FnOnce() -> T + Send + 'static,
     ) -> Task<T> {
-        Task::new(job, |job| self.0.as_ref().is_some_and(|pool| pool.offer(job)))
+        Task::new(job, |job| {
+            self.0.as_ref().is_some_and(|pool| pool.offer(job))
+        })
     }
 }
 
@@ -95,13 +102,18 @@ impl Pool {
 
     fn start_thread(&self) -> bool {
         let queue = Arc::clone(&self.queue);
-        thread::Builder::new().name("opcstream".into()).spawn(move || queue.serve()).is_ok()
+        thread::Builder::new()
+            .name("opcstream".into())
+            .spawn(move || queue.serve())
+            .is_ok()
     }
 }
 
 impl fmt::Debug for Workers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Workers").field("threads", &self.threads()).finish()
+        f.debug_struct("Workers")
+            .field("threads", &self.threads())
+            .finish()
     }
 }
 
@@ -118,9 +130,13 @@ impl Queue {
         let mut state = lock(&self.state);
         loop {
             let has_nothing = |state: &mut QueueState| state.jobs.is_empty() && !state.closed;
-            state =
-                self.filled.wait_while(state, has_nothing).unwrap_or_else(PoisonError::into_inner);
-            let Some(job) = state.jobs.pop_front() else { return };
+            state = self
+                .filled
+                .wait_while(state, has_nothing)
+                .unwrap_or_else(PoisonError::into_inner);
+            let Some(job) = state.jobs.pop_front() else {
+                return;
+            };
             state.idle -= 1;
             drop(state);
             if let Some(job) = job.upgrade() {

@@ -71,7 +71,10 @@ impl DeflateCheck {
             return if input.is_empty() {
                 Ok(None)
             } else {
-                Err(Error::new(Code::BadDeflate, "bytes follow the end of the deflate stream"))
+                Err(Error::new(
+                    Code::BadDeflate,
+                    "bytes follow the end of the deflate stream",
+                ))
             };
         }
         let out = self.inflater.step(input)?;
@@ -86,8 +89,14 @@ impl DeflateCheck {
     pub(super) fn finish(self) -> Result<Totals> {
         // Some producers give an empty item no deflated bytes at all.
         if !self.ended && self.totals.compressed > 0 {
-            return Err(Error::new(Code::BadDeflate, "the deflate stream has no end"));
+            return Err(Error::new(
+                Code::BadDeflate,
+                "the deflate stream has no end",
+            ));
         }
-        Ok(Totals { crc: self.crc.finalize(), ..self.totals })
+        Ok(Totals {
+            crc: self.crc.finalize(),
+            ..self.totals
+        })
     }
 }

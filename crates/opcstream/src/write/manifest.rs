@@ -89,14 +89,17 @@ impl Manifest {
 
     fn open_declaration(&mut self, media_type: &MediaType) -> Result<()> {
         if self.has_items {
-            return Err(Error::usage("media types must be declared before the first part"));
+            return Err(Error::usage(
+                "media types must be declared before the first part",
+            ));
         }
         if self.declared_stream.is_some() {
             return Err(Error::usage("all media types have been declared already"));
         }
         media_type.flaw().map_or(Ok(()), Err)?;
         if std::mem::replace(&mut self.declaration, Declaration::Open) == Declaration::None {
-            self.catalog.add_default("rels", MediaType::relationships().clone())?;
+            self.catalog
+                .add_default("rels", MediaType::relationships().clone())?;
         }
         Ok(())
     }
@@ -132,7 +135,9 @@ impl Manifest {
 
     pub(super) fn declare_stream(&mut self, xml: &Bytes, limits: &Limits) -> Result<()> {
         if self.has_items || self.declaration != Declaration::None {
-            return Err(Error::usage("a whole stream must be declared before all else"));
+            return Err(Error::usage(
+                "a whole stream must be declared before all else",
+            ));
         }
         self.adopted_stream = Some(MediaTypesStream::from_xml(xml, limits)?);
         MediaTypesParser::parse(xml, &mut self.catalog, limits)?;
@@ -171,7 +176,9 @@ impl Manifest {
 
     fn check_type(&self, name: &PartName, media_type: &MediaType, verbatim: bool) -> Result<()> {
         if !verbatim {
-            let flaw = media_type.flaw().or_else(|| check_typed_name(name.as_str(), media_type));
+            let flaw = media_type
+                .flaw()
+                .or_else(|| check_typed_name(name.as_str(), media_type));
             flaw.map_or(Ok(()), |finding| Err(finding.in_part(name.as_str())))?;
         }
         if self.declaration != Declaration::None
@@ -191,8 +198,13 @@ impl Manifest {
 
     /// How the item of a part that is about to be added will be named.
     pub(crate) fn spelling_for(&self, part: &NewPart) -> Spelling {
-        let given = part.spelling.as_ref().or_else(|| self.expected_spellings.get(&part.name));
-        given.cloned().unwrap_or_else(|| Spelling::new(part.name.shared().clone()))
+        let given = part
+            .spelling
+            .as_ref()
+            .or_else(|| self.expected_spellings.get(&part.name));
+        given
+            .cloned()
+            .unwrap_or_else(|| Spelling::new(part.name.shared().clone()))
     }
 
     /// Files a part. If it is refused, nothing changes.
@@ -207,7 +219,10 @@ impl Manifest {
             Some(media_type) => self.check_type(&part.name, media_type, part.verbatim)?,
             None if self.declaration == Declaration::None => {}
             None => {
-                return Err(Error::usage(format!("no media type was declared for {}", part.name)));
+                return Err(Error::usage(format!(
+                    "no media type was declared for {}",
+                    part.name
+                )));
             }
         }
         if !part.verbatim
@@ -280,7 +295,14 @@ impl Manifest {
             )));
         }
         let id = self.add_part(&NewPart::new(name, MediaType::relationships())?)?;
-        self.open_relationships.insert(source, OwnRelationships { id, list, written: None });
+        self.open_relationships.insert(
+            source,
+            OwnRelationships {
+                id,
+                list,
+                written: None,
+            },
+        );
         Ok(relationship_id)
     }
 
@@ -309,10 +331,15 @@ impl Manifest {
     /// Fails if the package, now complete, would be invalid.
     pub(crate) fn check_complete(&self) -> Result<()> {
         if let Some(&id) = self.untyped.keys().min() {
-            return Err(Error::usage(format!("{} was never given a media type", self.name(id))));
+            return Err(Error::usage(format!(
+                "{} was never given a media type",
+                self.name(id)
+            )));
         }
         if let Some(name) = self.catalog.absent_overrides().next() {
-            return Err(Error::usage(format!("{name} was declared, but never written")));
+            return Err(Error::usage(format!(
+                "{name} was declared, but never written"
+            )));
         }
         let mut refusal: Option<Finding> = None;
         for list in &self.unchecked {

@@ -56,7 +56,9 @@ impl Writer<'_> {
     }
 
     pub(super) async fn write_declared_types(&mut self) -> Result<()> {
-        let Some(xml) = self.manifest.before_item() else { return Ok(()) };
+        let Some(xml) = self.manifest.before_item() else {
+            return Ok(());
+        };
         if !self.is_simple_zip() {
             return Ok(());
         }
@@ -123,7 +125,11 @@ impl Writer<'_> {
         let kept = &*stream.0;
         let mut storing = Storing::like(kept.storage, kept.growth_hint);
         let method = match kept.storage {
-            Storage::Item { method, with_deflated, .. } if changes.is_empty() => {
+            Storage::Item {
+                method,
+                with_deflated,
+                ..
+            } if changes.is_empty() => {
                 (with_deflated || method == Method::Stored).then_some(method)
             }
             _ => None,
@@ -167,7 +173,9 @@ fn catalog_of<'n>(
     let mut findings = Findings::new(limits);
     MediaTypesParser::parse(xml, &mut catalog, limits)?;
     for item in items {
-        let id = catalog.admit(&Spelling::new(item.shared().clone()), 0, &mut findings)?.id;
+        let id = catalog
+            .admit(&Spelling::new(item.shared().clone()), 0, &mut findings)?
+            .id;
         catalog.start(id, 0, &mut findings);
     }
     Ok(catalog)
@@ -187,10 +195,14 @@ fn fit(xml: &[u8], catalog: &Catalog, limits: &Limits) -> Result<Bytes> {
             reconciler.restate(name);
         }
     }
-    let changes =
-        reconciler.finish().ok_or_else(|| Error::usage("the types do not fit the items"))?;
+    let changes = reconciler
+        .finish()
+        .ok_or_else(|| Error::usage("the types do not fit the items"))?;
     if changes.is_empty() {
         return Ok(Bytes::copy_from_slice(xml));
     }
-    changes.apply(&stream).collect::<Result<String>>().map(Bytes::from)
+    changes
+        .apply(&stream)
+        .collect::<Result<String>>()
+        .map(Bytes::from)
 }

@@ -20,7 +20,8 @@ impl Writer<'_> {
         media_type: impl TryInto<MediaType, Error: Into<Error>>,
     ) -> Result<()> {
         self.check_health()?;
-        self.manifest.declare_default(extension, convert(media_type)?)
+        self.manifest
+            .declare_default(extension, convert(media_type)?)
     }
 
     /// Declares the media type of one part, which must then be written.
@@ -31,7 +32,8 @@ impl Writer<'_> {
         media_type: impl TryInto<MediaType, Error: Into<Error>>,
     ) -> Result<()> {
         self.check_health()?;
-        self.manifest.declare_part(&convert(name)?, convert(media_type)?)
+        self.manifest
+            .declare_part(&convert(name)?, convert(media_type)?)
     }
 
     /// Adds a relationship, before or after its source and target are written, and returns its id.
@@ -41,7 +43,9 @@ impl Writer<'_> {
     pub fn relate(&mut self, relationship: Relationship) -> Result<String> {
         self.check_health()?;
         let holder = NewPart::named(relationship.source().relationships_part());
-        self.output.packer.check_name(&self.manifest.spelling_for(&holder))?;
+        self.output
+            .packer
+            .check_name(&self.manifest.spelling_for(&holder))?;
         self.manifest.relate(relationship)
     }
 
@@ -60,9 +64,17 @@ impl Writer<'_> {
     ///
     /// If types are declared, call this before the first part, or declare that part too.
     pub async fn add_core_properties(&mut self, properties: &CoreProperties) -> Result<()> {
-        let part = NewPart::new(known::CORE_PROPERTIES_NAME, known::CORE_PROPERTIES_MEDIA_TYPE)?;
-        self.add_related(Source::Package, known::CORE_PROPERTIES, part, properties.to_xml().into())
-            .await
+        let part = NewPart::new(
+            known::CORE_PROPERTIES_NAME,
+            known::CORE_PROPERTIES_MEDIA_TYPE,
+        )?;
+        self.add_related(
+            Source::Package,
+            known::CORE_PROPERTIES,
+            part,
+            properties.to_xml().into(),
+        )
+        .await
     }
 
     /// Writes an image part, and makes it the thumbnail of the package or of a part.
@@ -72,12 +84,19 @@ impl Writer<'_> {
         image: NewPart,
         data: impl Into<Bytes>,
     ) -> Result<()> {
-        if let Some(other) = image.media_type.as_ref().filter(|media_type| !media_type.is_image()) {
-            let message =
-                format!("a thumbnail must be an image, not \"{}\"", Shown(other.as_str()));
+        if let Some(other) = image
+            .media_type
+            .as_ref()
+            .filter(|media_type| !media_type.is_image())
+        {
+            let message = format!(
+                "a thumbnail must be an image, not \"{}\"",
+                Shown(other.as_str())
+            );
             return Err(Error::new(Code::ThumbnailNotImage, message).in_part(image.name.as_str()));
         }
-        self.add_related(of.into(), known::THUMBNAIL, image, data.into()).await
+        self.add_related(of.into(), known::THUMBNAIL, image, data.into())
+            .await
     }
 
     async fn add_related(
@@ -92,7 +111,9 @@ impl Writer<'_> {
         self.manifest.declare_own(&part)?;
         self.add(part, data).await?;
         // The part is written, so the package would be wrong without its relationship.
-        self.relate(relationship).map(drop).inspect_err(|error| self.fail(error.clone()))
+        self.relate(relationship)
+            .map(drop)
+            .inspect_err(|error| self.fail(error.clone()))
     }
 
     /// Writes the relationships that were added since the last time, and leaves their parts open.
@@ -121,7 +142,9 @@ impl Writer<'_> {
 
     pub(super) async fn close_relationships(&mut self, mut own: OwnRelationships) -> Result<()> {
         self.write_relationships(&mut own).await?;
-        self.output.write(own.id, relationships_markup::TAIL.into()).await?;
+        self.output
+            .write(own.id, relationships_markup::TAIL.into())
+            .await?;
         self.output.packer.end(own.id, None)?;
         self.manifest.check_later(own.list)?;
         self.output.drive().await

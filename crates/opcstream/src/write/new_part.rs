@@ -33,7 +33,10 @@ impl NewPart {
         name: impl TryInto<PartName, Error: Into<Error>>,
         media_type: impl TryInto<MediaType, Error: Into<Error>>,
     ) -> Result<Self> {
-        Ok(Self { media_type: Some(convert(media_type)?), ..Self::untyped(name)? })
+        Ok(Self {
+            media_type: Some(convert(media_type)?),
+            ..Self::untyped(name)?
+        })
     }
 
     /// A part whose type is given later, by [`Writer::set_media_type`](crate::Writer::set_media_type).
@@ -48,7 +51,10 @@ impl NewPart {
         media_type: impl TryInto<MediaType, Error: Into<Error>>,
     ) -> Result<Self> {
         let part = Self::new(PartName::mend(item.as_str())?, media_type)?;
-        Ok(Self { spelling: Some(Spelling::new(item.shared().clone())), ..part.verbatim() })
+        Ok(Self {
+            spelling: Some(Spelling::new(item.shared().clone())),
+            ..part.verbatim()
+        })
     }
 
     pub(crate) fn named(name: PartName) -> Self {

@@ -142,8 +142,10 @@ impl WriteOptions {
     }
 
     pub(super) fn packer(&self) -> Box<dyn Packer> {
-        let (encoder, spool) =
-            (Encoder::new(self.workers.clone(), self.zip64_style), Spool::new(&self.limits));
+        let (encoder, spool) = (
+            Encoder::new(self.workers.clone(), self.zip64_style),
+            Spool::new(&self.limits),
+        );
         match (self.format, self.layout) {
             (Format::Flat, _) => Box::new(FlatPacker::new(self.exact, &self.limits, spool)),
             (Format::Zip, Layout::Simple) => Box::new(SimplePacker::new(encoder, spool)),

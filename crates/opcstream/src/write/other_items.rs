@@ -15,14 +15,16 @@ impl Writer<'_> {
     /// like a part. Flat OPC has no place for it, and drops it with a warning.
     pub async fn start_other(&mut self, item_name: &str) -> Result<OpenPart> {
         let name = format!("/{}", item_name.strip_prefix('/').unwrap_or(item_name));
-        self.start_item(&Spelling::new(name.into()), Storing::default(), Origin::New).await
+        self.start_item(&Spelling::new(name.into()), Storing::default(), Origin::New)
+            .await
     }
 
     /// Like [`start_other`](Self::start_other), for an item from another package. Its name is kept
     /// even if it breaks a rule, as `out/[id].js` does.
     pub async fn start_other_verbatim(&mut self, name: &ItemName) -> Result<OpenPart> {
         let spelling = Spelling::new(name.shared().clone());
-        self.start_item(&spelling, Storing::default(), Origin::Copied).await
+        self.start_item(&spelling, Storing::default(), Origin::Copied)
+            .await
     }
 
     pub(crate) async fn start_item(
@@ -52,7 +54,9 @@ impl Writer<'_> {
     pub(crate) fn list(&mut self, key: &PartName, listing: Listing) {
         let catalog = self.manifest.catalog();
         if let Some(id) = catalog.find_item(key) {
-            self.output.packer.list(catalog.item_name(id).clone(), listing);
+            self.output
+                .packer
+                .list(catalog.item_name(id).clone(), listing);
         }
     }
 
@@ -78,7 +82,9 @@ impl Writer<'_> {
                 let message = "this PKCS #7 signature covers the bytes of the archive that it was made for, so it breaks in a new one";
                 let help = "remove the item, and sign the result again";
                 self.warn(
-                    Finding::new(Code::SignatureBroken, message).with_help(help).in_part(name),
+                    Finding::new(Code::SignatureBroken, message)
+                        .with_help(help)
+                        .in_part(name),
                 );
             }
         }

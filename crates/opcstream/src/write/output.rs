@@ -78,7 +78,9 @@ impl<'a> Output<'a> {
 
     fn poll_send(&mut self, cx: &mut Context<'_>) -> Poll<Result<()>> {
         self.unflushed = true;
-        self.sink.poll_send(cx, &mut self.queued).map_err(Into::into)
+        self.sink
+            .poll_send(cx, &mut self.queued)
+            .map_err(Into::into)
     }
 
     /// Sends and flushes what the packer has finished or, with [`Wait::ForAll`], has begun.

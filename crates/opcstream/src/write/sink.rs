@@ -43,7 +43,9 @@ fn write_all(
 
 impl<W: tokio::io::AsyncWrite + Send> Sink for TokioSink<W> {
     fn poll_send(&mut self, cx: &mut Context<'_>, out: &mut Rope) -> Poll<io::Result<()>> {
-        write_all(out, |slices| self.0.as_mut().poll_write_vectored(cx, slices))
+        write_all(out, |slices| {
+            self.0.as_mut().poll_write_vectored(cx, slices)
+        })
     }
 
     fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
@@ -53,7 +55,9 @@ impl<W: tokio::io::AsyncWrite + Send> Sink for TokioSink<W> {
 
 impl<W: futures::io::AsyncWrite + Send> Sink for FuturesSink<W> {
     fn poll_send(&mut self, cx: &mut Context<'_>, out: &mut Rope) -> Poll<io::Result<()>> {
-        write_all(out, |slices| self.0.as_mut().poll_write_vectored(cx, slices))
+        write_all(out, |slices| {
+            self.0.as_mut().poll_write_vectored(cx, slices)
+        })
     }
 
     fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {

@@ -29,9 +29,17 @@ pub(crate) struct Storing {
 impl Storing {
     /// Like an item that is being read.
     pub(crate) fn like(storage: Storage, growth_hint: Option<u16>) -> Self {
-        let mut storing = Self { growth_hint, ..Self::default() };
+        let mut storing = Self {
+            growth_hint,
+            ..Self::default()
+        };
         match storage {
-            Storage::Item { method, totals, wide, .. } => {
+            Storage::Item {
+                method,
+                totals,
+                wide,
+                ..
+            } => {
                 storing.compression = (method == Method::Stored).then_some(Compression::Stored);
                 storing.size_hint = totals.map(|totals| totals.size);
                 storing.maybe_large = wide && totals.is_none();
@@ -55,8 +63,9 @@ impl Storing {
         };
         let mut spec = Spec::new(name, coding);
         spec.growth_hint = self.growth_hint;
-        spec.large =
-            self.size_hint.map_or(options.zip64 || self.maybe_large, Encoder::may_need_zip64);
+        spec.large = self
+            .size_hint
+            .map_or(options.zip64 || self.maybe_large, Encoder::may_need_zip64);
         spec.hold = spec.hold.max(self.at_hand);
         if self.maybe_large && options.is_simple_zip() {
             spec.hold = SPECULATION_HOLD.min(options.memory_budget()).max(spec.hold);

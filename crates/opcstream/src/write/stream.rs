@@ -90,7 +90,12 @@ impl Writer<'static> {
         let writer = Writer::from_sink(End(channel.clone()));
         (
             writer,
-            PackageStream { channel: End(channel), producer: None, failure: None, ended: false },
+            PackageStream {
+                channel: End(channel),
+                producer: None,
+                failure: None,
+                ended: false,
+            },
         )
     }
 
@@ -109,9 +114,15 @@ impl Writer<'static> {
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
         let (writer, stream) = Self::channel();
-        let producer = produce(writer)
-            .map(|outcome| outcome.map(drop).map_err(|error| Error::from_source(error.into())));
-        PackageStream { producer: Some(producer.boxed()), ..stream }
+        let producer = produce(writer).map(|outcome| {
+            outcome
+                .map(drop)
+                .map_err(|error| Error::from_source(error.into()))
+        });
+        PackageStream {
+            producer: Some(producer.boxed()),
+            ..stream
+        }
     }
 }
 
@@ -124,8 +135,10 @@ impl Stream for PackageStream<'_> {
             return Poll::Ready(None);
         }
         if lock(&this.channel.0).bytes.is_empty()
-            && let Some(Poll::Ready(outcome)) =
-                this.producer.as_mut().map(|producer| producer.poll_unpin(cx))
+            && let Some(Poll::Ready(outcome)) = this
+                .producer
+                .as_mut()
+                .map(|producer| producer.poll_unpin(cx))
         {
             (this.producer, this.failure) = (None, outcome.err());
         }

@@ -110,7 +110,10 @@ impl<'a> Writer<'a> {
 
     fn build(sink: Box<dyn Sink + 'a>, options: WriteOptions) -> Self {
         static SERIAL: AtomicU32 = AtomicU32::new(0);
-        let (manifest, findings) = (Manifest::new(&options.limits), Findings::new(&options.limits));
+        let (manifest, findings) = (
+            Manifest::new(&options.limits),
+            Findings::new(&options.limits),
+        );
         Self {
             output: Output::new(options.packer(), sink),
             manifest,
@@ -128,12 +131,18 @@ impl<'a> Writer<'a> {
         if let Health::Unused = self.health {
             return Self::build(self.output.sink, options);
         }
-        self.fail(Error::usage("options must be set before the writer is used"));
+        self.fail(Error::usage(
+            "options must be set before the writer is used",
+        ));
         self
     }
 
     pub(super) fn own(&self, part: OpenPart) -> Result<PartId> {
-        if part.writer == self.serial { Ok(part.id) } else { Err(not_open()) }
+        if part.writer == self.serial {
+            Ok(part.id)
+        } else {
+            Err(not_open())
+        }
     }
 
     /// Fails if the writer has.
@@ -141,7 +150,9 @@ impl<'a> Writer<'a> {
         match &self.health {
             Health::Unused | Health::Sound => self.health = Health::Sound,
             Health::Busy => {
-                return Err(Error::usage("an earlier call on the writer was cancelled part-way"));
+                return Err(Error::usage(
+                    "an earlier call on the writer was cancelled part-way",
+                ));
             }
             Health::Failed(error) => return Err(error.clone()),
         }
@@ -156,7 +167,9 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn leave(&mut self, outcome: Result<()>) -> Result<()> {
-        self.health = outcome.clone().map_or_else(Health::Failed, |()| Health::Sound);
+        self.health = outcome
+            .clone()
+            .map_or_else(Health::Failed, |()| Health::Sound);
         outcome
     }
 
@@ -174,7 +187,9 @@ impl<'a> Writer<'a> {
         media_type: impl TryInto<MediaType, Error: Into<Error>>,
         data: impl Into<Bytes>,
     ) -> Result<()> {
-        self.add(NewPart::new(name, media_type)?, data).await.map(drop)
+        self.add(NewPart::new(name, media_type)?, data)
+            .await
+            .map(drop)
     }
 
     /// Writes a whole part, with options of its own. The handle serves to set a late media type.
@@ -207,7 +222,9 @@ impl<'a> Writer<'a> {
     /// Starts a part of any length. Several may be open at once.
     pub async fn start(&mut self, mut part: NewPart) -> Result<OpenPart> {
         self.check_health()?;
-        self.output.packer.check_name(&self.manifest.spelling_for(&part))?;
+        self.output
+            .packer
+            .check_name(&self.manifest.spelling_for(&part))?;
         let id = self.manifest.add_part(&part)?;
         // The type may have come from a declaration.
         part.media_type = self.manifest.media_type(id).cloned();
@@ -237,7 +254,10 @@ impl<'a> Writer<'a> {
         self.open.insert(id, checks);
         self.enter()?;
         let outcome = self.begin_item(id, storing).await;
-        self.leave(outcome).map(|()| OpenPart { id, writer: self.serial })
+        self.leave(outcome).map(|()| OpenPart {
+            id,
+            writer: self.serial,
+        })
     }
 
     /// Starts an item in the packer, after the declared media types if those are due.
@@ -255,7 +275,9 @@ impl<'a> Writer<'a> {
         }
         self.output.packer.start(id, spec);
         if let Some(media_type) = catalog.media_type(id) {
-            self.output.packer.set_type(id, catalog.item_name(id), Some(media_type));
+            self.output
+                .packer
+                .set_type(id, catalog.item_name(id), Some(media_type));
         }
         Ok(())
     }
@@ -270,8 +292,12 @@ impl<'a> Writer<'a> {
 
     async fn write_checked(&mut self, id: PartId, mut data: Bytes) -> Result<()> {
         let checks = self.open.get_mut(&id).ok_or_else(not_open)?;
-        let mut inspect =
-            |plain: &[u8]| checks.markup.as_mut().map_or(Ok(()), |markup| markup.feed(plain));
+        let mut inspect = |plain: &[u8]| {
+            checks
+                .markup
+                .as_mut()
+                .map_or(Ok(()), |markup| markup.feed(plain))
+        };
         let place = |error: Error| error.in_part(self.manifest.name(id));
         let Some((deflate, passes)) = &mut checks.deflate else {
             inspect(&data).map_err(place)?;
@@ -285,7 +311,11 @@ impl<'a> Writer<'a> {
                 false => self.output.write(id, plain).await?,
             }
         }
-        if *passes { self.output.write(id, deflated).await } else { Ok(()) }
+        if *passes {
+            self.output.write(id, deflated).await
+        } else {
+            Ok(())
+        }
     }
 
     /// Ends an open part.
@@ -310,8 +340,11 @@ impl<'a> Writer<'a> {
         if let Some((deflate, passes)) = deflate {
             totals = Some(deflate.finish().map_err(place)?).filter(|_| passes);
         }
-        if let Some(relationships) =
-            markup.map(|markup| markup.finish()).transpose().map_err(place)?.flatten()
+        if let Some(relationships) = markup
+            .map(|markup| markup.finish())
+            .transpose()
+            .map_err(place)?
+            .flatten()
         {
             self.manifest.check_later(relationships)?;
         }
@@ -333,7 +366,9 @@ impl<'a> Writer<'a> {
         self.check_health()?;
         let id = self.own(part)?;
         self.manifest.settle(id, media_type)?;
-        self.output.packer.set_type(id, self.manifest.catalog().item_name(id), media_type);
+        self.output
+            .packer
+            .set_type(id, self.manifest.catalog().item_name(id), media_type);
         Ok(())
     }
 
@@ -402,7 +437,10 @@ impl<'a> Writer<'a> {
         self.output.packer.finish(&mut self.findings);
         poll_fn(|cx| self.output.poll_drain(cx, Wait::ForAll)).await?;
         self.output.sink.complete();
-        Ok(Written { length: self.output.length, findings: self.findings })
+        Ok(Written {
+            length: self.output.length,
+            findings: self.findings,
+        })
     }
 }
 

@@ -51,7 +51,10 @@ impl Compatibility {
     }
 
     fn declares(&self, uri: &str, local: &str) -> bool {
-        !self.in_force.is_empty() && self.in_force.contains_key(&(Box::from(uri), Box::from(local)))
+        !self.in_force.is_empty()
+            && self
+                .in_force
+                .contains_key(&(Box::from(uri), Box::from(local)))
     }
 
     /// Whether attributes and elements of this namespace are hidden from the consumer.
@@ -65,8 +68,9 @@ impl Compatibility {
             |message: String| findings.push(Finding::new(Code::MarkupCompatibility, message));
         let mut declared = Vec::new();
         let mut not_understood = None;
-        for attribute in
-            lexer.attributes().filter(|attribute| attribute.namespace == namespace::COMPATIBILITY)
+        for attribute in lexer
+            .attributes()
+            .filter(|attribute| attribute.namespace == namespace::COMPATIBILITY)
         {
             for entry in attribute.value().split_ascii_whitespace() {
                 let (prefix, local) = entry.split_once(':').unwrap_or((entry, ""));
@@ -109,26 +113,29 @@ impl Compatibility {
         }
         let (understood, hidden) = (self.understood, self.hides(uri));
         let content_kept = hidden && (self.declares(uri, local) || self.declares(uri, "*"));
-        let fate =
-            match (own, self.frames.last_mut().and_then(|parent| parent.branch_taken.as_mut())) {
-                (Some(branch @ ("Choice" | "Fallback")), Some(taken)) => {
-                    let fits =
-                        !*taken && (branch == "Fallback" || requires_only(lexer, understood));
-                    *taken |= fits;
-                    if fits { Fate::Unwrap } else { Fate::Drop }
-                }
-                (Some("AlternateContent"), None) => Fate::Unwrap,
-                (None, None) if content_kept => Fate::Unwrap,
-                (None, _) if hidden => Fate::Drop,
-                (None, None) => Fate::Keep,
-                _ => {
-                    flag(format!(
-                        "the element {} is out of place in compatibility markup",
-                        Shown(local)
-                    ));
-                    Fate::Drop
-                }
-            };
+        let fate = match (
+            own,
+            self.frames
+                .last_mut()
+                .and_then(|parent| parent.branch_taken.as_mut()),
+        ) {
+            (Some(branch @ ("Choice" | "Fallback")), Some(taken)) => {
+                let fits = !*taken && (branch == "Fallback" || requires_only(lexer, understood));
+                *taken |= fits;
+                if fits { Fate::Unwrap } else { Fate::Drop }
+            }
+            (Some("AlternateContent"), None) => Fate::Unwrap,
+            (None, None) if content_kept => Fate::Unwrap,
+            (None, _) if hidden => Fate::Drop,
+            (None, None) => Fate::Keep,
+            _ => {
+                flag(format!(
+                    "the element {} is out of place in compatibility markup",
+                    Shown(local)
+                ));
+                Fate::Drop
+            }
+        };
         self.frames.push(Frame {
             branch_taken: (own == Some("AlternateContent")).then_some(false),
             declared,
@@ -146,7 +153,12 @@ impl Compatibility {
     }
 
     pub(super) fn leave(&mut self) {
-        for key in self.frames.pop().into_iter().flat_map(|frame| frame.declared) {
+        for key in self
+            .frames
+            .pop()
+            .into_iter()
+            .flat_map(|frame| frame.declared)
+        {
             self.bytes_held -= cost(&key);
             if let hashbrown::hash_map::Entry::Occupied(mut count) = self.in_force.entry(key) {
                 *count.get_mut() -= 1;

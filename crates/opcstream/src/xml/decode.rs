@@ -22,7 +22,9 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     pub(crate) fn new() -> Self {
-        Self { state: State::Sniffing(Vec::new()) }
+        Self {
+            state: State::Sniffing(Vec::new()),
+        }
     }
 
     /// The encoding in use, once the first bytes have told it.
@@ -65,9 +67,14 @@ impl Decoder {
             }
             State::Decoding(decoder) => {
                 out.reserve(
-                    decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0),
+                    decoder
+                        .max_utf8_buffer_length_without_replacement(bytes.len())
+                        .unwrap_or(0),
                 );
-                match decoder.decode_to_string_without_replacement(bytes, out, last).0 {
+                match decoder
+                    .decode_to_string_without_replacement(bytes, out, last)
+                    .0
+                {
                     DecoderResult::InputEmpty => Ok(()),
                     _ => {
                         let name = decoder.encoding().name();
@@ -99,7 +106,9 @@ fn sniff(head: &[u8], last: bool) -> Result<Option<State>> {
         [b'<', b'?', b'x', b'm', b'l', ..] => {
             let window = &head[..head.len().min(DECLARATION_WINDOW)];
             let label = match memchr::memchr(b'>', window) {
-                Some(end) => str::from_utf8(&window[..=end]).ok().and_then(declared_encoding),
+                Some(end) => str::from_utf8(&window[..=end])
+                    .ok()
+                    .and_then(declared_encoding),
                 None if last || window.len() == DECLARATION_WINDOW => None,
                 None => return Ok(None),
             };
@@ -112,8 +121,10 @@ fn sniff(head: &[u8], last: bool) -> Result<Option<State>> {
                     // A declaration that reads as ASCII is not in UTF-16, whatever it says.
                     Some(found) => found.output_encoding(),
                     None => {
-                        let message =
-                            format!("the XML declares the unknown encoding \"{}\"", Shown(&label));
+                        let message = format!(
+                            "the XML declares the unknown encoding \"{}\"",
+                            Shown(&label)
+                        );
                         return Err(Error::new(Code::XmlEncoding, message));
                     }
                 },
@@ -121,15 +132,25 @@ fn sniff(head: &[u8], last: bool) -> Result<Option<State>> {
         }
         _ => UTF_8,
     };
-    Ok(Some(State::Decoding(encoding.new_decoder_with_bom_removal())))
+    Ok(Some(State::Decoding(
+        encoding.new_decoder_with_bom_removal(),
+    )))
 }
 
 /// The encoding that a whole `<?xml …?>` names.
 pub(super) fn declared_encoding(declaration: &str) -> Option<String> {
-    Some(parse_declaration(declaration)?.encoding()?.ok()?.into_owned())
+    Some(
+        parse_declaration(declaration)?
+            .encoding()?
+            .ok()?
+            .into_owned(),
+    )
 }
 
 pub(super) fn parse_declaration(declaration: &str) -> Option<BytesDecl<'_>> {
     let content = declaration.strip_prefix("<?")?.strip_suffix("?>")?;
-    Some(BytesDecl::from_start(BytesStart::from_content(content, "xml".len())))
+    Some(BytesDecl::from_start(BytesStart::from_content(
+        content,
+        "xml".len(),
+    )))
 }

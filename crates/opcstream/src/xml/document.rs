@@ -39,8 +39,13 @@ pub(crate) struct Element<'a> {
 
 impl<'a> Element<'a> {
     pub(crate) fn attributes(&self) -> impl Iterator<Item = Attribute<'a>> {
-        let hidden = |uri| self.compatibility.is_some_and(|compatibility| compatibility.hides(uri));
-        self.lexer.attributes().filter(move |attribute| !hidden(attribute.namespace))
+        let hidden = |uri| {
+            self.compatibility
+                .is_some_and(|compatibility| compatibility.hides(uri))
+        };
+        self.lexer
+            .attributes()
+            .filter(move |attribute| !hidden(attribute.namespace))
     }
 
     /// The values of the attributes `names`. Any other attribute is reported, as `foreign` if it
@@ -74,7 +79,10 @@ impl<'a> Element<'a> {
         let (prefix, name) = (Shown(attribute.prefix), Shown(attribute.local));
         Finding::new(
             code,
-            format!("{} may not have the attribute {prefix}{colon}{name}", Shown(self.local)),
+            format!(
+                "{} may not have the attribute {prefix}{colon}{name}",
+                Shown(self.local)
+            ),
         )
     }
 
@@ -179,8 +187,10 @@ impl Document {
 
     /// The memory that the document takes while it waits for more input.
     pub(crate) fn bytes_held(&self) -> u64 {
-        let declared =
-            self.compatibility.as_ref().map_or(0, |compatibility| compatibility.bytes_held);
+        let declared = self
+            .compatibility
+            .as_ref()
+            .map_or(0, |compatibility| compatibility.bytes_held);
         (size_of::<Self>() + self.lexer.bytes_held()) as u64 + declared
     }
 
@@ -214,10 +224,17 @@ impl Document {
                 lexer: &self.lexer,
                 compatibility,
             };
-            fate = if schema.start(&element)? { Fate::Keep } else { Fate::Drop };
+            fate = if schema.start(&element)? {
+                Fate::Keep
+            } else {
+                Fate::Drop
+            };
         }
         self.skipped_markup |= fate != Fate::Keep
-            || self.lexer.attributes().any(|attribute| !attribute.namespace.is_empty());
+            || self
+                .lexer
+                .attributes()
+                .any(|attribute| !attribute.namespace.is_empty());
         self.depth += usize::from(fate == Fate::Keep);
         self.fates.push(fate);
         Ok(())

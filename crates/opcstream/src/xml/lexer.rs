@@ -45,9 +45,14 @@ impl<'a> Attribute<'a> {
 }
 
 fn attribute_value(raw: &str) -> Cow<'_, str> {
-    let attribute = quick_xml::events::attributes::Attribute { key: QName(""), value: raw.into() };
+    let attribute = quick_xml::events::attributes::Attribute {
+        key: QName(""),
+        value: raw.into(),
+    };
     // Scanning has checked the references.
-    attribute.normalized_value(XmlVersion::Implicit1_0).unwrap_or(raw.into())
+    attribute
+        .normalized_value(XmlVersion::Implicit1_0)
+        .unwrap_or(raw.into())
 }
 
 /// The search for the end of markup that a chunk boundary has cut.
@@ -178,7 +183,8 @@ impl Lexer {
         match scanned {
             Ok(token) => {
                 if token == Token::End {
-                    self.limits.check(self.tag_limit, (self.end - self.start) as u64)?;
+                    self.limits
+                        .check(self.tag_limit, (self.end - self.start) as u64)?;
                 }
                 Ok(Some(token))
             }
@@ -190,7 +196,8 @@ impl Lexer {
     #[cold]
     fn starved(&mut self) -> Result<Option<Token>> {
         if self.search.is_some() {
-            self.limits.check(self.tag_limit, (self.text.len() - self.start) as u64)?;
+            self.limits
+                .check(self.tag_limit, (self.text.len() - self.start) as u64)?;
         }
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
@@ -254,16 +261,22 @@ impl Lexer {
         let text = &self.text;
         let is_plain = |name: Name| !name.has_prefix() && name.bytes(text) != b"xmlns";
         if tag.name.has_prefix()
-            || !self.attributes.iter().all(|attribute| is_plain(attribute.name))
+            || !self
+                .attributes
+                .iter()
+                .all(|attribute| is_plain(attribute.name))
         {
             self.bind_and_resolve()?;
         }
         if self.attributes.len() > 1 && self.repeats_an_attribute() {
             return Err(self.malformed("a tag repeats an attribute"));
         }
-        self.limits.check(Limit::XmlDepth, self.scope.depth() as u64)?;
         self.limits
-            .check(self.tag_limit, (self.end - self.start).max(self.scope.bytes_held()) as u64)
+            .check(Limit::XmlDepth, self.scope.depth() as u64)?;
+        self.limits.check(
+            self.tag_limit,
+            (self.end - self.start).max(self.scope.bytes_held()) as u64,
+        )
     }
 
     fn bind_and_resolve(&mut self) -> Result<()> {
@@ -282,7 +295,12 @@ impl Lexer {
             return Err(self.malformed("an element has the reserved prefix xmlns"));
         }
         let mut known = "";
-        for name in self.attributes.iter().map(|span| span.name).chain([self.name]) {
+        for name in self
+            .attributes
+            .iter()
+            .map(|span| span.name)
+            .chain([self.name])
+        {
             let prefix = name.prefix(&self.text);
             if prefix != known && self.scope.resolve(prefix).is_none() {
                 return Err(
@@ -329,7 +347,11 @@ impl Lexer {
         let open = self.scope.innermost().ok_or(MISMATCH)?;
         let name_start = self.start + 2;
         // Names are short: a loop beats a call to memcmp.
-        if !open.iter().zip(&self.text.as_bytes()[name_start..]).all(|(a, b)| a == b) {
+        if !open
+            .iter()
+            .zip(&self.text.as_bytes()[name_start..])
+            .all(|(a, b)| a == b)
+        {
             return Err(MISMATCH);
         }
         match syntax::skip_space(&self.text, name_start + open.len()) {
@@ -346,8 +368,10 @@ impl Lexer {
         let bytes = self.text.as_bytes();
         let mut at = self.start;
         let end = loop {
-            let near =
-                bytes[at..].iter().take(16).position(|byte| matches!(byte, b'<' | b'&' | b']'));
+            let near = bytes[at..]
+                .iter()
+                .take(16)
+                .position(|byte| matches!(byte, b'<' | b'&' | b']'));
             let Some(found) = near.or_else(|| memchr::memchr3(b'<', b'&', b']', &bytes[at..]))
             else {
                 // A line end must not be cut in two.
@@ -391,7 +415,11 @@ impl Lexer {
                 .len(),
         };
         self.end = self.start + length;
-        if length == 0 { Err(Stop::Incomplete) } else { Ok(Token::CData) }
+        if length == 0 {
+            Err(Stop::Incomplete)
+        } else {
+            Ok(Token::CData)
+        }
     }
 
     /// Scans markup that starts with `<!` or `<?`.
@@ -408,15 +436,21 @@ impl Lexer {
         } else if rest.len() < 9 {
             return self.starved();
         } else if rest.as_bytes()[..9].eq_ignore_ascii_case(b"<!DOCTYPE") {
-            return Err(Error::new(Code::XmlDtd, "the XML has a DTD (a DOCTYPE declaration)"));
+            return Err(Error::new(
+                Code::XmlDtd,
+                "the XML has a DTD (a DOCTYPE declaration)",
+            ));
         } else {
             return Err(self.malformed(
                 "it has <! markup that is no comment, and no CDATA section inside the root",
             ));
         });
-        let Some(end) = self.continue_search() else { return self.starved() };
+        let Some(end) = self.continue_search() else {
+            return self.starved();
+        };
         self.end = end;
-        self.limits.check(self.tag_limit, (end - self.start) as u64)?;
+        self.limits
+            .check(self.tag_limit, (end - self.start) as u64)?;
         let raw = self.raw();
         if raw.starts_with("<!") {
             let clean = !raw[4..raw.len() - 2].contains("--");
@@ -426,7 +460,11 @@ impl Lexer {
                 Err(self.malformed("a comment has -- inside"))
             };
         }
-        match raw[2..raw.len() - 2].split([' ', '\t', '\r', '\n']).next().unwrap_or_default() {
+        match raw[2..raw.len() - 2]
+            .split([' ', '\t', '\r', '\n'])
+            .next()
+            .unwrap_or_default()
+        {
             "xml" if self.position() > 0 => {
                 Err(self.malformed("the XML declaration is not at the very start"))
             }
@@ -476,7 +514,9 @@ impl Lexer {
         if self.mode == Mode::CData || memchr::memchr(b'&', text.as_bytes()).is_none() {
             return text;
         }
-        quick_xml::escape::unescape(&text).map(Cow::into_owned).map_or(text, Cow::Owned)
+        quick_xml::escape::unescape(&text)
+            .map(Cow::into_owned)
+            .map_or(text, Cow::Owned)
     }
 
     #[inline]
@@ -495,7 +535,9 @@ impl Lexer {
 
     /// The names in a `Start` token as they are written: its own, then its attributes'.
     pub(crate) fn written_names(&self) -> impl Iterator<Item = &str> {
-        let names = [self.name].into_iter().chain(self.attributes.iter().map(|span| span.name));
+        let names = [self.name]
+            .into_iter()
+            .chain(self.attributes.iter().map(|span| span.name));
         names.map(|name| &self.text[name.start..name.end])
     }
 
@@ -506,7 +548,10 @@ impl Lexer {
 
     /// The namespace and local name of a `Start` token.
     pub(crate) fn name(&self) -> (&str, &str) {
-        (self.scope.resolve(self.prefix()).unwrap_or_default(), self.name.local(&self.text))
+        (
+            self.scope.resolve(self.prefix()).unwrap_or_default(),
+            self.name.local(&self.text),
+        )
     }
 
     /// A `Start` token cut after its name, where attributes can be added.
@@ -528,7 +573,10 @@ impl Lexer {
     /// For a `Declaration` token: the encoding that it names, and whether the bytes are in it.
     pub(crate) fn declared_encoding(&self) -> Option<(String, bool)> {
         let label = decode::declared_encoding(self.raw())?;
-        let (actual, declared) = (self.decoder.encoding(), Encoding::for_label(label.as_bytes()));
+        let (actual, declared) = (
+            self.decoder.encoding(),
+            Encoding::for_label(label.as_bytes()),
+        );
         let truthful =
             declared == Some(actual) || (actual == UTF_16BE && declared == Some(UTF_16LE));
         Some((label, truthful))
@@ -536,13 +584,20 @@ impl Lexer {
 
     /// For a `Declaration` token: how it breaks the grammar.
     pub(crate) fn declaration_flaw(&self) -> Option<Finding> {
-        let Verdict::IllFormed(why) = declaration::judge(self.raw()) else { return None };
-        Some(Finding::new(Code::XmlMalformed, format!("the XML declaration {why}")))
+        let Verdict::IllFormed(why) = declaration::judge(self.raw()) else {
+            return None;
+        };
+        Some(Finding::new(
+            Code::XmlMalformed,
+            format!("the XML declaration {why}"),
+        ))
     }
 
     /// For a `Declaration` token: all that is wrong with it in the package's own XML.
     pub(crate) fn declaration_flaws(&self) -> impl Iterator<Item = Finding> {
-        self.declaration_flaw().into_iter().chain(self.encoding_flaw())
+        self.declaration_flaw()
+            .into_iter()
+            .chain(self.encoding_flaw())
     }
 
     fn encoding_flaw(&self) -> Option<Finding> {

@@ -58,7 +58,11 @@ impl Scope {
     #[inline]
     pub(super) fn close(&mut self) {
         let depth = self.depth();
-        if self.bindings.last().is_some_and(|binding| binding.depth == depth) {
+        if self
+            .bindings
+            .last()
+            .is_some_and(|binding| binding.depth == depth)
+        {
             self.unbind(depth);
         }
         self.names.truncate(self.name_starts.pop().unwrap_or(0));
@@ -91,8 +95,12 @@ impl Scope {
             return Err("a prefix is bound to an empty namespace");
         }
         let hidden = self.by_prefix.insert(prefix.into(), self.bindings.len());
-        let binding =
-            Binding { prefix: prefix.into(), namespace: uri.into(), depth: self.depth(), hidden };
+        let binding = Binding {
+            prefix: prefix.into(),
+            namespace: uri.into(),
+            depth: self.depth(),
+            hidden,
+        };
         self.binding_bytes += binding.cost();
         self.bindings.push(binding);
         Ok(())
@@ -112,7 +120,11 @@ impl Scope {
 
     /// The prefixes that the innermost element binds, with their namespaces.
     pub(crate) fn declared_here(&self) -> impl Iterator<Item = (&str, &str)> {
-        let here = self.bindings.iter().rev().take_while(|binding| binding.depth == self.depth());
+        let here = self
+            .bindings
+            .iter()
+            .rev()
+            .take_while(|binding| binding.depth == self.depth());
         here.map(|binding| (&*binding.prefix, &*binding.namespace))
     }
 
@@ -127,6 +139,8 @@ impl Scope {
 
     /// The depth of the element that binds a prefix.
     pub(crate) fn bound_at(&self, prefix: &str) -> Option<usize> {
-        self.by_prefix.get(prefix).map(|&index| self.bindings[index].depth)
+        self.by_prefix
+            .get(prefix)
+            .map(|&index| self.bindings[index].depth)
     }
 }

@@ -42,7 +42,11 @@ impl Name {
 
     #[inline]
     pub(super) fn prefix(self, text: &str) -> &str {
-        if self.has_prefix() { &text[self.start..self.local - 1] } else { "" }
+        if self.has_prefix() {
+            &text[self.start..self.local - 1]
+        } else {
+            ""
+        }
     }
 
     #[inline]
@@ -99,7 +103,9 @@ pub(crate) fn is_ncname(text: &str) -> bool {
 pub(super) fn first_illegal(text: &str) -> Option<usize> {
     let is_control = |byte: u8| (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r');
     // No early exit, so this vectorises. 0xEF starts U+FFFE and U+FFFF.
-    if !text.bytes().fold(false, |suspect, byte| suspect | is_control(byte) | (byte == 0xEF)) {
+    if !text.bytes().fold(false, |suspect, byte| {
+        suspect | is_control(byte) | (byte == 0xEF)
+    }) {
         return None;
     }
     text.find(|c| !is_legal(c))
@@ -156,8 +162,16 @@ fn unusual_ncname(text: &str, start: usize) -> Result<(usize, u8), Stop> {
 #[inline(always)]
 fn name(text: &str, start: usize) -> Result<Name, Stop> {
     match ncname(text, start)? {
-        (colon, b':') => Ok(Name { start, local: colon + 1, end: ncname(text, colon + 1)?.0 }),
-        (end, _) => Ok(Name { start, local: start, end }),
+        (colon, b':') => Ok(Name {
+            start,
+            local: colon + 1,
+            end: ncname(text, colon + 1)?.0,
+        }),
+        (end, _) => Ok(Name {
+            start,
+            local: start,
+            end,
+        }),
     }
 }
 
@@ -166,10 +180,16 @@ pub(super) fn entity(text: &str, start: usize) -> Result<usize, Stop> {
     const LONGEST: usize = 64;
     const UNKNOWN: Stop = Stop::Malformed("an & starts no known entity or character reference");
     let rest = &text.as_bytes()[start + 1..];
-    let Some(length) =
-        rest.iter().take(LONGEST).position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'#')
+    let Some(length) = rest
+        .iter()
+        .take(LONGEST)
+        .position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'#')
     else {
-        return Err(if rest.len() < LONGEST { Stop::Incomplete } else { UNKNOWN });
+        return Err(if rest.len() < LONGEST {
+            Stop::Incomplete
+        } else {
+            UNKNOWN
+        });
     };
     let body = &text[start + 1..start + 1 + length];
     let known = match body.strip_prefix('#') {
@@ -181,7 +201,11 @@ pub(super) fn entity(text: &str, start: usize) -> Result<usize, Stop> {
         .and_then(char::from_u32)
         .is_some_and(is_legal),
     };
-    if known && rest[length] == b';' { Ok(start + length + 2) } else { Err(UNKNOWN) }
+    if known && rest[length] == b';' {
+        Ok(start + length + 2)
+    } else {
+        Err(UNKNOWN)
+    }
 }
 
 /// Scans the start tag whose `<` stands at `start`.
@@ -196,9 +220,19 @@ pub(super) fn start_tag(
     let mut previous_end = element.end;
     loop {
         match skip_space(text, previous_end)? {
-            (at, b'>') => return Ok(StartTag { name: element, end: at + 1, empty: false }),
+            (at, b'>') => {
+                return Ok(StartTag {
+                    name: element,
+                    end: at + 1,
+                    empty: false,
+                });
+            }
             (at, b'/') if byte_at(text, at + 1)? == b'>' => {
-                return Ok(StartTag { name: element, end: at + 2, empty: true });
+                return Ok(StartTag {
+                    name: element,
+                    end: at + 2,
+                    empty: true,
+                });
             }
             (at, _) if at == previous_end => {
                 return Err(Stop::Malformed("a tag has an unexpected character"));
@@ -219,13 +253,20 @@ fn attribute(text: &str, start: usize) -> Result<AttributeSpan, Stop> {
         return Err(Stop::Malformed("an attribute has no value"));
     };
     let (open, quote @ (b'"' | b'\'')) = skip_space(text, equals + 1)? else {
-        return Err(Stop::Malformed("an attribute's value is not in straight quotes"));
+        return Err(Stop::Malformed(
+            "an attribute's value is not in straight quotes",
+        ));
     };
     let mut at = open + 1;
     loop {
         match byte_at(text, at)? {
             byte if CLASS[usize::from(byte)] & ENDS_VALUE_RUN == 0 => at += 1,
-            byte if byte == quote => return Ok(AttributeSpan { name, value: (open + 1, at) }),
+            byte if byte == quote => {
+                return Ok(AttributeSpan {
+                    name,
+                    value: (open + 1, at),
+                });
+            }
             b'<' => return Err(Stop::Malformed("an attribute's value has a <")),
             b'&' => at = entity(text, at)?,
             _ => at += 1,

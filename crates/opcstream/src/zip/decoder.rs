@@ -68,7 +68,11 @@ impl Decoder {
 
     /// Makes it decode only the items before `stop`, as if `inflated` bytes had come before them.
     pub(super) fn confined(self, stop: u64, inflated: u64) -> Self {
-        Self { stop, inflated, ..self }
+        Self {
+            stop,
+            inflated,
+            ..self
+        }
     }
 
     pub(super) fn inflated(&self) -> u64 {
@@ -77,7 +81,9 @@ impl Decoder {
 
     /// Whether the next steps are codec work, and may be a lot of it.
     pub(super) fn has_long_work(&self) -> bool {
-        let State::Item(item) = &self.state else { return false };
+        let State::Item(item) = &self.state else {
+            return false;
+        };
         item.is_inflating() && (item.has_descriptor || item.entry().size > SHORT_WORK)
     }
 
@@ -98,9 +104,12 @@ impl Decoder {
                 ItemStep::Event(event) => {
                     if let ZipEvent::Data(data) = &event {
                         self.inflated += data.len() as u64;
-                        (self.limits.check_inflation(self.inflated, self.input.offset())).map_err(
-                            |error| error.in_part(&item.entry().name).at(item.entry().offset),
-                        )?;
+                        (self
+                            .limits
+                            .check_inflation(self.inflated, self.input.offset()))
+                        .map_err(|error| {
+                            error.in_part(&item.entry().name).at(item.entry().offset)
+                        })?;
                     }
                     Ok(Step::Event(event))
                 }
@@ -119,9 +128,9 @@ impl Decoder {
                 if let Some(listed) = self.ledger.take_listed() {
                     return Ok(Step::Event(listed));
                 }
-                match directory
-                    .step(&mut self.input, &self.limits, |header| self.ledger.confirm(header))?
-                {
+                match directory.step(&mut self.input, &self.limits, |header| {
+                    self.ledger.confirm(header)
+                })? {
                     DirectoryStep::Busy(finding) => Ok(finding.map_or(Step::Busy, |finding| {
                         Step::Event(ZipEvent::Finding(finding.into()))
                     })),
@@ -172,7 +181,10 @@ impl Decoder {
             start.method == Method::Deflated
                 && totals.size.max(totals.compressed) <= DETACHED_SIZE
                 && totals.compressed <= self.input.len_of_two_chunks() as u64
-                && self.limits.check_inflation(self.inflated + totals.size, offset).is_ok()
+                && self
+                    .limits
+                    .check_inflation(self.inflated + totals.size, offset)
+                    .is_ok()
         };
         let Some((detach, totals)) =
             detach.and_then(|slot| Some((slot, start.totals.filter(detachable)?)))
@@ -185,7 +197,11 @@ impl Decoder {
         self.ledger.push(item.entry().clone());
         let first = self.input.take(totals.compressed as usize);
         let second = self.input.take(totals.compressed as usize - first.len());
-        *detach = Some(Detached { start, item, data: [first, second] });
+        *detach = Some(Detached {
+            start,
+            item,
+            data: [first, second],
+        });
         Ok(Step::Busy)
     }
 }

@@ -37,7 +37,12 @@ pub(super) fn fitting(
     FORMS.into_iter().filter_map(move |length| {
         Some((
             length,
-            crc_if_sizes_fit(bytes.get(..length)?, counted.compressed, counted.size, deferred)?,
+            crc_if_sizes_fit(
+                bytes.get(..length)?,
+                counted.compressed,
+                counted.size,
+                deferred,
+            )?,
         ))
     })
 }

@@ -69,16 +69,22 @@ impl Directory {
         let outcome = match self.state {
             State::Done => return Ok(DirectoryStep::Done),
             State::Rest(comment) => {
-                return self.rest(input, comment, limits).map_err(|error| error.at(offset));
+                return self
+                    .rest(input, comment, limits)
+                    .map_err(|error| error.at(offset));
             }
-            _ => self.record(input, on_header).map_err(|error| error.at(offset))?,
+            _ => self
+                .record(input, on_header)
+                .map_err(|error| error.at(offset))?,
         };
         match outcome {
             None if input.ended() => Err(truncated("inside the central directory").at(offset)),
             None => Ok(DirectoryStep::NeedInput),
             Some((length, finding)) => {
                 input.skip(length);
-                Ok(DirectoryStep::Busy(finding.map(|finding| finding.at(offset))))
+                Ok(DirectoryStep::Busy(
+                    finding.map(|finding| finding.at(offset)),
+                ))
             }
         }
     }
@@ -111,7 +117,9 @@ impl Directory {
                 ));
             }
         };
-        let Some(record) = length.and_then(|length| input.peek(length)) else { return Ok(None) };
+        let Some(record) = length.and_then(|length| input.peek(length)) else {
+            return Ok(None);
+        };
         let mut finding = None;
         match (self.state, &record[..4]) {
             (_, signature::CENTRAL) => {
@@ -134,7 +142,11 @@ impl Directory {
             }
             (State::Locator(end64), _) => {
                 check_disks(u32_at(record, 4) == 0 && u32_at(record, 16) <= 1)?;
-                agree("the place of the ZIP64 end record", u64_at(record, 8), end64)?;
+                agree(
+                    "the place of the ZIP64 end record",
+                    u64_at(record, 8),
+                    end64,
+                )?;
                 self.state = State::End;
             }
             (state, _) => {
@@ -197,7 +209,10 @@ impl Directory {
 
     /// What both end records state, in their order, each with the marker that defers to ZIP64.
     fn facts(&self, stated_size: u64) -> [(&'static str, u64, u64); 4] {
-        let size = self.unsigned_size.filter(|&size| size == stated_size).unwrap_or(self.size);
+        let size = self
+            .unsigned_size
+            .filter(|&size| size == stated_size)
+            .unwrap_or(self.size);
         let count = ("the number of items", self.count, u64::from(u16::MAX));
         [
             count,
@@ -253,13 +268,18 @@ fn wrong_comment_length(missing: usize) -> Error {
         "the end record gives a wrong comment length: it passes the end of the input by {missing} bytes"
     );
     let help = "the items are whole; correct the length in the end record, or zip them again";
-    Finding::new(Code::BadRecord, message).with_help(help).into()
+    Finding::new(Code::BadRecord, message)
+        .with_help(help)
+        .into()
 }
 
 fn end64_length(fixed: &[u8]) -> Result<usize> {
     match u64_at(fixed, 4) {
         length @ 44..=0xFFFF => Ok(length as usize + 12),
-        _ => Err(Error::new(Code::BadRecord, "the ZIP64 end record has an impossible length")),
+        _ => Err(Error::new(
+            Code::BadRecord,
+            "the ZIP64 end record has an impossible length",
+        )),
     }
 }
 
@@ -267,7 +287,10 @@ fn check_disks(single: bool) -> Result<()> {
     if single {
         Ok(())
     } else {
-        Err(Error::new(Code::UnsupportedZipFeature, "the archive is split across several disks"))
+        Err(Error::new(
+            Code::UnsupportedZipFeature,
+            "the archive is split across several disks",
+        ))
     }
 }
 

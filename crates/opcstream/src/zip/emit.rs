@@ -56,8 +56,19 @@ impl Record {
     fn shared_fields(&self, out: &mut Vec<u8>, wide: bool, extra_length: usize) {
         let zip64 = wide || matches!(self.framing, Framing::Descriptor64(_));
         out.put_u16_le(if zip64 { VERSION_ZIP64 } else { VERSION_PLAIN });
-        let descriptor = if self.framing == Framing::InHeader { 0 } else { FLAG_DESCRIPTOR };
-        out.put_u16_le(descriptor | if self.name.needs_utf8_flag() { FLAG_UTF8 } else { 0 });
+        let descriptor = if self.framing == Framing::InHeader {
+            0
+        } else {
+            FLAG_DESCRIPTOR
+        };
+        out.put_u16_le(
+            descriptor
+                | if self.name.needs_utf8_flag() {
+                    FLAG_UTF8
+                } else {
+                    0
+                },
+        );
         out.put_u16_le(self.method as u16);
         out.put_u32_le(DOS_TIME);
         out.put_u32_le(self.totals.crc);
@@ -102,7 +113,11 @@ impl Record {
     pub(super) fn descriptor(&self, out: &mut Vec<u8>) {
         out.put_slice(signature::DESCRIPTOR);
         out.put_u32_le(self.totals.crc);
-        let width = if self.framing == Framing::Descriptor { 4 } else { 8 };
+        let width = if self.framing == Framing::Descriptor {
+            4
+        } else {
+            8
+        };
         out.put_uint_le(self.totals.compressed, width);
         out.put_uint_le(self.totals.size, width);
     }
@@ -110,8 +125,11 @@ impl Record {
     pub(super) fn central_header(&self, out: &mut Vec<u8>, listing: &Listing) {
         // LibreOffice reads the field by position, so an offset brings both sizes with it.
         let values = [self.totals.size, self.totals.compressed, self.offset];
-        let values =
-            &values[..if self.offset >= MARKER { 3 } else { 2 * usize::from(self.is_large()) }];
+        let values = &values[..if self.offset >= MARKER {
+            3
+        } else {
+            2 * usize::from(self.is_large())
+        }];
         let wide = !values.is_empty();
         let listed_path = listing.unicode_name.as_deref().map(|name| &name[1..]);
         let path =
@@ -162,7 +180,9 @@ pub(super) fn end_records(out: &mut Vec<u8>, count: u64, start: u64, end: u64) {
         out.put_u16_le(VERSION_ZIP64);
         out.put_u16_le(VERSION_ZIP64);
         // The two disk numbers are the first zero.
-        [0, count, count, size, start].into_iter().for_each(|value| out.put_u64_le(value));
+        [0, count, count, size, start]
+            .into_iter()
+            .for_each(|value| out.put_u64_le(value));
         out.put_slice(signature::LOCATOR);
         out.put_u32_le(0);
         out.put_u64_le(end);

@@ -141,8 +141,10 @@ impl Encoder {
     /// Refuses a name that does not fit a header with `suffix` more bytes added to it.
     pub(crate) fn check_name(name: &Spelling, suffix: usize) -> Result<()> {
         if name.length() + suffix > LONGEST_NAME {
-            return Err(Error::new(Code::HeaderTooLong, "the name is too long for a ZIP header")
-                .in_part(name.text()));
+            return Err(
+                Error::new(Code::HeaderTooLong, "the name is too long for a ZIP header")
+                    .in_part(name.text()),
+            );
         }
         Ok(())
     }
@@ -166,13 +168,20 @@ impl Encoder {
 
     fn begin(&mut self, item: NewItem, gathered: bool) {
         let (pending, dictionary) = Default::default();
-        self.intake =
-            Some(Intake { coding: item.coding, gathered, pending, dictionary, has_blocks: false });
+        self.intake = Some(Intake {
+            coding: item.coding,
+            gathered,
+            pending,
+            dictionary,
+            has_blocks: false,
+        });
         self.steps.push_back(Step::Begin { item, gathered });
     }
 
     pub(crate) fn write(&mut self, data: Rope) {
-        let Some(intake) = &mut self.intake else { return };
+        let Some(intake) = &mut self.intake else {
+            return;
+        };
         if let Coding::Verbatim(..) = intake.coding {
             return self.queue(data.len(), Work::Done(data));
         }
@@ -181,14 +190,22 @@ impl Encoder {
         } else {
             intake.pending.append(data)
         }
-        while self.intake.as_ref().is_some_and(|intake| intake.pending.len() > BLOCK) {
+        while self
+            .intake
+            .as_ref()
+            .is_some_and(|intake| intake.pending.len() > BLOCK)
+        {
             self.cut(false);
         }
     }
 
     /// Queues the data given so far, though it fills no block.
     pub(crate) fn flush(&mut self) {
-        if self.intake.as_ref().is_some_and(|intake| !intake.pending.is_empty()) {
+        if self
+            .intake
+            .as_ref()
+            .is_some_and(|intake| !intake.pending.is_empty())
+        {
             self.cut(false);
         }
     }
@@ -210,8 +227,12 @@ impl Encoder {
     }
 
     fn cut(&mut self, last: bool) {
-        let Some(intake) = &mut self.intake else { return };
-        let Coding::Encode(compression, level) = intake.coding else { return };
+        let Some(intake) = &mut self.intake else {
+            return;
+        };
+        let Coding::Encode(compression, level) = intake.coding else {
+            return;
+        };
         let data = intake.pending.split_to(BLOCK);
         let length = data.len();
         let place = match (last, intake.gathered) {
@@ -227,7 +248,13 @@ impl Encoder {
             next_dictionary.advance(length.saturating_sub(WINDOW));
         }
         let dictionary = std::mem::replace(&mut intake.dictionary, next_dictionary);
-        let input = BlockInput { data, dictionary, compression, level, place };
+        let input = BlockInput {
+            data,
+            dictionary,
+            compression,
+            level,
+            place,
+        };
         // What a reused compressor has seen before can sway its choices. Small blocks share one in
         // a fixed order and jobs start afresh, so the output is the same for any thread count.
         let work = match length < SMALLEST_JOB || compression == Compression::Stored {
@@ -272,7 +299,9 @@ impl Encoder {
                 return Poll::Ready(Ok(Pumped::Busy(0)));
             }
         }
-        let Some(step) = self.steps.pop_front() else { return Poll::Ready(Ok(Pumped::Idle)) };
+        let Some(step) = self.steps.pop_front() else {
+            return Poll::Ready(Ok(Pumped::Idle));
+        };
         Poll::Ready(self.run(step, finished, out).map(Pumped::Busy))
     }
 
@@ -298,7 +327,11 @@ impl Encoder {
                         item.crc.combine(&block.crc)
                     }
                     item.size += block.size;
-                    item.record.method = if block.bare { Method::Stored } else { Method::Deflated };
+                    item.record.method = if block.bare {
+                        Method::Stored
+                    } else {
+                        Method::Deflated
+                    };
                     self.add_bytes(block.bytes, out)?;
                 }
                 return Ok(cost);
@@ -341,7 +374,9 @@ impl Encoder {
     }
 
     fn add_bytes(&mut self, bytes: Rope, out: &mut Rope) -> Result<()> {
-        let Some(item) = &mut self.outflow else { return Ok(()) };
+        let Some(item) = &mut self.outflow else {
+            return Ok(());
+        };
         item.compressed += bytes.len() as u64;
         if item.record.framing == Framing::Descriptor && item.size.max(item.compressed) >= MARKER {
             return Err(too_large(item.record.name.text()));
@@ -358,12 +393,22 @@ impl Encoder {
     }
 
     fn end_item(&mut self, given: Option<Totals>, out: &mut Rope) -> Result<()> {
-        let Some(Outflow { mut record, growth_hint, gathered, crc, size, compressed }) =
-            self.outflow.take()
+        let Some(Outflow {
+            mut record,
+            growth_hint,
+            gathered,
+            crc,
+            size,
+            compressed,
+        }) = self.outflow.take()
         else {
             return Ok(());
         };
-        let totals = given.unwrap_or_else(|| Totals { crc: crc.finalize(), compressed, size });
+        let totals = given.unwrap_or_else(|| Totals {
+            crc: crc.finalize(),
+            compressed,
+            size,
+        });
         let stated_early = record.framing == Framing::InHeader && gathered.is_none();
         if totals.compressed != compressed || (stated_early && totals != record.totals) {
             return Err(Error::usage(format!(

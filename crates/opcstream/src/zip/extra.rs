@@ -24,7 +24,10 @@ impl<'a> Extra<'a> {
             let Some((body, rest)) = bytes[4..].split_at_checked(u16_at(bytes, 2).into()) else {
                 // Aligning tools pad with bytes that are no field.
                 if id == ZIP64 {
-                    return Err(Error::new(Code::BadRecord, "a ZIP64 field runs past its header"));
+                    return Err(Error::new(
+                        Code::BadRecord,
+                        "a ZIP64 field runs past its header",
+                    ));
                 }
                 break;
             };
@@ -32,7 +35,12 @@ impl<'a> Extra<'a> {
                 ZIP64 if extra.zip64.replace(body).is_some() => {
                     return Err(Error::new(Code::BadRecord, "a header has two ZIP64 fields"));
                 }
-                UNICODE_PATH if extra.unicode_path.replace(body).is_some_and(|it| it != body) => {
+                UNICODE_PATH
+                    if extra
+                        .unicode_path
+                        .replace(body)
+                        .is_some_and(|it| it != body) =>
+                {
                     return Err(Error::new(
                         Code::AmbiguousName,
                         "two Unicode Path fields give different names",

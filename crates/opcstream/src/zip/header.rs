@@ -56,7 +56,11 @@ pub(super) fn local_length(fixed: &[u8]) -> usize {
 
 /// The length of a central header, from its fixed part.
 pub(super) fn central_length(fixed: &[u8]) -> usize {
-    CENTRAL_FIXED + [28, 30, 32].map(|at| usize::from(u16_at(fixed, at))).iter().sum::<usize>()
+    CENTRAL_FIXED
+        + [28, 30, 32]
+            .map(|at| usize::from(u16_at(fixed, at)))
+            .iter()
+            .sum::<usize>()
 }
 
 impl<'a> Header<'a> {
@@ -71,7 +75,11 @@ impl<'a> Header<'a> {
             raw_name,
             extra,
             offset,
-            totals: Totals { crc: u32_at(fields, 10), compressed, size },
+            totals: Totals {
+                crc: u32_at(fields, 10),
+                compressed,
+                size,
+            },
             time: u32_at(fields, 6),
             flags: u16_at(fields, 2),
             version: u16_at(fields, 0) & 0xFF,
@@ -85,8 +93,14 @@ impl<'a> Header<'a> {
         let mut header = Self::shared(&record[4..LOCAL_FIXED], &record[LOCAL_FIXED..], offset)?;
         if let Some(field) = header.extra.zip64 {
             // A local field should hold both sizes even if only the second is needed.
-            let skip = if field.len() >= 16 && header.totals.size != MARKER { 8 } else { 0 };
-            let Totals { size, compressed, .. } = &mut header.totals;
+            let skip = if field.len() >= 16 && header.totals.size != MARKER {
+                8
+            } else {
+                0
+            };
+            let Totals {
+                size, compressed, ..
+            } = &mut header.totals;
             widen([size, compressed], &field[skip..])
                 .map_err(|error| in_item(error, header.raw_name))?;
         }
@@ -95,11 +109,16 @@ impl<'a> Header<'a> {
 
     #[inline]
     pub(super) fn central(record: &'a [u8]) -> Result<Self> {
-        let mut header =
-            Self::shared(&record[6..32], &record[CENTRAL_FIXED..], u32_at(record, 42).into())?;
+        let mut header = Self::shared(
+            &record[6..32],
+            &record[CENTRAL_FIXED..],
+            u32_at(record, 42).into(),
+        )?;
         header.attributes = (record[5], u32_at(record, 38));
         if let Some(field) = header.extra.zip64 {
-            let Totals { size, compressed, .. } = &mut header.totals;
+            let Totals {
+                size, compressed, ..
+            } = &mut header.totals;
             widen([size, compressed, &mut header.offset], field)
                 .map_err(|error| in_item(error, header.raw_name))?;
         }
@@ -155,7 +174,10 @@ impl<'a> Header<'a> {
             ));
         }
         if self.flags & FLAG_PATCH != 0 {
-            return Err(Error::new(Code::UnsupportedZipFeature, "the item is patch data"));
+            return Err(Error::new(
+                Code::UnsupportedZipFeature,
+                "the item is patch data",
+            ));
         }
         if !name.ends_with(['/', '\\'])
             && let Some(kind) = non_file_kind(self.attributes)
@@ -173,8 +195,19 @@ impl<'a> Header<'a> {
     pub(crate) fn to_entry(&self, scratch: &mut String) -> Result<Entry> {
         let (name, name_is_utf8) = name::decode_checked(self.raw_name, scratch)?;
         let method = self.check(&name).map_err(|error| error.in_part(&name))?;
-        let Self { offset, totals: Totals { crc, compressed, size }, time, flags, version, .. } =
-            *self;
+        let Self {
+            offset,
+            totals:
+                Totals {
+                    crc,
+                    compressed,
+                    size,
+                },
+            time,
+            flags,
+            version,
+            ..
+        } = *self;
         Ok(Entry {
             name,
             offset,
@@ -196,14 +229,20 @@ impl<'a> Header<'a> {
         if !name::is_spelt(&item.name, item.name_is_utf8, self.raw_name) {
             return Err(item.other_name(&name::decode(self.raw_name, &mut String::new()).0));
         }
-        let method = self.check(&item.name).map_err(|error| error.in_part(&item.name))?;
+        let method = self
+            .check(&item.name)
+            .map_err(|error| error.in_part(&item.name))?;
         item.compare(method, self.totals, (self.time, self.flags, self.version))
     }
 }
 
 impl Entry {
     pub(crate) fn totals(&self) -> Totals {
-        Totals { crc: self.crc, compressed: self.compressed, size: self.size }
+        Totals {
+            crc: self.crc,
+            compressed: self.compressed,
+            size: self.size,
+        }
     }
 
     /// The least and the most bytes that the item can take up, with its header and descriptor.
@@ -221,14 +260,22 @@ impl Entry {
         if room.is_none_or(|room| room < listed.compressed) {
             return Err(self.mismatch("size or place"));
         }
-        let totals =
-            if self.flags & FLAG_DESCRIPTOR == 0 { listed.totals() } else { self.totals() };
-        self.compare(listed.method, totals, (self.time, self.flags, self.version)).map(drop)
+        let totals = if self.flags & FLAG_DESCRIPTOR == 0 {
+            listed.totals()
+        } else {
+            self.totals()
+        };
+        self.compare(listed.method, totals, (self.time, self.flags, self.version))
+            .map(drop)
     }
 
     /// Checks the rest of this item as found against the directory's entry.
     pub(crate) fn confirm(&self, listed: &Entry) -> Result<Option<Finding>> {
-        self.compare(listed.method, listed.totals(), (listed.time, listed.flags, listed.version))
+        self.compare(
+            listed.method,
+            listed.totals(),
+            (listed.time, listed.flags, listed.version),
+        )
     }
 
     /// Checks the name that this item has by its local header against that by its central one.
@@ -264,7 +311,11 @@ impl Entry {
             return Err(self.mismatch("compression method"));
         }
         if totals != self.totals() {
-            return Err(self.mismatch(if totals.crc == self.crc { "size" } else { "CRC" }));
+            return Err(self.mismatch(if totals.crc == self.crc {
+                "size"
+            } else {
+                "CRC"
+            }));
         }
         // A writer learns only later that an item's size or place needs ZIP64.
         let widened =
@@ -279,7 +330,11 @@ impl Entry {
             return Ok(None);
         };
         let message = format!("the local and central headers differ in their {field}");
-        Ok(Some(Finding::new(Code::HeaderDiffers, message).in_part(&self.name).at(self.offset)))
+        Ok(Some(
+            Finding::new(Code::HeaderDiffers, message)
+                .in_part(&self.name)
+                .at(self.offset),
+        ))
     }
 }
 
@@ -300,7 +355,11 @@ fn widen<const N: usize>(values: [&mut u64; N], mut field: &[u8]) -> Result<()> 
 }
 
 fn non_file_kind((host, attributes): (u8, u32)) -> Option<&'static str> {
-    let unix_type = if UNIX_HOSTS.contains(&host) { attributes >> 28 } else { 0 };
+    let unix_type = if UNIX_HOSTS.contains(&host) {
+        attributes >> 28
+    } else {
+        0
+    };
     match unix_type {
         0x8 => None,
         _ if attributes & 0x10 != 0 => Some("a folder"),

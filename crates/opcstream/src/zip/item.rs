@@ -58,8 +58,10 @@ impl ItemDecoder {
         scratch: &mut String,
     ) -> Result<Option<(Self, ItemStart)>> {
         let (offset, ended) = (input.offset(), input.ended());
-        let Some(record) =
-            input.peek(LOCAL_FIXED).map(header::local_length).and_then(|length| input.peek(length))
+        let Some(record) = input
+            .peek(LOCAL_FIXED)
+            .map(header::local_length)
+            .and_then(|length| input.peek(length))
         else {
             return if ended {
                 Err(truncated("inside an item's header").at(offset))
@@ -91,8 +93,9 @@ impl ItemDecoder {
         let has_descriptor = header.flags & FLAG_DESCRIPTOR != 0;
         if has_descriptor {
             // From here on, zero means unknown.
-            for size in
-                [&mut entry.size, &mut entry.compressed].into_iter().filter(|size| **size == MARKER)
+            for size in [&mut entry.size, &mut entry.compressed]
+                .into_iter()
+                .filter(|size| **size == MARKER)
             {
                 *size = 0;
             }
@@ -200,12 +203,22 @@ impl ItemDecoder {
     }
 
     fn scan(&mut self, input: &mut Input) -> Result<ItemStep> {
-        let State::Scanning(scanner) = &mut self.state else { return Ok(ItemStep::Busy) };
+        let State::Scanning(scanner) = &mut self.state else {
+            return Ok(ItemStep::Busy);
+        };
         // Near the end of a chunk, look at just enough of the next ones to release that chunk.
         let front = input.front().len();
-        let length = if front >= 2 * LOOKAHEAD { front.min(SLICE) } else { front + LOOKAHEAD - 1 };
-        match scanner.scan(input.peek_up_to(length), self.size, &mut self.crc, self.has_zip64_field)
-        {
+        let length = if front >= 2 * LOOKAHEAD {
+            front.min(SLICE)
+        } else {
+            front + LOOKAHEAD - 1
+        };
+        match scanner.scan(
+            input.peek_up_to(length),
+            self.size,
+            &mut self.crc,
+            self.has_zip64_field,
+        ) {
             Scanned::End { data, descriptor } => {
                 self.state = State::Stored(data as u64, Some(descriptor));
                 Ok(ItemStep::Busy)
@@ -332,7 +345,10 @@ impl ItemDecoder {
             |&(length, crc)| crc == self.entry.crc && descriptor::starts_record(&bytes[length..]),
         );
         let (length, _) = form.ok_or_else(|| {
-            Error::new(Code::BadRecord, "no ZIP record follows the item's descriptor")
+            Error::new(
+                Code::BadRecord,
+                "no ZIP record follows the item's descriptor",
+            )
         })?;
         input.skip(length);
         Ok(ItemStep::Finished)
@@ -351,7 +367,11 @@ fn inflate_whole(input: &[u8], totals: Totals) -> Option<Bytes> {
 }
 
 fn starved(input: &Input, place: &str) -> Result<ItemStep> {
-    if input.ended() { Err(truncated(place)) } else { Ok(ItemStep::NeedInput) }
+    if input.ended() {
+        Err(truncated(place))
+    } else {
+        Ok(ItemStep::NeedInput)
+    }
 }
 
 fn crc_mismatch() -> Error {
@@ -359,5 +379,8 @@ fn crc_mismatch() -> Error {
 }
 
 fn size_mismatch() -> Error {
-    Error::new(Code::SizeMismatch, "the item's data does not have its stated size")
+    Error::new(
+        Code::SizeMismatch,
+        "the item's data does not have its stated size",
+    )
 }

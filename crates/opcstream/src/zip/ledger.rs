@@ -56,13 +56,17 @@ impl Ledger {
         let mismatch = |message| header.place(Error::new(Code::DirectoryMismatch, message));
         let index = match self.entries.get(self.expected) {
             Some(entry) if entry.offset == header.offset => self.expected,
-            _ => (self.entries.binary_search_by_key(&header.offset, |entry| entry.offset))
-                .map_err(|_| mismatch("the central directory lists an item where none starts"))?,
+            _ => (self
+                .entries
+                .binary_search_by_key(&header.offset, |entry| entry.offset))
+            .map_err(|_| mismatch("the central directory lists an item where none starts"))?,
         };
         self.expected = index + 1;
         let entry = &mut self.entries[index];
         if std::mem::replace(&mut entry.listed, true) {
-            return Err(mismatch("the central directory lists two items at one place"));
+            return Err(mismatch(
+                "the central directory lists two items at one place",
+            ));
         }
         let finding = header.confirm(entry)?;
         if header.is_executable()
@@ -87,7 +91,10 @@ impl Ledger {
 
     /// Fails if an item was left out of the directory. The entries are no longer needed after it.
     pub(super) fn close(&mut self) -> Result<()> {
-        match std::mem::take(&mut self.entries).into_iter().find(|entry| !entry.listed) {
+        match std::mem::take(&mut self.entries)
+            .into_iter()
+            .find(|entry| !entry.listed)
+        {
             None => Ok(()),
             Some(entry) => Err(Error::new(
                 Code::DirectoryMismatch,

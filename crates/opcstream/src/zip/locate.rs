@@ -23,7 +23,9 @@ pub(crate) fn locate_directory(tail: &[u8], start: u64) -> Located {
         None if start > 0 => return Located::Earlier,
         locator => locator.filter(|&at| tail[at..].starts_with(signature::LOCATOR)),
     };
-    let Some(locator) = locator else { return Located::At(u32_at(tail, end + 16).into()) };
+    let Some(locator) = locator else {
+        return Located::At(u32_at(tail, end + 16).into());
+    };
     let record = (u64_at(tail, locator + 8).checked_sub(start))
         .and_then(|at| tail.get(usize::try_from(at).ok()?..)?.get(..END64_FIXED));
     record.map_or(Located::Earlier, |record| Located::At(u64_at(record, 48)))

@@ -115,12 +115,18 @@ fn u64_at(bytes: &[u8], at: usize) -> u64 {
 }
 
 fn truncated(place: &str) -> Error {
-    Error::new(Code::Truncated, format!("the package is truncated: it ends {place}"))
+    Error::new(
+        Code::Truncated,
+        format!("the package is truncated: it ends {place}"),
+    )
 }
 
 fn check_range(value: u64) -> Result<u64, Error> {
     match value >> 63 {
         0 => Ok(value),
-        _ => Err(Error::new(Code::NumberOutOfRange, "a ZIP64 size or offset has its top bit set")),
+        _ => Err(Error::new(
+            Code::NumberOutOfRange,
+            "a ZIP64 size or offset has its top bit set",
+        )),
     }
 }

@@ -14,7 +14,9 @@ const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£�
 pub(super) fn decode(raw: &[u8], scratch: &mut String) -> (Arc<str>, bool) {
     scratch.clear();
     scratch.push('/');
-    let utf8 = str::from_utf8(raw).map(|text| scratch.push_str(text)).is_ok();
+    let utf8 = str::from_utf8(raw)
+        .map(|text| scratch.push_str(text))
+        .is_ok();
     if !utf8 {
         scratch.extend(raw.iter().filter_map(|&byte| match byte.checked_sub(128) {
             None => Some(char::from(byte)),
@@ -28,9 +30,14 @@ pub(super) fn decode(raw: &[u8], scratch: &mut String) -> (Arc<str>, bool) {
 #[inline]
 pub(crate) fn decode_checked(raw: &[u8], scratch: &mut String) -> Result<(Arc<str>, bool)> {
     let decoded = decode(raw, scratch);
-    match raw.iter().fold(false, |found, byte| found | byte.is_ascii_control()) {
-        true => Err(Error::new(Code::AmbiguousName, "the item's name has a control byte")
-            .in_part(&decoded.0)),
+    match raw
+        .iter()
+        .fold(false, |found, byte| found | byte.is_ascii_control())
+    {
+        true => Err(
+            Error::new(Code::AmbiguousName, "the item's name has a control byte")
+                .in_part(&decoded.0),
+        ),
         false => Ok(decoded),
     }
 }

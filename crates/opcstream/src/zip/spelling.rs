@@ -26,18 +26,33 @@ impl Spelling {
     /// A name that is written as ASCII, or marked as UTF-8.
     #[inline]
     pub(crate) fn new(text: Arc<str>) -> Self {
-        Self { text, unmarked: None }
+        Self {
+            text,
+            unmarked: None,
+        }
     }
 
     pub(super) fn unmarked(bytes: &[u8]) -> Self {
         let text = name::decode(bytes, &mut String::new()).0;
-        let unmarked = Unmarked { bytes: bytes.into(), has_unicode_path: false };
-        Self { text, unmarked: Some(unmarked.into()) }
+        let unmarked = Unmarked {
+            bytes: bytes.into(),
+            has_unicode_path: false,
+        };
+        Self {
+            text,
+            unmarked: Some(unmarked.into()),
+        }
     }
 
     pub(super) fn with_unicode_path(bytes: &[u8], path: &str) -> Self {
-        let unmarked = Unmarked { bytes: bytes.into(), has_unicode_path: true };
-        Self { text: format!("/{path}").into(), unmarked: Some(unmarked.into()) }
+        let unmarked = Unmarked {
+            bytes: bytes.into(),
+            has_unicode_path: true,
+        };
+        Self {
+            text: format!("/{path}").into(),
+            unmarked: Some(unmarked.into()),
+        }
     }
 
     #[inline]
@@ -63,13 +78,18 @@ impl Spelling {
     }
 
     pub(super) fn unicode_path(&self) -> Option<&str> {
-        self.unmarked.as_ref().filter(|unmarked| unmarked.has_unicode_path)?;
+        self.unmarked
+            .as_ref()
+            .filter(|unmarked| unmarked.has_unicode_path)?;
         Some(&self.text[1..])
     }
 
     /// The most bytes that the name takes in a header, and in memory.
     pub(crate) fn length(&self) -> usize {
-        let field = self.unmarked.as_ref().map_or(0, |_| UNICODE_PATH_OVERHEAD + self.text.len());
+        let field = self
+            .unmarked
+            .as_ref()
+            .map_or(0, |_| UNICODE_PATH_OVERHEAD + self.text.len());
         self.bytes().len() + field
     }
 
@@ -87,9 +107,10 @@ impl Spelling {
             return self.clone();
         }
         match &self.unmarked {
-            Some(unmarked) if !unmarked.has_unicode_path => {
-                Self { text: text.into(), ..Self::unmarked(&mend_bytes(&unmarked.bytes)) }
-            }
+            Some(unmarked) if !unmarked.has_unicode_path => Self {
+                text: text.into(),
+                ..Self::unmarked(&mend_bytes(&unmarked.bytes))
+            },
             _ => Self::new(text.into()),
         }
     }
@@ -111,7 +132,11 @@ fn mend_bytes(bytes: &[u8]) -> Vec<u8> {
     for &byte in bytes {
         // In a double-byte code page, a backslash can be the second half of a character.
         let is_whole = is_utf8 || mended.last().is_none_or(u8::is_ascii);
-        mended.push(if byte == b'\\' && is_whole { b'/' } else { byte });
+        mended.push(if byte == b'\\' && is_whole {
+            b'/'
+        } else {
+            byte
+        });
     }
     let mut rest = &mended[..];
     while let Some(shorter) = rest.strip_prefix(b"/").or_else(|| rest.strip_prefix(b"./")) {
@@ -129,5 +154,8 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    pub(crate) const EXECUTABLE: Self = Self { executable: true, unicode_name: None };
+    pub(crate) const EXECUTABLE: Self = Self {
+        executable: true,
+        unicode_name: None,
+    };
 }

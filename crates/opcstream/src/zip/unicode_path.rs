@@ -23,7 +23,10 @@ pub(super) fn read<'a>(body: &'a [u8], raw: &[u8], is_marked: bool) -> Result<Op
         Ok(text) if path == raw || (!is_marked && decodes(raw, text)) => Ok(Some(text)),
         _ => {
             let other = String::from_utf8_lossy(path);
-            let message = format!("a Unicode Path field gives another name, \"{}\"", Shown(&other));
+            let message = format!(
+                "a Unicode Path field gives another name, \"{}\"",
+                Shown(&other)
+            );
             Err(Error::new(Code::AmbiguousName, message))
         }
     }
@@ -33,7 +36,9 @@ fn decodes(raw: &[u8], text: &str) -> bool {
     let multi_byte = [SHIFT_JIS, GB18030, BIG5, EUC_KR, EUC_JP];
     decodes_byte_by_byte(raw, text)
         || multi_byte.iter().any(|encoding| {
-            encoding.decode_without_bom_handling_and_without_replacement(raw).as_deref()
+            encoding
+                .decode_without_bom_handling_and_without_replacement(raw)
+                .as_deref()
                 == Some(text)
         })
 }
@@ -41,7 +46,11 @@ fn decodes(raw: &[u8], text: &str) -> bool {
 /// All single-byte code pages keep ASCII, and give every other byte one other character.
 fn decodes_byte_by_byte(raw: &[u8], text: &str) -> bool {
     let fits = |(&byte, c): (&u8, char)| {
-        if byte.is_ascii() { c == char::from(byte) } else { !c.is_ascii() }
+        if byte.is_ascii() {
+            c == char::from(byte)
+        } else {
+            !c.is_ascii()
+        }
     };
     raw.len() == text.chars().count() && raw.iter().zip(text.chars()).all(fits)
 }

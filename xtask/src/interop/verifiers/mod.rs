@@ -46,7 +46,11 @@ fn corpus() -> Result<Vec<(String, PathBuf)>> {
     for line in fs::read_to_string(folder.join("expected.jsonl"))?.lines() {
         let case: Value = serde_json::from_str(line)?;
         let file = case["file"].as_str().context("a case names no file")?;
-        if case["read"] == "ok" && [".docx", ".xlsx", ".pptx"].iter().any(|it| file.ends_with(it)) {
+        if case["read"] == "ok"
+            && [".docx", ".xlsx", ".pptx"]
+                .iter()
+                .any(|it| file.ends_with(it))
+        {
             files.push((file.replace(['/', ' '], "_"), folder.join(file)));
         }
     }
@@ -63,7 +67,10 @@ fn opened_by(
         sh.write_file(format!("theirs/{name}"), fs::read(path)?)?;
     }
     let opened = peer.open(sh, "theirs")?;
-    ensure!(tally(&format!("{peer} opens, unsigned"), &opened) >= 80, "it opens too few to tell");
+    ensure!(
+        tally(&format!("{peer} opens, unsigned"), &opened) >= 80,
+        "it opens too few to tell"
+    );
     files.retain(|(name, _)| opened.get(name).is_some_and(Result::is_ok));
     Ok(files)
 }
@@ -72,7 +79,11 @@ fn opened_by(
 fn attempt(command: xshell::Cmd<'_>) -> Result<Result<(), String>> {
     let output = command.ignore_status().output()?;
     let said = String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
-    Ok(if output.status.success() { Ok(()) } else { Err(said) })
+    Ok(if output.status.success() {
+        Ok(())
+    } else {
+        Err(said)
+    })
 }
 
 fn accepts_ours(
@@ -85,7 +96,10 @@ fn accepts_ours(
     let key = key_file("locked/open.p12");
     let mut outcomes = Outcomes::new();
     for (name, path) in files {
-        let signed = attempt(cmd!(sh, "{opc} sign {path} ours/{name} --for auto --key {key}"))?;
+        let signed = attempt(cmd!(
+            sh,
+            "{opc} sign {path} ours/{name} --for auto --key {key}"
+        ))?;
         outcomes.insert(name.clone(), signed.and(Err("there is no verdict".into())));
     }
     outcomes.extend(peer.verify(sh, "ours")?);
@@ -117,7 +131,11 @@ fn accepts_each_variant(sh: &Shell, opc: &Path, peer: Peer) -> Result<()> {
             .read()?;
     }
     openssl::make_authority(sh, "rsa:2048", "")?;
-    openssl::sign_stamped(sh, opc, &["in.docx", "variants/stamped.docx", "--for", "auto"])?;
+    openssl::sign_stamped(
+        sh,
+        opc,
+        &["in.docx", "variants/stamped.docx", "--for", "auto"],
+    )?;
     sh.write_file("other.xml", "<other/>")?;
     cmd!(
         sh,
@@ -129,7 +147,10 @@ fn accepts_each_variant(sh: &Shell, opc: &Path, peer: Peer) -> Result<()> {
     let is_right = |(name, outcome): (&String, &Result<(), String>)| {
         outcome.is_ok() != (name == "changed.docx")
     };
-    ensure!(outcomes.len() == 5 && outcomes.iter().all(is_right), "{outcomes:#?}");
+    ensure!(
+        outcomes.len() == 5 && outcomes.iter().all(is_right),
+        "{outcomes:#?}"
+    );
     Ok(())
 }
 

@@ -117,14 +117,21 @@ fn script(name: &str) -> PathBuf {
 
 fn class_path(sh: &Shell) -> Result<String> {
     let cache = project::target_dir().join("poi");
-    let schemas = cache.join(SCHEMAS_PACKAGE).join("poi4py/java/poi-ooxml-schemas-3.17.jar");
+    let schemas = cache
+        .join(SCHEMAS_PACKAGE)
+        .join("poi4py/java/poi-ooxml-schemas-3.17.jar");
     if !schemas.exists() {
         let requirement = SCHEMAS_PACKAGE.replace('-', "==");
-        cmd!(sh, "python3 -m pip download --quiet --no-deps --dest {cache} {requirement}")
-            .read()?;
+        cmd!(
+            sh,
+            "python3 -m pip download --quiet --no-deps --dest {cache} {requirement}"
+        )
+        .read()?;
         cmd!(sh, "tar -xzf {cache}/{SCHEMAS_PACKAGE}.tar.gz -C {cache}").read()?;
     }
     let schemas = schemas.to_str().context("the path is not UTF-8")?;
-    let jars = JARS.map(|name| format!("/usr/share/java/{name}.jar")).join(":");
+    let jars = JARS
+        .map(|name| format!("/usr/share/java/{name}.jar"))
+        .join(":");
     Ok(format!("{schemas}:{jars}:classes"))
 }

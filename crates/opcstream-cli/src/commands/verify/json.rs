@@ -20,7 +20,11 @@ fn signature(signature: &Signature) -> Value {
     let signer = signature.signer().map(|it| {
         json!({"subject": it.subject(), "issuer": it.issuer(), "serial_number": it.serial_number()})
     });
-    let time_stamp = if signature.time_stamps().iter().any(|it| it.trust().is_trusted()) {
+    let time_stamp = if signature
+        .time_stamps()
+        .iter()
+        .any(|it| it.trust().is_trusted())
+    {
         "validated"
     } else if signature.has_time_stamp() {
         "not-validated"
@@ -60,7 +64,9 @@ fn coverage(coverage: &Coverage) -> Value {
 fn trust(trust: &Trust) -> Value {
     let subjects = |all: &[Certificate]| Vec::from_iter(all.iter().map(Certificate::subject));
     match trust {
-        Trust::Trusted { chain, unchecked, .. } => json!({
+        Trust::Trusted {
+            chain, unchecked, ..
+        } => json!({
             "status": "trusted",
             "chain": subjects(chain),
             "revocation_not_checked": subjects(unchecked),

@@ -52,7 +52,10 @@ impl Verify {
         let verifier = self.verifier()?;
         let verification = match self.input.direct().await? {
             Some(package) if self.input.file().is_some() => {
-                match verifier.verify_with_reader(&package, self.input.stream().await?).await {
+                match verifier
+                    .verify_with_reader(&package, self.input.stream().await?)
+                    .await
+                {
                     Err(Error::Package(error)) if may_pass_directly(&error) => {
                         verifier.verify_package(&package).await?
                     }
@@ -87,24 +90,39 @@ impl Verify {
         if let Some(time) = &self.at {
             verifier = verifier.valid_at(time.to_system_time());
         }
-        Ok(self.digest.iter().fold(verifier, |verifier, &it| verifier.expect_digest(it.into())))
+        Ok(self
+            .digest
+            .iter()
+            .fold(verifier, |verifier, &it| verifier.expect_digest(it.into())))
     }
 
     /// The first demand that is not met.
     fn objection(&self, verification: &Verification) -> Option<&'static str> {
         let is_signed = !verification.signatures().is_empty();
         let demands = [
-            (is_signed || verification.archive_signatures().is_empty(), ONLY_PKCS7),
+            (
+                is_signed || verification.archive_signatures().is_empty(),
+                ONLY_PKCS7,
+            ),
             (is_signed, "not signed"),
             (verification.is_intact(), "not intact"),
             (
                 !self.input.strict || verification.is_conforming(),
                 "intact, but breaks rules of form",
             ),
-            (self.trust.is_empty() || verification.is_trusted(), "not trusted"),
-            (!self.complete || verification.is_complete(), "not completely signed"),
+            (
+                self.trust.is_empty() || verification.is_trusted(),
+                "not trusted",
+            ),
+            (
+                !self.complete || verification.is_complete(),
+                "not completely signed",
+            ),
         ];
-        demands.into_iter().find(|(met, _)| !met).map(|(_, objection)| objection)
+        demands
+            .into_iter()
+            .find(|(met, _)| !met)
+            .map(|(_, objection)| objection)
     }
 
     fn last_line(&self, verification: &Verification, objection: Option<&str>) -> String {

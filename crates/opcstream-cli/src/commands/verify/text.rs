@@ -20,13 +20,25 @@ pub(super) fn report(out: &mut Out, verification: &Verification) -> io::Result<(
     }
     for signature in verification.archive_signatures() {
         writeln!(out, "{}", signature.item())?;
-        let kind = format!("{}'s PKCS #7 signature, which opc does not check", signature.format());
+        let kind = format!(
+            "{}'s PKCS #7 signature, which opc does not check",
+            signature.format()
+        );
         line(out, "kind", &kind)?;
         writeln!(out)?;
     }
     for problem in verification.problems() {
-        let severity = if problem.code().is_warning() { "warning" } else { "error" };
-        writeln!(out, "{severity}[{}]: {}", problem.code(), Safe(&problem.to_string()))?;
+        let severity = if problem.code().is_warning() {
+            "warning"
+        } else {
+            "error"
+        };
+        writeln!(
+            out,
+            "{severity}[{}]: {}",
+            problem.code(),
+            Safe(&problem.to_string())
+        )?;
     }
     Ok(())
 }
@@ -36,7 +48,11 @@ fn line(out: &mut Out, label: &str, text: &str) -> io::Result<()> {
 }
 
 fn describe_soundness(out: &mut Out, signature: &Signature) -> io::Result<()> {
-    line(out, "intact", if signature.is_intact() { "yes" } else { "NO" })?;
+    line(
+        out,
+        "intact",
+        if signature.is_intact() { "yes" } else { "NO" },
+    )?;
     for problem in signature.problems() {
         line(out, "", &format!("[{}] {problem}", problem.code()))?;
     }
@@ -47,11 +63,31 @@ fn describe_soundness(out: &mut Out, signature: &Signature) -> io::Result<()> {
 }
 
 fn describe_coverage(out: &mut Out, coverage: &Coverage) -> io::Result<()> {
-    line(out, "coverage", if coverage.is_complete() { "complete" } else { "partial" })?;
-    let parts = coverage.unsigned_parts().iter().map(|name| format!("part {name}"));
-    let relationships = (coverage.unsigned_relationships().iter())
-        .map(|it| format!("relationship {} from {} to {}", it.id(), it.source(), it.target()));
-    let items = coverage.other_items().iter().map(|name| format!("item {name}, which is no part"));
+    line(
+        out,
+        "coverage",
+        if coverage.is_complete() {
+            "complete"
+        } else {
+            "partial"
+        },
+    )?;
+    let parts = coverage
+        .unsigned_parts()
+        .iter()
+        .map(|name| format!("part {name}"));
+    let relationships = (coverage.unsigned_relationships().iter()).map(|it| {
+        format!(
+            "relationship {} from {} to {}",
+            it.id(),
+            it.source(),
+            it.target()
+        )
+    });
+    let items = coverage
+        .other_items()
+        .iter()
+        .map(|name| format!("item {name}, which is no part"));
     let mut unsigned = parts.chain(relationships).chain(items);
     for thing in unsigned.by_ref().take(SHOWN) {
         line(out, "", &format!("unsigned: {thing}"))?;
@@ -79,7 +115,11 @@ fn describe_signer(out: &mut Out, signature: &Signature) -> io::Result<()> {
 
 fn describe_time_stamp(out: &mut Out, stamp: &TimeStamp) -> io::Result<()> {
     let authority = stamp.authority().subject();
-    line(out, "stamped", &format!("{}, by the time-stamp authority {authority}", stamp.time()))?;
+    line(
+        out,
+        "stamped",
+        &format!("{}, by the time-stamp authority {authority}", stamp.time()),
+    )?;
     line(out, "", &trust_in_words(stamp.trust()))?;
     describe_revocation(out, stamp.trust())
 }
@@ -96,12 +136,25 @@ fn trust_in_words(trust: &Trust) -> String {
 }
 
 fn describe_revocation(out: &mut Out, trust: &Trust) -> io::Result<()> {
-    let Trust::Trusted { chain, unchecked, .. } = trust else { return Ok(()) };
+    let Trust::Trusted {
+        chain, unchecked, ..
+    } = trust
+    else {
+        return Ok(());
+    };
     if unchecked.len() + 1 == chain.len() {
-        return line(out, "", "revocation not checked: no list covers the chain (see --crl)");
+        return line(
+            out,
+            "",
+            "revocation not checked: no list covers the chain (see --crl)",
+        );
     }
     for certificate in unchecked {
-        line(out, "", &format!("no revocation list covers {}", certificate.subject()))?;
+        line(
+            out,
+            "",
+            &format!("no revocation list covers {}", certificate.subject()),
+        )?;
     }
     Ok(())
 }

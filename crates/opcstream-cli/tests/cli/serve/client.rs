@@ -24,7 +24,9 @@ pub(super) struct Gateway {
 
 impl Gateway {
     pub(super) fn start(flags: &[&str]) -> Self {
-        Self::start_logging(flags, |folder| File::create(folder.join("log")).unwrap().into())
+        Self::start_logging(flags, |folder| {
+            File::create(folder.join("log")).unwrap().into()
+        })
     }
 
     /// `log` gives its standard error.
@@ -37,15 +39,28 @@ impl Gateway {
             .spawn()
             .unwrap();
         let mut line = String::new();
-        BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
-        let address = line.trim().strip_prefix("listening on http://").unwrap().into();
-        Self { child, address, folder }
+        BufReader::new(child.stdout.take().unwrap())
+            .read_line(&mut line)
+            .unwrap();
+        let address = line
+            .trim()
+            .strip_prefix("listening on http://")
+            .unwrap()
+            .into();
+        Self {
+            child,
+            address,
+            folder,
+        }
     }
 
     /// Sends the head of a request.
     pub(super) fn open(&self, request: &str, length: usize, headers: &str) -> Client {
         let stream = TcpStream::connect(&self.address).unwrap();
-        stream.set_read_timeout(Some(HANG)).and(stream.set_write_timeout(Some(HANG))).unwrap();
+        stream
+            .set_read_timeout(Some(HANG))
+            .and(stream.set_write_timeout(Some(HANG)))
+            .unwrap();
         let mut client = Client(BufReader::new(stream));
         let head =
             format!("{request} HTTP/1.1\r\nHost: opc\r\nContent-Length: {length}\r\n{headers}\r\n");
@@ -99,7 +114,9 @@ pub(super) struct Answer {
 
 impl Answer {
     pub(super) fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+        self.headers
+            .iter()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
     }
 
     pub(super) fn json(&self) -> Value {
@@ -107,13 +124,19 @@ impl Answer {
     }
 
     pub(super) fn lines(&self) -> Vec<Value> {
-        self.body.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect()
+        self.body
+            .lines()
+            .map(|line| serde_json::from_str(&line.unwrap()).unwrap())
+            .collect()
     }
 }
 
 impl Client {
     pub(super) fn send(&mut self, bytes: &[u8]) {
-        self.0.get_mut().write_all(bytes).expect("the gateway takes all that is sent");
+        self.0
+            .get_mut()
+            .write_all(bytes)
+            .expect("the gateway takes all that is sent");
     }
 
     fn line(&mut self) -> String {
@@ -123,13 +146,27 @@ impl Client {
     }
 
     fn bytes(&mut self, length: usize, into: &mut Vec<u8>) {
-        self.0.by_ref().take(length as u64).read_to_end(into).unwrap();
+        self.0
+            .by_ref()
+            .take(length as u64)
+            .read_to_end(into)
+            .unwrap();
     }
 
     pub(super) fn head(&mut self) -> Answer {
-        let status = self.line().split(' ').nth(1).expect("a status line").parse().unwrap();
+        let status = self
+            .line()
+            .split(' ')
+            .nth(1)
+            .expect("a status line")
+            .parse()
+            .unwrap();
         let headers = std::iter::repeat_with(|| self.line()).take_while(|line| !line.is_empty());
-        Answer { status, headers: headers.collect(), ..Answer::default() }
+        Answer {
+            status,
+            headers: headers.collect(),
+            ..Answer::default()
+        }
     }
 
     /// Reads one chunk of a body. Returns whether more may follow.

@@ -36,7 +36,12 @@ impl Encrypted {
             "AES-192-CBC" => Cipher::Aes192,
             "AES-256-CBC" => Cipher::Aes256,
             "DES-EDE3-CBC" => Cipher::TripleDes,
-            _ => return Err(Error::Key(format!("the cipher {} is not supported", quoted(name)))),
+            _ => {
+                return Err(Error::Key(format!(
+                    "the cipher {} is not supported",
+                    quoted(name)
+                )));
+            }
         };
         Ok(Self {
             cipher,
@@ -60,7 +65,10 @@ impl Encrypted {
     ) -> Option<Zeroizing<Vec<u8>>> {
         let key = derive_key(password, self.vector.get(..SALT_BYTES)?, C::key_size());
         let decryptor = cbc::Decryptor::<C>::new_from_slices(&key, &self.vector).ok()?;
-        decryptor.decrypt_padded_vec::<Pkcs7>(&self.data).ok().map(Zeroizing::new)
+        decryptor
+            .decrypt_padded_vec::<Pkcs7>(&self.data)
+            .ok()
+            .map(Zeroizing::new)
     }
 }
 

@@ -37,7 +37,9 @@ impl KeyFile {
             Some(text) => Self::from_pem(&text, password)?,
             None => Self::from_binary(file, password)?,
         };
-        opened.chain.sort_by_key(|certificate| !opened.key.fits(certificate));
+        opened
+            .chain
+            .sort_by_key(|certificate| !opened.key.fits(certificate));
         Ok(opened)
     }
 
@@ -54,22 +56,33 @@ impl KeyFile {
     fn from_pem(text: &str, password: Option<&str>) -> Result<Self> {
         let key = key_in_pem(text, password)?;
         let has_certificates = pem::blocks(text).any(|(label, _)| label == "CERTIFICATE");
-        let chain = if has_certificates { Certificate::from_pem(text)? } else { Vec::new() };
+        let chain = if has_certificates {
+            Certificate::from_pem(text)?
+        } else {
+            Vec::new()
+        };
         Ok(Self { key, chain })
     }
 
     fn from_binary(file: &[u8], password: Option<&str>) -> Result<Self> {
         let der = &ber::to_der(file).unwrap_or_default();
         let Ok(fields) = Vec::<AnyRef<'_>>::from_der(der) else {
-            return Err(Error::Key("there is no private key in PEM, DER or PKCS #12".into()));
+            return Err(Error::Key(
+                "there is no private key in PEM, DER or PKCS #12".into(),
+            ));
         };
-        let version = fields.first().and_then(|field| field.decode_as::<u8>().ok());
+        let version = fields
+            .first()
+            .and_then(|field| field.decode_as::<u8>().ok());
         let key = match version {
             Some(3) => return pfx::open(der, password),
             None if fields.len() == 2 => decrypt_pkcs8(der, password)?,
             _ => PrivateKey::from_der(der)?,
         };
-        Ok(Self { key, chain: Vec::new() })
+        Ok(Self {
+            key,
+            chain: Vec::new(),
+        })
     }
 }
 
@@ -81,7 +94,10 @@ pub(super) fn key_in_pem(text: &str, password: Option<&str>) -> Result<PrivateKe
     };
     if body.contains("Proc-Type:") {
         let encrypted = legacy_pem::Encrypted::parse(body)?;
-        return from_plain_text(password.and_then(|it| encrypted.decrypt(it)).as_deref(), password);
+        return from_plain_text(
+            password.and_then(|it| encrypted.decrypt(it)).as_deref(),
+            password,
+        );
     }
     let der = Zeroizing::new(decode_base64(body).unwrap_or_default());
     if label.starts_with("ENCRYPTED") {
@@ -98,7 +114,10 @@ fn decrypt_pkcs8(der: &[u8], password: Option<&str>) -> Result<PrivateKey> {
         return Err(Error::Key(message.into()));
     };
     let plain = password.and_then(|password| encrypted.decrypt(password).ok());
-    from_plain_text(plain.map(|document| document.to_bytes()).as_deref(), password)
+    from_plain_text(
+        plain.map(|document| document.to_bytes()).as_deref(),
+        password,
+    )
 }
 
 /// A wrong password may give sound padding by chance, but hardly DER as well.

@@ -82,15 +82,24 @@ pub(super) fn open(der: &[u8], text: Option<&str>) -> Result<KeyFile> {
         }
     }
     match keys.as_slice() {
-        [key] => Ok(KeyFile { key: PrivateKey::from_der(key)?, chain }),
-        _ => Err(Error::Key(format!("the PKCS #12 file holds {} keys, not one", keys.len()))),
+        [key] => Ok(KeyFile {
+            key: PrivateKey::from_der(key)?,
+            chain,
+        }),
+        _ => Err(Error::Key(format!(
+            "the PKCS #12 file holds {} keys, not one",
+            keys.len()
+        ))),
     }
 }
 
 impl<'a> Password<'a> {
     fn new(text: Option<&'a str>) -> Self {
         let units = text.unwrap_or_default().encode_utf16().chain([0]);
-        Self { text, utf16: Zeroizing::new(units.flat_map(u16::to_be_bytes).collect()) }
+        Self {
+            text,
+            utf16: Zeroizing::new(units.flat_map(u16::to_be_bytes).collect()),
+        }
     }
 
     /// Holds the password against the file's MAC.
@@ -123,7 +132,11 @@ impl<'a> Password<'a> {
         if content.data.tag().is_constructed() {
             let pieces = Any::new(der::Tag::Sequence, data).and_then(|it| it.decode_as());
             let pieces: Vec<OctetString> = pieces.map_err(damaged)?;
-            data = pieces.iter().flat_map(OctetString::as_bytes).copied().collect();
+            data = pieces
+                .iter()
+                .flat_map(OctetString::as_bytes)
+                .copied()
+                .collect();
         }
         decode(&self.decrypt(&content.algorithm, &data)?)
     }
@@ -188,7 +201,9 @@ where
         let length = <D as Digest>::output_size();
         let key = derive_key::<D>(password, salt, Pkcs12KeyType::Mac, mac.iterations, length);
         let hmac = SimpleHmac::<D>::new_from_slice(&key.ok()?).ok()?;
-        hmac.chain_update(data).verify_slice(mac.mac.digest.as_bytes()).ok()
+        hmac.chain_update(data)
+            .verify_slice(mac.mac.digest.as_bytes())
+            .ok()
     };
     check().is_some()
 }
@@ -197,7 +212,9 @@ fn check_iterations(count: i32) -> Result<()> {
     if (1..=MOST_ITERATIONS).contains(&count) {
         return Ok(());
     }
-    Err(Error::Key(format!("the PKCS #12 file asks for {count} iterations")))
+    Err(Error::Key(format!(
+        "the PKCS #12 file asks for {count} iterations"
+    )))
 }
 
 fn decode<T: DecodeOwned<Error = der::Error>>(ber: &[u8]) -> Result<T> {
@@ -209,5 +226,7 @@ fn damaged(error: der::Error) -> Error {
 }
 
 fn unsupported(oid: ObjectIdentifier) -> Error {
-    Error::Key(format!("the PKCS #12 file uses the algorithm {oid}, which is not supported"))
+    Error::Key(format!(
+        "the PKCS #12 file uses the algorithm {oid}, which is not supported"
+    ))
 }

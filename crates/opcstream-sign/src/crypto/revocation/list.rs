@@ -61,7 +61,9 @@ struct Fields {
 impl RevocationList {
     /// Reads the lists of a file in PEM or DER. There must be at least one.
     pub fn from_pem_or_der(file: &[u8]) -> Result<Vec<Self>> {
-        let Some(text) = pem::text_of(file) else { return Ok(vec![Self::from_der(file)?]) };
+        let Some(text) = pem::text_of(file) else {
+            return Ok(vec![Self::from_der(file)?]);
+        };
         let mut lists = Vec::new();
         for (_, body) in pem::blocks(&text).filter(|(label, _)| *label == "X509 CRL") {
             lists.push(Self::from_der(&decode_base64(body).unwrap_or_default())?);
@@ -78,7 +80,9 @@ impl RevocationList {
         let algorithm = fields.algorithm.oid;
         let method = Method::from_oid(&algorithm.to_string());
         let Some(method) = method.filter(|_| algorithm == signed.algorithm.oid) else {
-            return Err(unsupported(format_args!("is signed with the algorithm {algorithm}")));
+            return Err(unsupported(format_args!(
+                "is signed with the algorithm {algorithm}"
+            )));
         };
         let mut contents = Contents {
             der: der.into(),
@@ -96,7 +100,9 @@ impl RevocationList {
         for revoked in fields.revoked.iter().flatten() {
             let entry = Entry::of(revoked)?;
             if entry.reason != Some(CrlReason::RemoveFromCRL) {
-                contents.entries.insert(revoked.serial_number.as_bytes().into(), entry);
+                contents
+                    .entries
+                    .insert(revoked.serial_number.as_bytes().into(), entry);
             }
         }
         Ok(Self(Arc::new(contents)))
@@ -123,7 +129,10 @@ impl Contents {
 
 impl Entry {
     fn of(revoked: &RevokedCert<Raw>) -> Result<Self> {
-        let mut entry = Self { since: revoked.revocation_date.to_system_time(), reason: None };
+        let mut entry = Self {
+            since: revoked.revocation_date.to_system_time(),
+            reason: None,
+        };
         for extension in revoked.crl_entry_extensions.iter().flatten() {
             let value = extension.extn_value.as_bytes();
             if extension.extn_id == CrlReason::OID {
@@ -141,21 +150,30 @@ impl Entry {
 
 fn pass_over(extension: &Extension) -> Result<()> {
     if extension.critical {
-        return Err(unsupported(format_args!("is bound by the extension {}", extension.extn_id)));
+        return Err(unsupported(format_args!(
+            "is bound by the extension {}",
+            extension.extn_id
+        )));
     }
     Ok(())
 }
 
 fn damaged(error: der::Error) -> Error {
-    Error::Key(format!("this is no revocation list, or a damaged one: {error}"))
+    Error::Key(format!(
+        "this is no revocation list, or a damaged one: {error}"
+    ))
 }
 
 fn unsupported(what: impl fmt::Display) -> Error {
-    Error::Key(format!("the revocation list {what}, which is not supported"))
+    Error::Key(format!(
+        "the revocation list {what}, which is not supported"
+    ))
 }
 
 impl fmt::Debug for RevocationList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("RevocationList").field(&self.0.issuer.to_string()).finish()
+        f.debug_tuple("RevocationList")
+            .field(&self.0.issuer.to_string())
+            .finish()
     }
 }

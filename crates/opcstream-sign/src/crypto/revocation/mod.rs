@@ -32,13 +32,18 @@ impl Inquiry<'_> {
     /// It fails if the certificate is revoked, or if the only lists for it are false or stale.
     pub(super) fn answer(&self, lists: &[RevocationList]) -> Result<Standing, String> {
         let mut standing = Ok(Standing::Unchecked);
-        for list in lists.iter().filter(|list| list.0.issuer == *self.issuer.fields().subject()) {
+        for list in lists
+            .iter()
+            .filter(|list| list.0.issuer == *self.issuer.fields().subject())
+        {
             let verdict = if self.is_genuine(list) {
                 self.check_entry(list)?;
                 self.standing_by(list)
             } else {
                 let issuer = self.issuer.subject();
-                Err(format!("the revocation list of {issuer} is not signed by a key fit for it"))
+                Err(format!(
+                    "the revocation list of {issuer} is not signed by a key fit for it"
+                ))
             };
             standing = match (standing, verdict) {
                 (Ok(Standing::Good), _) | (_, Ok(Standing::Good)) => Ok(Standing::Good),
@@ -57,20 +62,33 @@ impl Inquiry<'_> {
 
     fn check_entry(&self, list: &RevocationList) -> Result<(), String> {
         let serial_number = self.subject.fields().serial_number().as_bytes();
-        let Some(entry) = list.0.entries.get(serial_number) else { return Ok(()) };
+        let Some(entry) = list.0.entries.get(serial_number) else {
+            return Ok(());
+        };
         if self.time < entry.since && !self.could_backdate(entry) {
             return Ok(());
         }
         let since = DateTime::from_system_time(entry.since).map(|it| it.to_string());
-        Err(format!("{} is revoked since {}", self.subject.subject(), since.unwrap_or_default()))
+        Err(format!(
+            "{} is revoked since {}",
+            self.subject.subject(),
+            since.unwrap_or_default()
+        ))
     }
 
     /// Whoever has an authority's key can stamp any time. So its tokens outlive its revocation only
     /// if the list gives a harmless reason (RFC 3161, section 4).
     fn could_backdate(&self, entry: &Entry) -> bool {
         use CrlReason::{AffiliationChanged, CessationOfOperation, Superseded, Unspecified};
-        let harmless = [Unspecified, AffiliationChanged, Superseded, CessationOfOperation];
-        let is_harmless = entry.reason.is_some_and(|reason| harmless.contains(&reason));
+        let harmless = [
+            Unspecified,
+            AffiliationChanged,
+            Superseded,
+            CessationOfOperation,
+        ];
+        let is_harmless = entry
+            .reason
+            .is_some_and(|reason| harmless.contains(&reason));
         self.purpose == Purpose::TimeStamping && !is_harmless
     }
 
@@ -82,7 +100,9 @@ impl Inquiry<'_> {
         match list.0.next_update {
             Some(due) if due.to_system_time() < self.time => {
                 let issuer = self.issuer.subject();
-                Err(format!("the revocation list of {issuer} is out of date since {due}"))
+                Err(format!(
+                    "the revocation list of {issuer} is out of date since {due}"
+                ))
             }
             _ => Ok(Standing::Good),
         }
@@ -94,21 +114,34 @@ impl Inquiry<'_> {
         if came_too_late || list.0.is_delta {
             return false;
         }
-        let Some(scope) = &list.0.scope else { return true };
+        let Some(scope) = &list.0.scope else {
+            return true;
+        };
         let constraints = self.subject.fields().get_extension::<BasicConstraints>();
         let is_issuer = matches!(constraints, Ok(Some((_, it))) if it.ca);
-        let is_for_others =
-            if is_issuer { scope.only_contains_user_certs } else { scope.only_contains_ca_certs };
+        let is_for_others = if is_issuer {
+            scope.only_contains_user_certs
+        } else {
+            scope.only_contains_ca_certs
+        };
         !is_for_others
             && !scope.only_contains_attribute_certs
             && scope.only_some_reasons.is_none()
-            && scope.distribution_point.as_ref().is_none_or(|point| self.points_to(point))
+            && scope
+                .distribution_point
+                .as_ref()
+                .is_none_or(|point| self.points_to(point))
     }
 
     /// Whether the certificate names this part of a list that its issuer has split.
     fn points_to(&self, point: &DistributionPointName) -> bool {
-        let own = self.subject.fields().get_extension::<CrlDistributionPoints>();
-        let Ok(Some((_, CrlDistributionPoints(own)))) = own else { return false };
+        let own = self
+            .subject
+            .fields()
+            .get_extension::<CrlDistributionPoints>();
+        let Ok(Some((_, CrlDistributionPoints(own)))) = own else {
+            return false;
+        };
         let mut own = own.iter().filter_map(|it| it.distribution_point.as_ref());
         own.any(|own| match (own, point) {
             (DistributionPointName::FullName(own), DistributionPointName::FullName(names)) => {

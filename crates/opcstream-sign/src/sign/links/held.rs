@@ -94,7 +94,9 @@ impl HeldParts {
         content: Vec<u8>,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let Some(held) = self.remove(id) else { return Ok(()) };
+        let Some(held) = self.remove(id) else {
+            return Ok(());
+        };
         let mut part = match &held.media_type {
             Some(media_type) => NewPart::new(held.name, media_type)?,
             None => NewPart::untyped(held.name)?,

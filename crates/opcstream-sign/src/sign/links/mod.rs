@@ -99,7 +99,8 @@ impl<'a> Links<'a> {
             }
             _ if self.replaced.is_some() && event.id() == self.replaced => return Ok(()),
             Event::End(_) if self.origin.is_none() => {
-                self.write_with_origin(None, Relationships::new(Source::Package), writer).await?;
+                self.write_with_origin(None, Relationships::new(Source::Package), writer)
+                    .await?;
                 self.settle_waiting(gather, copier, writer).await?;
             }
             _ => {}
@@ -107,8 +108,12 @@ impl<'a> Links<'a> {
         if !self.held.take(event, writer)? {
             return Ok(copier.forward(event, writer).await?);
         }
-        gather.limits.check(Limit::MetadataBytes, self.held.bytes())?;
-        let Event::PartEnd(end) = event else { return Ok(()) };
+        gather
+            .limits
+            .check(Limit::MetadataBytes, self.held.bytes())?;
+        let Event::PartEnd(end) = event else {
+            return Ok(());
+        };
         if self.held.name(end.id()) == Some(&Source::Package.relationships_part()) {
             self.learn_from_package(end.id(), gather, writer).await?;
             self.waiting.insert(0, end.id());
@@ -121,7 +126,10 @@ impl<'a> Links<'a> {
     fn is_new_origin(&self, item: &str) -> bool {
         let name = origin::new_name(self.application());
         item.eq_ignore_ascii_case(name)
-            && self.origin.as_ref().is_none_or(|it| it.as_str().eq_ignore_ascii_case(name))
+            && self
+                .origin
+                .as_ref()
+                .is_none_or(|it| it.as_str().eq_ignore_ascii_case(name))
     }
 
     fn may_change(&self, name: &PartName) -> bool {
@@ -130,12 +138,17 @@ impl<'a> Links<'a> {
     }
 
     fn is_of_origin(&self, name: &PartName) -> bool {
-        self.origin.as_ref().is_some_and(|it| Source::from(it).relationships_part() == *name)
+        self.origin
+            .as_ref()
+            .is_some_and(|it| Source::from(it).relationships_part() == *name)
     }
 
     fn may_be_for_office(&self) -> bool {
-        let possible =
-            if self.origin.is_none() { Some(Application::Office) } else { self.detected };
+        let possible = if self.origin.is_none() {
+            Some(Application::Office)
+        } else {
+            self.detected
+        };
         self.choices.audience.resolve(possible) == Some(Application::Office)
     }
 
@@ -150,7 +163,11 @@ impl<'a> Links<'a> {
         self.detected = Application::told_by(&list).or(self.detected);
         self.origin = origin::existing(&list)?;
         self.had_origin = self.origin.is_some();
-        if self.had_origin { Ok(()) } else { self.write_with_origin(Some(id), list, writer).await }
+        if self.had_origin {
+            Ok(())
+        } else {
+            self.write_with_origin(Some(id), list, writer).await
+        }
     }
 
     /// Writes the package's relationships, with one to a new origin.
@@ -161,7 +178,11 @@ impl<'a> Links<'a> {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let origin = PartName::new(origin::new_name(self.application()))?;
-        list.add(Relationship::internal(Source::Package, known::SIGNATURE_ORIGIN, &origin))?;
+        list.add(Relationship::internal(
+            Source::Package,
+            known::SIGNATURE_ORIGIN,
+            &origin,
+        ))?;
         self.origin = Some(origin);
         self.write_list(id, &list, writer).await
     }
@@ -186,7 +207,9 @@ impl<'a> Links<'a> {
         copier: &mut Copier,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let Some(name) = self.held.name(id) else { return Ok(()) };
+        let Some(name) = self.held.name(id) else {
+            return Ok(());
+        };
         let content = gather.content(id)?;
         let may_be_of_origin = match self.origin {
             Some(_) => self.is_of_origin(name),
@@ -212,7 +235,9 @@ impl<'a> Links<'a> {
         if !self.may_be_for_office() || Spelling::of(content).is_compact {
             return Ok(None);
         }
-        let Some(source) = Source::of_relationships_part(name) else { return Ok(None) };
+        let Some(source) = Source::of_relationships_part(name) else {
+            return Ok(None);
+        };
         let Ok(list) = Relationships::parse(source, content, &gather.limits) else {
             return Ok(None);
         };
@@ -233,7 +258,9 @@ impl<'a> Links<'a> {
         self.note_fresh(name.clone(), known::RELATIONSHIPS_MEDIA_TYPE, &xml);
         match id {
             Some(id) => self.held.write(id, xml.into(), writer).await,
-            None => Ok(writer.add_part(name, known::RELATIONSHIPS_MEDIA_TYPE, xml).await?),
+            None => Ok(writer
+                .add_part(name, known::RELATIONSHIPS_MEDIA_TYPE, xml)
+                .await?),
         }
     }
 
@@ -250,7 +277,8 @@ impl<'a> Links<'a> {
         layout: &Layout,
         writer: &mut Writer<'_>,
     ) -> Result<Linked> {
-        self.compact_waiting(gather, summary, layout, writer).await?;
+        self.compact_waiting(gather, summary, layout, writer)
+            .await?;
         let origin = self.write_origin(summary, writer).await?;
         let signature = origin::free_name(&origin, self.application(), summary, layout)?;
         let source = Source::from(&origin);
@@ -266,9 +294,15 @@ impl<'a> Links<'a> {
             Some(id) => Relationships::parse(source.clone(), &gather.content(id)?, &gather.limits)?,
             None => Relationships::new(source.clone()),
         };
-        let link = list.add(Relationship::internal(source, known::SIGNATURE, &signature))?.clone();
+        let link = list
+            .add(Relationship::internal(source, known::SIGNATURE, &signature))?
+            .clone();
         self.write_list(id, &list, writer).await?;
-        Ok(Linked { link, signature, fresh: self.fresh })
+        Ok(Linked {
+            link,
+            signature,
+            fresh: self.fresh,
+        })
     }
 
     /// Writes the parts that waited to see the earlier signatures.
@@ -280,7 +314,11 @@ impl<'a> Links<'a> {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let mut waiting = mem::take(&mut self.waiting);
-        waiting.retain(|&id| self.held.name(id).is_some_and(|name| !self.is_of_origin(name)));
+        waiting.retain(|&id| {
+            self.held
+                .name(id)
+                .is_some_and(|name| !self.is_of_origin(name))
+        });
         if waiting.is_empty() {
             return Ok(());
         }
@@ -288,7 +326,10 @@ impl<'a> Links<'a> {
         for id in waiting {
             let free = self.held.name(id).filter(|name| !pinned.contains(name));
             match free.and_then(|name| layout.list(name)) {
-                Some(list) => self.write_list(Some(id), &list.relationships, writer).await?,
+                Some(list) => {
+                    self.write_list(Some(id), &list.relationships, writer)
+                        .await?
+                }
                 None => self.held.write(id, gather.content(id)?, writer).await?,
             }
         }
@@ -309,12 +350,16 @@ impl<'a> Links<'a> {
                 Code::OriginMissing.because(format!("this is to be the origin, but {why}"));
             Err(problem.at(origin.as_str()).into())
         };
-        let is_untyped = summary.other_items().any(|item| self.is_new_origin(item.name()));
+        let is_untyped = summary
+            .other_items()
+            .any(|item| self.is_new_origin(item.name()));
         if is_untyped && self.replaced.is_none() {
             return unfit("has no media type; remove it first");
         }
         if summary.part(&origin).is_none() {
-            writer.add_part(&origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE, "").await?;
+            writer
+                .add_part(&origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE, "")
+                .await?;
             self.note_fresh(origin.clone(), known::SIGNATURE_ORIGIN_MEDIA_TYPE, "");
         } else if typed(summary, &origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE).is_none() {
             return unfit("is another part");

@@ -12,12 +12,18 @@ const VSIX_ORIGIN: &str = "/package/services/digital-signature/origin.psdsor";
 
 /// The name for an origin that a package lacks.
 pub(super) fn new_name(application: Option<Application>) -> &'static str {
-    if application == Some(Application::Vsix) { VSIX_ORIGIN } else { OFFICE_ORIGIN }
+    if application == Some(Application::Vsix) {
+        VSIX_ORIGIN
+    } else {
+        OFFICE_ORIGIN
+    }
 }
 
 /// The origin that the package's relationships lead to.
 pub(super) fn existing(package: &Relationships) -> Result<Option<PartName>> {
-    let targets = package.of_type(known::SIGNATURE_ORIGIN).map(Relationship::target_part);
+    let targets = package
+        .of_type(known::SIGNATURE_ORIGIN)
+        .map(Relationship::target_part);
     let mut targets = BTreeSet::from_iter(targets);
     if targets.len() > 1 {
         return Err(Code::OriginSeveral
@@ -25,7 +31,9 @@ pub(super) fn existing(package: &Relationships) -> Result<Option<PartName>> {
             .into());
     }
     match targets.pop_first() {
-        Some(None) => Err(Code::OriginMissing.because("the origin is not in the package").into()),
+        Some(None) => Err(Code::OriginMissing
+            .because("the origin is not in the package")
+            .into()),
         found => Ok(found.flatten()),
     }
 }
@@ -37,7 +45,9 @@ pub(super) fn may_own(name: &PartName, content: &[u8], limits: &Limits) -> bool 
         Relationships::parse(source, content, limits)
             .is_ok_and(|list| list.of_type(known::SIGNATURE).next().is_some())
     };
-    ["origin", "signature", ".sigs", ".psdsor"].iter().any(|word| folded.contains(word))
+    ["origin", "signature", ".sigs", ".psdsor"]
+        .iter()
+        .any(|word| folded.contains(word))
         || Source::of_relationships_part(name).is_some_and(leads_to_signature)
 }
 
@@ -48,7 +58,10 @@ pub(super) fn free_name(
     summary: &Summary,
     layout: &Layout,
 ) -> Result<PartName> {
-    let folder = origin.as_str().rsplit_once('/').map_or("", |(folder, _)| folder);
+    let folder = origin
+        .as_str()
+        .rsplit_once('/')
+        .map_or("", |(folder, _)| folder);
     let mut number = 0;
     loop {
         number += 1;
@@ -57,7 +70,9 @@ pub(super) fn free_name(
             _ => format!("{folder}/sig{number}.xml"),
         })?;
         if summary.part(&name).is_none()
-            && summary.part(&Source::from(&name).relationships_part()).is_none()
+            && summary
+                .part(&Source::from(&name).relationships_part())
+                .is_none()
             && !layout.signatures.contains_key(&name)
         {
             return Ok(name);

@@ -34,11 +34,17 @@ pub(super) struct Pick {
 
 impl Pick {
     fn whole(name: PartName) -> Self {
-        Self { name, selection: None }
+        Self {
+            name,
+            selection: None,
+        }
     }
 
     fn selected(name: PartName, selection: Selection) -> Self {
-        Self { name, selection: Some(selection) }
+        Self {
+            name,
+            selection: Some(selection),
+        }
     }
 }
 
@@ -81,14 +87,22 @@ impl Scope<'_> {
                 (None, Some(fresh)) => fresh.media_type,
                 (None, None) => opcstream::known::RELATIONSHIPS_MEDIA_TYPE,
             };
-            manifest.push(PartReference { name, media_type: media_type.into(), transform, digest });
+            manifest.push(PartReference {
+                name,
+                media_type: media_type.into(),
+                transform,
+                digest,
+            });
         }
         Ok(manifest)
     }
 
     fn digest_of_selection(&self, name: &PartName, selection: &Selection) -> Digest {
         let none = Relationships::new(Source::Package);
-        let list = self.layout.list(name).map_or(&none, |list| &list.relationships);
+        let list = self
+            .layout
+            .list(name)
+            .map_or(&none, |list| &list.relationships);
         selection.digest(list, self.choices.algorithm)
     }
 
@@ -105,7 +119,8 @@ impl Scope<'_> {
         pause().await;
         let digest = gather.content(part.id()).and_then(|content| {
             let text = Text::decode(&content)?;
-            text.parse(&gather.limits)?.digest(Comments::Kept, algorithm, budget)
+            text.parse(&gather.limits)?
+                .digest(Comments::Kept, algorithm, budget)
         });
         match digest {
             Ok(digest) => Ok((Transform::Canonical(Comments::Kept), digest)),

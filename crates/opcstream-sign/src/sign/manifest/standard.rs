@@ -8,19 +8,30 @@ use crate::layout::typed;
 use crate::relationships::{Selection, Shape};
 
 pub(super) fn picks(scope: &Scope<'_>) -> Vec<Pick> {
-    scope.summary.parts().filter_map(|part| pick(scope, part.name())).collect()
+    scope
+        .summary
+        .parts()
+        .filter_map(|part| pick(scope, part.name()))
+        .collect()
 }
 
 fn pick(scope: &Scope<'_>, name: PartName) -> Option<Pick> {
-    let Scope { choices, layout, .. } = scope;
+    let Scope {
+        choices, layout, ..
+    } = scope;
     let Some(source) = Source::of_relationships_part(&name) else {
         let is_signed = choices.signs_part(&name) && !layout.is_apparatus(&name);
         return (is_signed && !is_spared(scope, &name)).then(|| Pick::whole(name));
     };
     if let Some(list) = layout.list(&name) {
-        let signed = list.relationships.iter().filter(|it| signs_relationship(scope, it));
-        let selection =
-            Selection { ids: signed.map(|it| it.id().into()).collect(), ..Selection::default() };
+        let signed = list
+            .relationships
+            .iter()
+            .filter(|it| signs_relationship(scope, it));
+        let selection = Selection {
+            ids: signed.map(|it| it.id().into()).collect(),
+            ..Selection::default()
+        };
         let is_empty = selection.ids.is_empty();
         // One that was written afresh from its list is plain, whatever it was before.
         if list.shape == Shape::Plain || scope.fresh.contains_key(&name) {
@@ -36,7 +47,9 @@ fn pick(scope: &Scope<'_>, name: PartName) -> Option<Pick> {
 fn signs_relationship(scope: &Scope<'_>, relationship: &Relationship) -> bool {
     let leads_to_spared = || {
         scope.application.is_some()
-            && relationship.target_part().is_some_and(|target| is_spared(scope, &target))
+            && relationship
+                .target_part()
+                .is_some_and(|target| is_spared(scope, &target))
     };
     !scope.layout.is_apparatus_link(relationship)
         && scope.choices.signs_relationship(relationship)

@@ -29,12 +29,20 @@ const PACKAGE: Rule = Rule {
 const PARTS: [(&str, Rule); 3] = [
     (
         "application/vnd.ms-package.xps-fixeddocumentsequence+xml",
-        Rule { own: &["printticket"], standard: &[] },
+        Rule {
+            own: &["printticket"],
+            standard: &[],
+        },
     ),
     (
         "application/vnd.ms-package.xps-fixeddocument+xml",
         Rule {
-            own: &["documentstructure", "printticket", "restricted-font", "signature-definitions"],
+            own: &[
+                "documentstructure",
+                "printticket",
+                "restricted-font",
+                "signature-definitions",
+            ],
             standard: &[],
         },
     ),
@@ -51,7 +59,10 @@ impl Rule {
     fn selection(&self, prefix: &str) -> Selection {
         let own = self.own.iter().map(|segment| format!("{prefix}{segment}"));
         let standard = self.standard.iter().map(ToString::to_string);
-        Selection { ids: HashSet::new(), types: own.chain(standard).collect() }
+        Selection {
+            ids: HashSet::new(),
+            types: own.chain(standard).collect(),
+        }
     }
 }
 
@@ -62,7 +73,11 @@ pub(super) fn picks(scope: &Scope<'_>) -> Result<Vec<Pick>> {
 
     let mut sources = vec![(Source::Package, &PACKAGE)];
     let mut parts = BTreeSet::new();
-    for part in scope.summary.parts().filter(|part| scope.choices.signs_part(&part.name())) {
+    for part in scope
+        .summary
+        .parts()
+        .filter(|part| scope.choices.signs_part(&part.name()))
+    {
         if let Some((_, rule)) = PARTS.iter().find(|(it, _)| part.media_type().is(it)) {
             sources.push((part.name().into(), rule));
             parts.insert(part.name());
@@ -76,8 +91,12 @@ pub(super) fn picks(scope: &Scope<'_>) -> Result<Vec<Pick>> {
     for (source, rule) in sources {
         let name = selectable(scope, source.relationships_part())?;
         let selection = rule.selection(prefix);
-        let picked =
-            scope.layout.of(&source).into_iter().flatten().filter(|it| selection.picks(it));
+        let picked = scope
+            .layout
+            .of(&source)
+            .into_iter()
+            .flatten()
+            .filter(|it| selection.picks(it));
         let targets = picked.filter_map(|it| scope.summary.part(&it.target_part()?));
         parts.extend(targets.map(|part| part.name()));
         picks.push(Pick::selected(name, selection));
@@ -89,11 +108,19 @@ pub(super) fn picks(scope: &Scope<'_>) -> Result<Vec<Pick>> {
 
 /// The name as the package spells it, if the relationships transform can take that part.
 fn selectable(scope: &Scope<'_>, name: PartName) -> Result<PartName> {
-    let Some(part) = scope.summary.part(&name) else { return Ok(name) };
-    let is_fit = scope.layout.list(&name).is_some_and(|list| list.shape != Shape::Unfit);
+    let Some(part) = scope.summary.part(&name) else {
+        return Ok(name);
+    };
+    let is_fit = scope
+        .layout
+        .list(&name)
+        .is_some_and(|list| list.shape != Shape::Unfit);
     if is_fit || scope.fresh.contains_key(&name) {
         return Ok(part.name());
     }
     let message = "the part holds more or less than plain relationships, so XPS cannot sign it";
-    Err(Code::TransformInput.because(message).at(name.as_str()).into())
+    Err(Code::TransformInput
+        .because(message)
+        .at(name.as_str())
+        .into())
 }

@@ -22,13 +22,20 @@ impl<'a> Bits<'a> {
     const FULL: u8 = 56;
 
     pub(super) fn new(input: &'a [u8], carry: Carry) -> Self {
-        Self { input, rest: input, buffer: carry.buffer, count: carry.count }
+        Self {
+            input,
+            rest: input,
+            buffer: carry.buffer,
+            count: carry.count,
+        }
     }
 
     /// Fills the buffer with one load. Returns `false`, having done nothing, near the input's end.
     #[inline(always)]
     pub(super) fn refill_at_once(&mut self) -> bool {
-        let Some(word) = self.rest.first_chunk() else { return false };
+        let Some(word) = self.rest.first_chunk() else {
+            return false;
+        };
         self.buffer |= u64::from_le_bytes(*word).wrapping_shl(self.count.into());
         self.rest = &self.rest[(!usize::from(self.count) / 8) % 8..];
         self.count |= Self::FULL;
@@ -104,6 +111,12 @@ impl<'a> Bits<'a> {
     /// How many bytes were taken, and what is left of them.
     pub(super) fn finish(self) -> (usize, Carry) {
         let buffer = self.buffer & ((1 << self.count) - 1);
-        (self.taken(), Carry { buffer, count: self.count })
+        (
+            self.taken(),
+            Carry {
+                buffer,
+                count: self.count,
+            },
+        )
     }
 }

@@ -77,7 +77,11 @@ impl<const SYMBOLS: usize, const SLOTS: usize> Code<SYMBOLS, SLOTS> {
             Ordering::Less if space == space_of_single_bits => Shape::Bare,
             _ => return Shape::Invalid,
         };
-        let unused = if shape == Shape::Bare { Entry::INVALID.with_length(1) } else { Entry::LONG };
+        let unused = if shape == Shape::Bare {
+            Entry::INVALID.with_length(1)
+        } else {
+            Entry::LONG
+        };
         self.fill(unused);
         shape
     }

@@ -8,8 +8,9 @@ use super::entry::{DISTANCES, END_OF_BLOCK, LENGTHS, LITERALS, ZEROS};
 use super::outcome::Fault;
 
 /// The order in which a header gives the words for lengths.
-const LENGTH_ORDER: [usize; 19] =
-    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+const LENGTH_ORDER: [usize; 19] = [
+    16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+];
 const MOST_LITERALS: usize = 286;
 const MOST_DISTANCES: usize = 30;
 
@@ -19,7 +20,10 @@ pub(super) struct Codes {
 }
 
 impl Codes {
-    const EMPTY: Self = Self { literals: Code::EMPTY, distances: Code::EMPTY };
+    const EMPTY: Self = Self {
+        literals: Code::EMPTY,
+        distances: Code::EMPTY,
+    };
 }
 
 pub(super) static FIXED: LazyLock<Box<Codes>> = LazyLock::new(|| {
@@ -85,17 +89,29 @@ impl Header {
         loop {
             self.stage = match self.stage {
                 Stage::Counts => {
-                    let Some(counts) = bits.read(14) else { return Ok(false) };
+                    let Some(counts) = bits.read(14) else {
+                        return Ok(false);
+                    };
                     Stage::FirstWords(self.take_counts(counts as usize)?)
                 }
                 Stage::FirstWords(count) => {
-                    let Some(first) = bits.read(3 * 4) else { return Ok(false) };
-                    Stage::LastWords { count: count - 4, first }
+                    let Some(first) = bits.read(3 * 4) else {
+                        return Ok(false);
+                    };
+                    Stage::LastWords {
+                        count: count - 4,
+                        first,
+                    }
                 }
                 Stage::LastWords { count, first } => {
-                    let Some(last) = bits.read(3 * count) else { return Ok(false) };
+                    let Some(last) = bits.read(3 * count) else {
+                        return Ok(false);
+                    };
                     self.build_lengths(last << (3 * 4) | first)?;
-                    Stage::Lengths { done: 0, previous: 0 }
+                    Stage::Lengths {
+                        done: 0,
+                        previous: 0,
+                    }
                 }
                 Stage::Lengths { done, previous } => {
                     return self.read_lengths(bits, done, previous);
@@ -179,7 +195,9 @@ impl Header {
             self.has_end |= symbol == END_OF_BLOCK && length > 0;
             self.codes.literals.push(LITERALS[symbol], length);
         } else {
-            self.codes.distances.push(DISTANCES[symbol - self.literal_count], length);
+            self.codes
+                .distances
+                .push(DISTANCES[symbol - self.literal_count], length);
         }
     }
 

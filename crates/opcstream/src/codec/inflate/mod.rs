@@ -89,7 +89,13 @@ impl State {
     fn new(dispatch: Dispatch) -> Self {
         let mut windows = Recycler::default();
         let window = windows.take();
-        Self { stream: Stream::new(dispatch), window, end: 0, windows, arena: Arena::default() }
+        Self {
+            stream: Stream::new(dispatch),
+            window,
+            end: 0,
+            windows,
+            arena: Arena::default(),
+        }
     }
 
     fn reset(&mut self) {
@@ -103,7 +109,10 @@ impl State {
             self.end = HISTORY;
         }
         let start = self.end;
-        let window = self.window.first_chunk_mut().expect("the buffer has a window's size");
+        let window = self
+            .window
+            .first_chunk_mut()
+            .expect("the buffer has a window's size");
         let advance = self.stream.advance(input, window, start)?;
         self.end = advance.end;
         let data = if self.end - start < SMALL {
@@ -111,7 +120,11 @@ impl State {
         } else {
             self.replace_window().slice(start..advance.end)
         };
-        Ok(Inflated { consumed: advance.consumed, data, ended: advance.pause == Pause::Ended })
+        Ok(Inflated {
+            consumed: advance.consumed,
+            data,
+            ended: advance.pause == Pause::Ended,
+        })
     }
 
     /// Goes on in another buffer, and returns the old one.

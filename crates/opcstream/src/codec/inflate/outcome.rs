@@ -37,6 +37,9 @@ impl From<Fault> for Error {
             Fault::InvalidSymbol => "it uses a code that stands for nothing",
             Fault::TooFarBack => "it refers to bytes before its start",
         };
-        Self::new(Code::BadDeflate, format!("the deflated data is corrupt: {cause}"))
+        Self::new(
+            Code::BadDeflate,
+            format!("the deflated data is corrupt: {cause}"),
+        )
     }
 }

@@ -70,7 +70,11 @@ impl Stream {
         }
         let (consumed, carry) = bits.finish();
         self.carry = carry;
-        Ok(Advance { consumed, end, pause })
+        Ok(Advance {
+            consumed,
+            end,
+            pause,
+        })
     }
 
     #[inline(always)]
@@ -83,12 +87,16 @@ impl Stream {
         const STARVED: Result<Option<Pause>, Fault> = Ok(Some(Pause::Starved));
         self.state = match self.state {
             State::BlockStart => {
-                let Some(start) = bits.read(3) else { return STARVED };
+                let Some(start) = bits.read(3) else {
+                    return STARVED;
+                };
                 self.is_last_block = start % 2 == 1;
                 self.begin_block(start / 2, bits)?
             }
             State::StoredLength => {
-                let Some(lengths) = bits.read(32) else { return STARVED };
+                let Some(lengths) = bits.read(32) else {
+                    return STARVED;
+                };
                 let length = lengths as u16;
                 if length != !(lengths >> 16) as u16 {
                     return Err(Fault::InvalidStoredLength);
@@ -101,7 +109,11 @@ impl Stream {
                 *end += bytes.len();
                 if bytes.len() < left {
                     self.state = State::Stored(left - bytes.len());
-                    return if *end >= LIMIT { Ok(Some(Pause::Full)) } else { STARVED };
+                    return if *end >= LIMIT {
+                        Ok(Some(Pause::Full))
+                    } else {
+                        STARVED
+                    };
                 }
                 self.after_block()
             }
@@ -141,6 +153,10 @@ impl Stream {
     }
 
     fn after_block(&self) -> State {
-        if self.is_last_block { State::Ended } else { State::BlockStart }
+        if self.is_last_block {
+            State::Ended
+        } else {
+            State::BlockStart
+        }
     }
 }

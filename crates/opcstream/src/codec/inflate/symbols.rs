@@ -51,7 +51,9 @@ pub(super) fn decode(
         }
         let length = entry.value(bits.peek());
         bits.skip(entry.width() + distance.width());
-        let from = end.checked_sub(distance.value(after_length)).ok_or(Fault::TooFarBack)?;
+        let from = end
+            .checked_sub(distance.value(after_length))
+            .ok_or(Fault::TooFarBack)?;
         window::repeat(window, from, *end, length);
         *end += length;
     }
@@ -108,7 +110,9 @@ fn quick_loop(codes: &Codes, bits: &mut Bits<'_>, window: &mut Window, mut end: 
         let length = entry.value(bits.peek());
         let after_length = bits.peek().wrapping_shr(entry.width().into());
         let distance = codes.distances.look_up(after_length);
-        let Some(from) = end.checked_sub(distance.value(after_length)) else { break };
+        let Some(from) = end.checked_sub(distance.value(after_length)) else {
+            break;
+        };
         if distance.is_special() {
             break;
         }

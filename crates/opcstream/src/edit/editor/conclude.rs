@@ -24,7 +24,10 @@ impl Editor {
             new_lists.extend(self.conclude_properties(summary, writer).await?);
         }
         // Lists go last, since they spell their targets as those were written.
-        for held in self.held.remove_all(|held| !matches!(held.reason, Reason::Links(_))) {
+        for held in self
+            .held
+            .remove_all(|held| !matches!(held.reason, Reason::Links(_)))
+        {
             held.release(&mut self.relay, writer).await?;
         }
         self.relay.conclude(summary, writer)?;
@@ -41,7 +44,11 @@ impl Editor {
                 writer.relate(relationship.clone())?;
             }
         }
-        if let Some(name) = self.edit.required_parts().find(|name| !writer.has_part(name)) {
+        if let Some(name) = self
+            .edit
+            .required_parts()
+            .find(|name| !writer.has_part(name))
+        {
             return Err(summary.no_such_part(name));
         }
         self.copy_listings(summary, writer);
@@ -54,7 +61,10 @@ impl Editor {
         summary: &Summary,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let survey = self.survey.take().unwrap_or_else(|| Survey::of_summary(&self.edit, summary));
+        let survey = self
+            .survey
+            .take()
+            .unwrap_or_else(|| Survey::of_summary(&self.edit, summary));
         while let Some((name, content)) = self.edit.next_content() {
             let media_type = survey.type_of_put(&self.edit, &name, &content)?;
             content.write(&name, media_type, None, writer).await?;
@@ -96,8 +106,9 @@ impl Editor {
         // The caller has taken the relationships over, and may write them only after the end.
         let is_withheld =
             summary.part(&holder).is_some() && self.edit.destination(&holder).is_some();
-        let has_orphan =
-            summary.core_properties_part(None).is_some_and(|it| self.held.contains(it.id()));
+        let has_orphan = summary
+            .core_properties_part(None)
+            .is_some_and(|it| self.held.contains(it.id()));
         if writer.item_name(&holder).is_some() || (is_withheld && has_orphan) {
             self.place_properties(None, summary, writer).await?;
             return Ok(None);
@@ -106,7 +117,8 @@ impl Editor {
         self.core.learn(&mut links, &self.edit.properties);
         self.review_candidates(writer).await?;
         if !self.core.is_done() {
-            self.place_properties(Some(&mut links), summary, writer).await?;
+            self.place_properties(Some(&mut links), summary, writer)
+                .await?;
         }
         Ok(Some(links))
     }
@@ -130,7 +142,10 @@ impl Editor {
         let changes = &self.edit.properties;
         if !changes.sets_any() {
             let Some(orphan) = orphan else { return Ok(()) };
-            return self.core.rewrite(orphan, changes, &mut self.relay, writer).await;
+            return self
+                .core
+                .rewrite(orphan, changes, &mut self.relay, writer)
+                .await;
         }
         let name = match (&links, dangling, &orphan) {
             (None, Some(target), _) => target,
@@ -148,7 +163,9 @@ impl Editor {
                     orphan.item.spelling = Spelling::new(name.shared().clone());
                     orphan.item.name = name.clone();
                 }
-                self.core.rewrite(orphan, changes, &mut self.relay, writer).await?;
+                self.core
+                    .rewrite(orphan, changes, &mut self.relay, writer)
+                    .await?;
             }
             None => self.core.create(&name, changes, writer).await?,
         }
@@ -156,8 +173,12 @@ impl Editor {
     }
 
     fn take_orphan(&mut self, summary: &Summary, writer: &Writer<'_>) -> Result<Option<Held>> {
-        let Some(part) = summary.core_properties_part(None) else { return Ok(None) };
-        let Some(name) = self.edit.destination(&part.name()) else { return Ok(None) };
+        let Some(part) = summary.core_properties_part(None) else {
+            return Ok(None);
+        };
+        let Some(name) = self.edit.destination(&part.name()) else {
+            return Ok(None);
+        };
         if writer.item_name(&name).is_some() {
             return Err(unreadable(&name));
         }
@@ -168,21 +189,29 @@ impl Editor {
     fn copy_listings(&self, summary: &Summary, writer: &mut Writer<'_>) {
         for (id, listing) in summary.catalog.listings() {
             if id == PartId::MEDIA_TYPES {
-                writer.list_item(summary.catalog.spelling(id).mended().text(), listing.clone());
+                writer.list_item(
+                    summary.catalog.spelling(id).mended().text(),
+                    listing.clone(),
+                );
                 continue;
             }
             let name = PartName::from_valid(summary.catalog.key(id).clone());
-            let Some(destination) = self.edit.destination(&name) else { continue };
+            let Some(destination) = self.edit.destination(&name) else {
+                continue;
+            };
             let mut listing = listing.clone();
             let spelt = summary.catalog.item_name(id);
-            listing.unicode_name.take_if(|_| writer.item_name(&destination) != Some(spelt));
+            listing
+                .unicode_name
+                .take_if(|_| writer.item_name(&destination) != Some(spelt));
             writer.list(&destination, listing);
         }
     }
 
     fn warn_of_signatures(&self, summary: &Summary, writer: &mut Writer<'_>) {
-        let mut signatures =
-            summary.parts().filter(|part| part.media_type().is(known::SIGNATURE_MEDIA_TYPE));
+        let mut signatures = summary
+            .parts()
+            .filter(|part| part.media_type().is(known::SIGNATURE_MEDIA_TYPE));
         if self.edit.changes_content()
             && signatures.any(|part| self.edit.destination(&part.name()).is_some())
         {

@@ -82,7 +82,9 @@ impl Editor {
             return self.copy(&item, writer).await;
         }
         let old = item.clone();
-        let Some(name) = self.edit.destination(&item.name) else { return Ok(()) };
+        let Some(name) = self.edit.destination(&item.name) else {
+            return Ok(());
+        };
         let is_renamed = name.as_str() != item.name.as_str() || self.edit.is_respelt(&item.name);
         item.name = name;
         if is_renamed {
@@ -94,7 +96,9 @@ impl Editor {
         if let Some(media_type) = self.edit.given_type(&item.name) {
             if !item.has_part_name() {
                 let name = item.spelling.text();
-                return Err(Error::usage(format!("{name} has a name that no part can have")));
+                return Err(Error::usage(format!(
+                    "{name} has a name that no part can have"
+                )));
             }
             item.typing = Typing::Known(media_type.clone());
         }
@@ -112,7 +116,11 @@ impl Editor {
     }
 
     async fn copy(&mut self, item: &Item, writer: &mut Writer<'_>) -> Result<()> {
-        if self.is_dropped(item) { Ok(()) } else { self.relay.start(item, writer).await }
+        if self.is_dropped(item) {
+            Ok(())
+        } else {
+            self.relay.start(item, writer).await
+        }
     }
 
     fn is_dropped(&self, item: &Item) -> bool {
@@ -132,7 +140,11 @@ impl Editor {
         };
         item.spelling = Spelling::new(text.clone());
         if let Typing::NoPart(kind) = &mut item.typing {
-            *kind = if is_part_name { OtherKind::NoMediaType } else { OtherKind::NoPartName };
+            *kind = if is_part_name {
+                OtherKind::NoMediaType
+            } else {
+                OtherKind::NoPartName
+            };
         }
         Ok(())
     }
@@ -149,8 +161,11 @@ impl Editor {
         if !self.edit.may_change(&source) {
             return None;
         }
-        self.old_bases.insert(item.id, super::links::source_spelling(old.spelling.text()));
-        Some(Reason::Relationships(RelationshipsParser::new(old_source, &self.limits).into()))
+        self.old_bases
+            .insert(item.id, super::links::source_spelling(old.spelling.text()));
+        Some(Reason::Relationships(
+            RelationshipsParser::new(old_source, &self.limits).into(),
+        ))
     }
 
     /// Writes new content in an item's place. If its type is not known yet, it waits for the end.
@@ -159,8 +174,12 @@ impl Editor {
         if item.has_part_name() {
             writer.expect_spelling(name.clone(), item.spelling.clone());
         }
-        let Some(content) = self.edit.content_of(name) else { return Ok(()) };
-        let own = item.media_type().filter(|_| !self.edit.changes_extension(name));
+        let Some(content) = self.edit.content_of(name) else {
+            return Ok(());
+        };
+        let own = item
+            .media_type()
+            .filter(|_| !self.edit.changes_extension(name));
         let media_type = match (content.media_type.as_ref().or(own), &self.survey) {
             (Some(media_type), _) => Some(media_type.clone()),
             (None, Some(survey)) => survey.type_of_put(&self.edit, name, content)?,
@@ -169,18 +188,24 @@ impl Editor {
         let Some(content) = self.edit.take_content(name, media_type.as_ref()) else {
             return Ok(());
         };
-        content.write(name, media_type, item.growth_hint, writer).await
+        content
+            .write(name, media_type, item.growth_hint, writer)
+            .await
     }
 
     async fn hold(&mut self, id: PartId, step: Step, writer: &mut Writer<'_>) -> Result<()> {
-        let Some(mut held) = self.held.remove(id) else { return Ok(()) };
+        let Some(mut held) = self.held.remove(id) else {
+            return Ok(());
+        };
         held.absorb(step)?;
         let has_ended = held.end.is_some();
         match held.reason {
             Reason::None => held.release(&mut self.relay, writer).await,
             Reason::Relationships(_) if has_ended => self.edit_relationships(held, writer).await,
             Reason::MaybeCore(_) if has_ended && self.core.is_target(&held.item.name) => {
-                self.core.rewrite(held, &self.edit.properties, &mut self.relay, writer).await?;
+                self.core
+                    .rewrite(held, &self.edit.properties, &mut self.relay, writer)
+                    .await?;
                 self.review_candidates(writer).await
             }
             _ => {
@@ -194,10 +219,17 @@ impl Editor {
     async fn review_candidates(&mut self, writer: &mut Writer<'_>) -> Result<()> {
         let is_candidate = |held: &Held| matches!(held.reason, Reason::MaybeCore(_));
         let is_target = |held: &Held| held.end.is_some() && self.core.is_target(&held.item.name);
-        for held in self.held.remove_all(|held| is_candidate(held) && is_target(held)) {
-            self.core.rewrite(held, &self.edit.properties, &mut self.relay, writer).await?;
+        for held in self
+            .held
+            .remove_all(|held| is_candidate(held) && is_target(held))
+        {
+            self.core
+                .rewrite(held, &self.edit.properties, &mut self.relay, writer)
+                .await?;
         }
-        for held in self.held.remove_all(|held| is_candidate(held) && !self.core.wants(&held.item))
+        for held in self
+            .held
+            .remove_all(|held| is_candidate(held) && !self.core.wants(&held.item))
         {
             held.release(&mut self.relay, writer).await?;
         }
@@ -210,7 +242,9 @@ impl Editor {
         stream: &MediaTypesStream,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let survey = self.survey.insert(Survey::of_stream(&self.edit, stream, writer).await?);
+        let survey = self
+            .survey
+            .insert(Survey::of_stream(&self.edit, stream, writer).await?);
         if self.types_place == TypesPlace::Kept
             && let Some((changes, core)) = survey.changes(&self.edit)?
             && self.core.seal(core, &self.edit.properties)

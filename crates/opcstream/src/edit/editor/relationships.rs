@@ -15,8 +15,12 @@ impl Editor {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let old_base = self.old_bases.remove(&held.item.id).unwrap_or_default();
-        let Reason::Relationships(parser) = held.take_reason() else { return Ok(()) };
-        let Some(source) = Source::of_relationships_part(&held.item.name) else { return Ok(()) };
+        let Reason::Relationships(parser) = held.take_reason() else {
+            return Ok(());
+        };
+        let Some(source) = Source::of_relationships_part(&held.item.name) else {
+            return Ok(());
+        };
         let has_other_markup = parser.skipped_markup();
         let old = parser.into_parts().0;
         if let Err(error) = held.parsed.clone() {
@@ -78,6 +82,8 @@ impl Editor {
             writer.warn(Finding::new(Code::ContentDropped, message).in_part(name));
         }
         held.item.typing = Typing::Known(MediaType::relationships().clone());
-        self.relay.replace(&held.item, links.spelt(writer).to_xml(), writer).await
+        self.relay
+            .replace(&held.item, links.spelt(writer).to_xml(), writer)
+            .await
     }
 }

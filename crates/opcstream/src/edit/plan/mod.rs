@@ -104,19 +104,26 @@ impl Edit {
 
     /// Sets the media type of a part, or makes a part of an item that has none.
     pub fn set_media_type(mut self, name: impl Into<ItemName>, media_type: MediaType) -> Self {
-        self.requests.push((name.into(), Request::SetMediaType(media_type)));
+        self.requests
+            .push((name.into(), Request::SetMediaType(media_type)));
         self
     }
 
     /// Adds a relationship. If it has no id, it gets a free one.
     pub fn relate(mut self, relationship: Relationship) -> Self {
-        self.additions.entry(relationship.source().clone()).or_default().push(relationship);
+        self.additions
+            .entry(relationship.source().clone())
+            .or_default()
+            .push(relationship);
         self
     }
 
     /// Removes a relationship. To change one, remove it and add another with the same id.
     pub fn unrelate(mut self, source: Source, id: &str) -> Self {
-        self.unrelations.entry(source).or_default().insert(id.into());
+        self.unrelations
+            .entry(source)
+            .or_default()
+            .insert(id.into());
         self
     }
 
@@ -205,7 +212,9 @@ impl Edit {
             if name.is_media_types()
                 || matches!(&request, Request::Rename(to) if to.is_media_types())
             {
-                return Err(Error::usage("the Media Types stream follows the edit by itself"));
+                return Err(Error::usage(
+                    "the Media Types stream follows the edit by itself",
+                ));
             }
             let is_made = matches!(request, Request::SetMediaType(_)) && made.contains(name.key());
             if name.may_be_decoded() && !is_made {
@@ -236,7 +245,10 @@ impl Edit {
     }
 
     fn give_type(&mut self, name: PartName, media_type: MediaType) -> Result<()> {
-        if let Some(flaw) = media_type.flaw().or(check_typed_name(name.as_str(), &media_type)) {
+        if let Some(flaw) = media_type
+            .flaw()
+            .or(check_typed_name(name.as_str(), &media_type))
+        {
             return Err(flaw.in_part(name.as_str()).into());
         }
         match self.puts.get_mut(&name) {
@@ -257,17 +269,27 @@ impl Edit {
         }
         let leads_out = |name: &&ItemName| name.as_str().split('/').any(|segment| segment == "..");
         if let Some(name) = self.renames.values().find(leads_out) {
-            return Err(Error::usage(format!("{name} would lead an unzipper out of its folder")));
+            return Err(Error::usage(format!(
+                "{name} would lead an unzipper out of its folder"
+            )));
         }
-        if let Some(name) = self.renames.keys().find(|name| self.removals.contains(name)) {
-            return Err(Error::usage(format!("{name} cannot be both renamed and removed")));
+        if let Some(name) = self
+            .renames
+            .keys()
+            .find(|name| self.removals.contains(name))
+        {
+            return Err(Error::usage(format!(
+                "{name} cannot be both renamed and removed"
+            )));
         }
         let is_edited = |name: &&PartName| {
             Source::of_relationships_part(name)
                 .is_some_and(|source| self.changes_relationships_of(&source))
         };
         if let Some(name) = self.puts.keys().find(is_edited) {
-            return Err(Error::usage(format!("{name} cannot be both replaced and edited")));
+            return Err(Error::usage(format!(
+                "{name} cannot be both replaced and edited"
+            )));
         }
         Ok(())
     }

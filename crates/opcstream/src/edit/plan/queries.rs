@@ -77,7 +77,8 @@ impl Edit {
     /// Whether an item of the output has been renamed to another extension.
     pub(in crate::edit) fn changes_extension(&self, name: &PartName) -> bool {
         let old = self.origin(name).extension().unwrap_or_default();
-        name.extension().is_some_and(|new| !new.eq_ignore_ascii_case(old))
+        name.extension()
+            .is_some_and(|new| !new.eq_ignore_ascii_case(old))
     }
 
     /// Every name whose entry in the Media Types stream the edit may need or change.
@@ -93,7 +94,10 @@ impl Edit {
     /// The relationships parts that the edit has yet to add to, and makes if the input lacks them.
     pub(in crate::edit) fn sure_holders(&self) -> impl Iterator<Item = PartName> {
         let package = self.properties.sets_any().then_some(&Source::Package);
-        self.additions.keys().chain(package).map(Source::relationships_part)
+        self.additions
+            .keys()
+            .chain(package)
+            .map(Source::relationships_part)
     }
 
     pub(in crate::edit) fn given_types(&self) -> impl Iterator<Item = (&PartName, &MediaType)> {
@@ -123,7 +127,8 @@ impl Edit {
         name: &PartName,
         media_type: Option<&MediaType>,
     ) -> Option<Content> {
-        self.types.extend(media_type.map(|media_type| (name.clone(), media_type.clone())));
+        self.types
+            .extend(media_type.map(|media_type| (name.clone(), media_type.clone())));
         self.puts.remove(name)
     }
 
@@ -145,7 +150,9 @@ impl Edit {
 
     /// Whether this relationship is to be removed. It is then no longer awaited.
     pub(in crate::edit) fn take_unrelation(&mut self, source: &Source, id: &str) -> bool {
-        self.unrelations.get_mut(source).is_some_and(|ids| ids.remove(id))
+        self.unrelations
+            .get_mut(source)
+            .is_some_and(|ids| ids.remove(id))
     }
 
     pub(in crate::edit) fn take_additions(&mut self, source: &Source) -> Vec<Relationship> {
@@ -162,8 +169,9 @@ impl Edit {
 
     /// Fails if the edit names something that the package turned out not to have.
     pub(in crate::edit) fn check_applied(&self, summary: &Summary) -> Result<()> {
-        if let Some(name) =
-            self.moved_names().find(|name| summary.catalog.find_item(name).is_none())
+        if let Some(name) = self
+            .moved_names()
+            .find(|name| summary.catalog.find_item(name).is_none())
         {
             return Err(Error::no_such_part(name));
         }
@@ -179,5 +187,6 @@ impl Edit {
 
 /// A part's name has escapes where any other item's is stored as it was typed.
 fn has_two_spellings(name: &ItemName) -> bool {
-    name.part_name().is_none_or(|part| part.as_str() != name.as_str())
+    name.part_name()
+        .is_none_or(|part| part.as_str() != name.as_str())
 }

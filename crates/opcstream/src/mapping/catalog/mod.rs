@@ -119,21 +119,26 @@ impl Catalog {
     }
 
     fn find(&self, name: &PartName) -> Option<PartId> {
-        self.index.find(name.as_str(), |id| &self.records[id.index()].name)
+        self.index
+            .find(name.as_str(), |id| &self.records[id.index()].name)
     }
 
     /// The part of this name, if it exists and has its media type.
     pub(crate) fn find_part(&self, name: &PartName) -> Option<PartId> {
-        self.find(name).filter(|id| self.records[id.index()].is_part())
+        self.find(name)
+            .filter(|id| self.records[id.index()].is_part())
     }
 
     /// The part or other item that is filed under this name.
     pub(crate) fn find_item(&self, key: &PartName) -> Option<PartId> {
-        self.find(key).filter(|id| self.records[id.index()].has_begun)
+        self.find(key)
+            .filter(|id| self.records[id.index()].has_begun)
     }
 
     pub(crate) fn presence(&self, key: &PartName) -> Presence<'_> {
-        let Some(id) = self.find_item(key) else { return Presence::Absent };
+        let Some(id) = self.find_item(key) else {
+            return Presence::Absent;
+        };
         let record = &self.records[id.index()];
         match (&record.media_type, record.form) {
             (Some(media_type), _) if record.is_part() => Presence::Part(media_type),
@@ -149,8 +154,10 @@ impl Catalog {
 
     /// The type that the Media Types stream gives to a name, be there such a part or not (M2.9).
     pub(crate) fn declared_type(&self, name: &PartName) -> Option<&MediaType> {
-        let record =
-            self.find(name).map(|id| &self.records[id.index()]).filter(|record| record.overridden);
+        let record = self
+            .find(name)
+            .map(|id| &self.records[id.index()])
+            .filter(|record| record.overridden);
         record
             .and_then(|record| record.media_type.as_ref())
             .or_else(|| self.types.fallback(name.as_str()))
@@ -212,7 +219,10 @@ impl Catalog {
         let placement = match role {
             Role::Part(name, piece) => self.admit_part(name, piece)?,
             Role::MediaTypes(piece) => self.place(PartId::MEDIA_TYPES, MEDIA_TYPES_NAME, piece)?,
-            Role::Other { kind: OtherKind::Folder, key } => self.admit_folder(key, &mut report)?,
+            Role::Other {
+                kind: OtherKind::Folder,
+                key,
+            } => self.admit_folder(key, &mut report)?,
             Role::Other { kind, key } => {
                 if kind == OtherKind::FinderTwin {
                     let message = "the item was added by macOS Finder, and is not a part";
@@ -225,12 +235,17 @@ impl Catalog {
             self.reserve(&other)?;
         }
         let Some(piece) = &placement.piece else {
-            return self.set_spelling(placement.id, spelling).map(|()| placement);
+            return self
+                .set_spelling(placement.id, spelling)
+                .map(|()| placement);
         };
         // The decoder remembers the item's own name too.
         self.hold(item.len())?;
         if piece.number == 0 {
-            self.set_spelling(placement.id, &Spelling::new(role::without_piece(item).into()))?;
+            self.set_spelling(
+                placement.id,
+                &Spelling::new(role::without_piece(item).into()),
+            )?;
         }
         if !piece.in_turn {
             self.hold(EARLY_PIECE_COST)?;
@@ -245,7 +260,10 @@ impl Catalog {
         let id = match self.select(&key) {
             None => self.insert(key)?,
             Some(_) => {
-                report(Finding::new(Code::RepeatedFolder, "an earlier folder has this name too"));
+                report(Finding::new(
+                    Code::RepeatedFolder,
+                    "an earlier folder has this name too",
+                ));
                 self.push(key)?
             }
         };
@@ -303,7 +321,10 @@ impl Catalog {
             .map_err(|other| {
                 Error::new(
                     Code::DerivedName,
-                    format!("this part and {} lie one below the other", Shown(self.name(other))),
+                    format!(
+                        "this part and {} lie one below the other",
+                        Shown(self.name(other))
+                    ),
                 )
             })?;
         self.hold(new_folders * ENTRY_COST)?;
@@ -347,7 +368,8 @@ impl Catalog {
             (Form::Absent, Some(suffix)) => {
                 record.form = Form::Pieces;
                 self.sequences.insert(id, Sequence::default());
-                self.limits.check(Limit::OpenParts, self.sequences.len() as u64)?;
+                self.limits
+                    .check(Limit::OpenParts, self.sequences.len() as u64)?;
                 suffix
             }
             (Form::Pieces, Some(suffix)) => suffix,
@@ -368,7 +390,10 @@ impl Catalog {
         if piece.completes {
             self.sequences.remove(&id);
         }
-        Ok(Placement { id, piece: Some(piece) })
+        Ok(Placement {
+            id,
+            piece: Some(piece),
+        })
     }
 
     fn collision(&self, earlier: PartId, name: &str) -> Error {
@@ -379,7 +404,10 @@ impl Catalog {
             ),
             other => Error::new(
                 Code::EquivalentNames,
-                format!("the name is a duplicate: it is equivalent to {}", Shown(other)),
+                format!(
+                    "the name is a duplicate: it is equivalent to {}",
+                    Shown(other)
+                ),
             ),
         }
     }
@@ -469,7 +497,11 @@ impl Catalog {
     #[inline]
     pub(crate) fn start_event(&self, id: PartId, item: &ItemStart) -> Event {
         let record = &self.records[id.index()];
-        let storage = if record.form == Form::Pieces { Storage::Pieces } else { Storage::of(item) };
+        let storage = if record.form == Form::Pieces {
+            Storage::Pieces
+        } else {
+            Storage::of(item)
+        };
         if !record.begun_as_part {
             let info = OtherInfo {
                 kind: self.other_kind(id),
@@ -478,7 +510,11 @@ impl Catalog {
                 growth_hint: item.growth_hint,
                 storage,
             };
-            return Event::OtherStart { id, name: self.name(id).to_string(), info: info.into() };
+            return Event::OtherStart {
+                id,
+                name: self.name(id).to_string(),
+                info: info.into(),
+            };
         }
         Event::PartStart(PartInfo {
             id,
@@ -496,8 +532,16 @@ impl Catalog {
     pub(crate) fn end_event(&self, id: PartId, totals: Totals) -> Event {
         let record = &self.records[id.index()];
         let totals = (record.form != Form::Pieces).then_some(totals);
-        let end = PartEnd { id, size: record.size, totals };
-        if record.begun_as_part { Event::PartEnd(end) } else { Event::OtherEnd { id, end } }
+        let end = PartEnd {
+            id,
+            size: record.size,
+            totals,
+        };
+        if record.begun_as_part {
+            Event::PartEnd(end)
+        } else {
+            Event::OtherEnd { id, end }
+        }
     }
 
     pub(crate) fn size(&self, id: PartId) -> u64 {

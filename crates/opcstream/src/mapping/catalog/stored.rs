@@ -12,7 +12,11 @@ impl Catalog {
     /// The name as stored, where that is not just the name that the entry is filed under.
     #[inline]
     pub(crate) fn unusual_spelling(&self, id: PartId) -> Option<&Spelling> {
-        if self.spellings.is_empty() { None } else { self.spellings.get(&id) }
+        if self.spellings.is_empty() {
+            None
+        } else {
+            self.spellings.get(&id)
+        }
     }
 
     pub(crate) fn spelling(&self, id: PartId) -> Spelling {
@@ -24,7 +28,8 @@ impl Catalog {
 
     /// The text of the name as stored.
     pub(crate) fn item_name(&self, id: PartId) -> &Arc<str> {
-        self.unusual_spelling(id).map_or(self.key(id), Spelling::text)
+        self.unusual_spelling(id)
+            .map_or(self.key(id), Spelling::text)
     }
 
     #[inline]
@@ -37,7 +42,9 @@ impl Catalog {
     }
 
     pub(crate) fn is_executable(&self, id: PartId) -> bool {
-        self.listings.get(&id).is_some_and(|listing| listing.executable)
+        self.listings
+            .get(&id)
+            .is_some_and(|listing| listing.executable)
     }
 
     /// The entries of which the central directory says more than their local headers.

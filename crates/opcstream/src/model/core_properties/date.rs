@@ -51,10 +51,18 @@ impl Date {
         let (precision, local, offset) = parse(text).ok_or_else(|| {
             Error::new(
                 Code::BadDate,
-                format!("\"{}\" is no date of the form 2024-05-31T09:30:00Z", Shown(text)),
+                format!(
+                    "\"{}\" is no date of the form 2024-05-31T09:30:00Z",
+                    Shown(text)
+                ),
             )
         })?;
-        Ok(Self { text: text.into(), precision, local, offset })
+        Ok(Self {
+            text: text.into(),
+            precision,
+            local,
+            offset,
+        })
     }
 
     /// The date as it was given.
@@ -114,7 +122,10 @@ text_type!(Date);
 /// Takes `lead` and then exactly `digits` digits.
 fn number(rest: &mut &str, lead: &str, digits: usize) -> Option<i16> {
     let (number, tail) = rest.strip_prefix(lead)?.split_at_checked(digits)?;
-    let value = number.bytes().all(|byte| byte.is_ascii_digit()).then(|| number.parse().ok())??;
+    let value = number
+        .bytes()
+        .all(|byte| byte.is_ascii_digit())
+        .then(|| number.parse().ok())??;
     *rest = tail;
     Some(value)
 }
@@ -124,8 +135,9 @@ fn parse(mut rest: &str) -> Option<(Precision, DateTime, Option<Offset>)> {
     let year = number(rest, "", 4).filter(|&year| year > 0)?;
     let mut fields = [1, 1, 0, 0, 0];
     let mut count = 0;
-    while let Some(value) =
-        ["-", "-", "T", ":", ":"].get(count).and_then(|lead| number(rest, lead, 2))
+    while let Some(value) = ["-", "-", "T", ":", ":"]
+        .get(count)
+        .and_then(|lead| number(rest, lead, 2))
     {
         fields[count] = value as i8;
         count += 1;
@@ -139,9 +151,15 @@ fn parse(mut rest: &str) -> Option<(Precision, DateTime, Option<Offset>)> {
         Some(Precision::Second),
     ][count]?;
     let mut nanoseconds = 0;
-    if let Some(tail) = rest.strip_prefix('.').filter(|_| precision == Precision::Second) {
+    if let Some(tail) = rest
+        .strip_prefix('.')
+        .filter(|_| precision == Precision::Second)
+    {
         let (digits, tail) = tail.split_at(tail.bytes().take_while(u8::is_ascii_digit).count());
-        nanoseconds = format!("{digits:0<9.9}").parse().ok().filter(|_| !digits.is_empty())?;
+        nanoseconds = format!("{digits:0<9.9}")
+            .parse()
+            .ok()
+            .filter(|_| !digits.is_empty())?;
         (precision, *rest) = (Precision::Fraction, tail);
     }
     let offset = match *rest {
@@ -149,7 +167,11 @@ fn parse(mut rest: &str) -> Option<(Precision, DateTime, Option<Offset>)> {
         _ if precision < Precision::Day => return None,
         "Z" => Some(Offset::UTC),
         _ => {
-            let (lead, sign) = if rest.starts_with('-') { ("-", -1) } else { ("+", 1) };
+            let (lead, sign) = if rest.starts_with('-') {
+                ("-", -1)
+            } else {
+                ("+", 1)
+            };
             let (hours, minutes) = (number(rest, lead, 2)?, number(rest, ":", 2)?);
             let total = Some(hours * 60 + minutes)
                 .filter(|&total| rest.is_empty() && minutes < 60 && total <= 14 * 60)?;

@@ -33,7 +33,10 @@ impl CoreParser {
             bytes_held: 0,
             limits: limits.clone(),
         };
-        Self { document: Document::new(limits), collector }
+        Self {
+            document: Document::new(limits),
+            collector,
+        }
     }
 
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Result<()> {
@@ -103,11 +106,16 @@ impl Collector {
                     format!("{name} has xsi:type, which only created and modified may"),
                 ),
                 (COMPATIBILITY, _) => {}
-                _ => self.findings.push(element.stray_attribute(&attribute, Code::XmlSchema)),
+                _ => self
+                    .findings
+                    .push(element.stray_attribute(&attribute, Code::XmlSchema)),
             }
         }
         if needs_type && !typed {
-            self.flag(Code::CoreXsiType, format!("{name} lacks xsi:type=\"dcterms:W3CDTF\""));
+            self.flag(
+                Code::CoreXsiType,
+                format!("{name} lacks xsi:type=\"dcterms:W3CDTF\""),
+            );
         }
         language
     }
@@ -135,7 +143,9 @@ impl Collector {
 impl Schema for Collector {
     fn start(&mut self, element: &Element<'_>) -> Result<bool> {
         if element.namespace == COMPATIBILITY
-            || element.attributes().any(|attribute| attribute.namespace == COMPATIBILITY)
+            || element
+                .attributes()
+                .any(|attribute| attribute.namespace == COMPATIBILITY)
         {
             self.flag(
                 Code::CoreCompatibilityMarkup,
@@ -152,7 +162,10 @@ impl Schema for Collector {
                 self.attributes(element, None);
             }
             (2, Some(property)) if self.properties.values.contains_key(&property) => {
-                self.flag(Code::XmlSchema, format!("{property} is given twice; the first counts"));
+                self.flag(
+                    Code::XmlSchema,
+                    format!("{property} is given twice; the first counts"),
+                );
                 return Ok(false);
             }
             (2, Some(property)) => {
@@ -168,15 +181,19 @@ impl Schema for Collector {
             {
                 let language = self.attributes(element, None);
                 self.hold(size_of::<Keyword>() + language.as_ref().map_or(0, String::len))?;
-                self.properties.keywords.push(Keyword { text: String::new(), language });
+                self.properties.keywords.push(Keyword {
+                    text: String::new(),
+                    language,
+                });
                 self.in_keyword = true;
             }
             _ => {
-                self.findings.push(element.stray(if element.namespace == DC_TERMS {
-                    Code::CoreRefinement
-                } else {
-                    Code::XmlSchema
-                }));
+                self.findings
+                    .push(element.stray(if element.namespace == DC_TERMS {
+                        Code::CoreRefinement
+                    } else {
+                        Code::XmlSchema
+                    }));
                 return Ok(false);
             }
         }
@@ -190,7 +207,10 @@ impl Schema for Collector {
             // The white space between listed keywords is layout, not a value.
             Some(Property::Keywords)
                 if !self.properties.keywords.is_empty()
-                    && self.properties.get(Property::Keywords).is_some_and(xml::is_blank) =>
+                    && self
+                        .properties
+                        .get(Property::Keywords)
+                        .is_some_and(xml::is_blank) =>
             {
                 self.properties.values.remove(&Property::Keywords);
             }
@@ -204,8 +224,14 @@ impl Schema for Collector {
 
     fn text(&mut self, text: &str) -> Result<()> {
         let value = match self.in_keyword {
-            true => self.properties.keywords.last_mut().map(|keyword| &mut keyword.text),
-            false => self.open.and_then(|property| self.properties.values.get_mut(&property)),
+            true => self
+                .properties
+                .keywords
+                .last_mut()
+                .map(|keyword| &mut keyword.text),
+            false => self
+                .open
+                .and_then(|property| self.properties.values.get_mut(&property)),
         };
         value.into_iter().for_each(|value| value.push_str(text));
         self.hold(text.len())
@@ -218,9 +244,12 @@ impl Schema for Collector {
 
 pub(super) fn write(properties: &CoreProperties) -> String {
     let mut out = format!("{}<cp:coreProperties", xml::DECLARATION);
-    for (prefix, uri) in
-        [("xmlns:cp", CORE), ("xmlns:dc", DC), ("xmlns:dcterms", DC_TERMS), ("xmlns:xsi", XSI)]
-    {
+    for (prefix, uri) in [
+        ("xmlns:cp", CORE),
+        ("xmlns:dc", DC),
+        ("xmlns:dcterms", DC_TERMS),
+        ("xmlns:xsi", XSI),
+    ] {
         push_attribute(&mut out, prefix, uri);
     }
     out.push('>');
@@ -229,7 +258,10 @@ pub(super) fn write(properties: &CoreProperties) -> String {
             Property::Keywords => (properties.keywords(), properties.keywords_language()),
             _ => (&[][..], None),
         };
-        let Some(text) = properties.get(property).or((!listed.is_empty()).then_some("")) else {
+        let Some(text) = properties
+            .get(property)
+            .or((!listed.is_empty()).then_some(""))
+        else {
             continue;
         };
         let (prefix, attribute) = match property.namespace() {

@@ -92,7 +92,9 @@ impl FromStr for Property {
             .copied()
             .find(|property| property.as_str().eq_ignore_ascii_case(name))
             .ok_or_else(|| {
-                let settable = Self::ALL.iter().filter(|&&property| property != Self::ContentType);
+                let settable = Self::ALL
+                    .iter()
+                    .filter(|&&property| property != Self::ContentType);
                 let names: Vec<_> = settable.map(|property| property.as_str()).collect();
                 Error::usage(format!(
                     "\"{}\" is no core property; they are {}",
@@ -166,7 +168,9 @@ impl CoreProperties {
 
     /// The properties that are present, with their text.
     pub fn iter(&self) -> impl Iterator<Item = (Property, &str)> {
-        self.values.iter().map(|(&property, text)| (property, text.as_str()))
+        self.values
+            .iter()
+            .map(|(&property, text)| (property, text.as_str()))
     }
 
     /// The keywords that are listed one by one, each with its language.
@@ -188,7 +192,11 @@ impl CoreProperties {
             ));
         }
         xml::check_text(text)?;
-        let text = if property.is_date() { Date::new(text)?.with_seconds() } else { text.into() };
+        let text = if property.is_date() {
+            Date::new(text)?.with_seconds()
+        } else {
+            text.into()
+        };
         self.values.insert(property, text);
         Ok(self)
     }
@@ -206,9 +214,15 @@ impl CoreProperties {
     pub fn add_keyword(&mut self, text: &str, language: Option<&str>) -> Result<&mut Self> {
         xml::check_text(text)?;
         if let Some(tag) = language.filter(|tag| !is_language_tag(tag)) {
-            return Err(Error::usage(format!("\"{}\" is no language tag like en-GB", Shown(tag))));
+            return Err(Error::usage(format!(
+                "\"{}\" is no language tag like en-GB",
+                Shown(tag)
+            )));
         }
-        self.keywords.push(Keyword { text: text.into(), language: language.map(Into::into) });
+        self.keywords.push(Keyword {
+            text: text.into(),
+            language: language.map(Into::into),
+        });
         Ok(self)
     }
 

@@ -44,16 +44,25 @@ impl PackIri {
         };
         let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
         if authority.contains(':') {
-            return Err(invalid("its authority has a colon that is not percent-encoded [M7.4]"));
+            return Err(invalid(
+                "its authority has a colon that is not percent-encoded [M7.4]",
+            ));
         }
         // A URI cannot hold a bare "<", so %3c can only be the misprint.
-        let slashed = authority.replace(',', "/").replace("%3c", ":").replace("%3C", ":");
+        let slashed = authority
+            .replace(',', "/")
+            .replace("%3c", ":")
+            .replace("%3C", ":");
         let decoded = percent_decode_str(&slashed)
             .decode_utf8()
             .map_err(|_| invalid("its authority is not UTF-8"))?;
         let package = package_uri(&decoded)?;
         let part = (path.len() > 1).then(|| PartName::new(path)).transpose()?;
-        Ok(Self { text: uri::encode(text, |byte| byte.is_ascii()).into_owned(), package, part })
+        Ok(Self {
+            text: uri::encode(text, |byte| byte.is_ascii()).into_owned(),
+            package,
+            part,
+        })
     }
 
     /// Makes the address of `part` in the package at the absolute URI `package`, or of the
@@ -71,7 +80,11 @@ impl PackIri {
             }
         }
         text.push_str(part.map_or("/", PartName::as_str));
-        Ok(Self { text, package, part: part.cloned() })
+        Ok(Self {
+            text,
+            package,
+            part: part.cloned(),
+        })
     }
 
     /// Resolves a relative reference, or another pack IRI, with this one as the base.
@@ -86,7 +99,10 @@ impl PackIri {
         let (path, suffix) = reference::split_path(target);
         let part = reference::resolve(self.part.as_ref().map_or("/", PartName::as_str), target);
         if part.is_none() && !matches!(path, "" | "/") {
-            return Err(Error::usage(format!("\"{}\" names no part from {self}", Shown(target))));
+            return Err(Error::usage(format!(
+                "\"{}\" names no part from {self}",
+                Shown(target)
+            )));
         }
         let mut resolved = Self::compose(self.package(), part.as_ref())?;
         resolved.text.push_str(&uri::normalize(suffix, |byte| {
@@ -118,7 +134,10 @@ impl PackIri {
 
 fn package_uri(text: &str) -> Result<Uri<String>> {
     let invalid = |why: &str| {
-        Error::usage(format!("\"{}\" cannot address a package: {why} [M7.1]", Shown(text)))
+        Error::usage(format!(
+            "\"{}\" cannot address a package: {why} [M7.1]",
+            Shown(text)
+        ))
     };
     let encoded = uri::encode(text, |byte| byte.is_ascii()).into_owned();
     let package = Uri::parse(encoded).map_err(|_| invalid("it is no absolute URI"))?;

@@ -97,7 +97,9 @@ impl PartName {
 }
 
 pub(crate) fn extension(name: &str) -> Option<&str> {
-    let at = name.bytes().rposition(|byte| byte == b'.' || byte == b'/')?;
+    let at = name
+        .bytes()
+        .rposition(|byte| byte == b'.' || byte == b'/')?;
     name[at..].strip_prefix('.')
 }
 
@@ -132,18 +134,20 @@ pub(crate) fn flaw(name: &str) -> Option<Code> {
     {
         return None;
     }
-    bytes.split(|&byte| byte == b'/').find_map(|segment| match segment {
-        [] => Some(Code::NameEmptySegment),
-        [.., b'.'] if segment.iter().all(|&byte| byte == b'.') => Some(Code::NameDotSegment),
-        [.., b'.'] => Some(Code::NameTrailingDot),
-        _ => (0..segment.len()).filter(|&at| !is_path_char(segment[at])).find_map(|at| {
-            match uri::escaped_byte(&segment[at..]) {
-                None => Some(Code::NameBadCharacter),
-                Some(b'/' | b'\\') => Some(Code::NameEncodedSlash),
-                Some(byte) => is_unreserved(byte).then_some(Code::NameEncodedUnreserved),
-            }
-        }),
-    })
+    bytes
+        .split(|&byte| byte == b'/')
+        .find_map(|segment| match segment {
+            [] => Some(Code::NameEmptySegment),
+            [.., b'.'] if segment.iter().all(|&byte| byte == b'.') => Some(Code::NameDotSegment),
+            [.., b'.'] => Some(Code::NameTrailingDot),
+            _ => (0..segment.len())
+                .filter(|&at| !is_path_char(segment[at]))
+                .find_map(|at| match uri::escaped_byte(&segment[at..]) {
+                    None => Some(Code::NameBadCharacter),
+                    Some(b'/' | b'\\') => Some(Code::NameEncodedSlash),
+                    Some(byte) => is_unreserved(byte).then_some(Code::NameEncodedUnreserved),
+                }),
+        })
 }
 
 fn describe(code: Code, name: &str) -> Finding {
@@ -167,11 +171,13 @@ fn describe(code: Code, name: &str) -> Finding {
 pub(crate) fn hash_folded(text: &[u8], state: &mut impl Hasher) {
     let (words, rest) = text.as_chunks::<8>();
     for word in words {
-        state.write_u64(u64::from_ne_bytes(word.map(|byte| byte.to_ascii_lowercase())));
+        state.write_u64(u64::from_ne_bytes(
+            word.map(|byte| byte.to_ascii_lowercase()),
+        ));
     }
-    state.write_u64(
-        rest.iter().fold(0, |word, byte| word << 8 | u64::from(byte.to_ascii_lowercase())),
-    );
+    state.write_u64(rest.iter().fold(0, |word, byte| {
+        word << 8 | u64::from(byte.to_ascii_lowercase())
+    }));
 }
 
 impl PartialEq for PartName {
@@ -185,7 +191,8 @@ impl Eq for PartName {}
 /// Compares with a name in URI or IRI form.
 impl PartialEq<str> for PartName {
     fn eq(&self, other: &str) -> bool {
-        self.0.eq_ignore_ascii_case(&uri::encode(other, |byte| byte.is_ascii()))
+        self.0
+            .eq_ignore_ascii_case(&uri::encode(other, |byte| byte.is_ascii()))
     }
 }
 

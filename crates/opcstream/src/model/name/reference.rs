@@ -18,17 +18,23 @@ pub(crate) fn is_absolute(text: &str) -> bool {
 pub(crate) fn has_scheme(text: &str) -> bool {
     text.split_once(':').is_some_and(|(scheme, _)| {
         scheme.starts_with(|c: char| c.is_ascii_alphabetic())
-            && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
+            && scheme
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
     })
 }
 
 /// Turns any text into a URI reference by percent-encoding, if that can be done (A.1 and A.2).
 pub(crate) fn to_uri(text: &str) -> Option<UriRef<String>> {
     let encode = |keep: &[u8]| {
-        uri::normalize(text.trim(), |byte| is_path_char(byte) || keep.contains(&byte))
+        uri::normalize(text.trim(), |byte| {
+            is_path_char(byte) || keep.contains(&byte)
+        })
     };
     // Brackets are right only round an IPv6 host.
-    UriRef::parse(encode(b"/?#[]")).or_else(|_| UriRef::parse(encode(b"/?#"))).ok()
+    UriRef::parse(encode(b"/?#[]"))
+        .or_else(|_| UriRef::parse(encode(b"/?#")))
+        .ok()
 }
 
 /// Splits a reference into its path and its query and fragment.
@@ -41,16 +47,23 @@ pub(crate) fn resolve(base: &str, text: &str) -> Option<PartName> {
     if is_absolute(text) {
         return None;
     }
-    let path = uri::normalize(split_path(text.trim()).0, |byte| is_path_char(byte) || byte == b'/');
-    let path =
-        ["%2F", "%2f", "%5C", "%5c"].iter().fold(path, |path, slash| path.replace(slash, "/"));
-    let segments: Vec<&str> =
-        path.split('/')
-            .map(|segment| {
-                if matches!(segment, "." | "..") { segment } else { segment.trim_end_matches('.') }
-            })
-            .filter(|segment| !segment.is_empty())
-            .collect();
+    let path = uri::normalize(split_path(text.trim()).0, |byte| {
+        is_path_char(byte) || byte == b'/'
+    });
+    let path = ["%2F", "%2f", "%5C", "%5c"]
+        .iter()
+        .fold(path, |path, slash| path.replace(slash, "/"));
+    let segments: Vec<&str> = path
+        .split('/')
+        .map(|segment| {
+            if matches!(segment, "." | "..") {
+                segment
+            } else {
+                segment.trim_end_matches('.')
+            }
+        })
+        .filter(|segment| !segment.is_empty())
+        .collect();
     // "./" keeps a colon in the first segment from reading as a scheme.
     let lead = match path.bytes().next() {
         Some(b'/') => "/",
@@ -89,6 +102,16 @@ pub(crate) fn relative(base: &str, target: &str) -> String {
         rest = tail;
     }
     let up = "../".repeat(folders.count());
-    let has_colon = rest.split('/').next().is_some_and(|first| first.contains(':'));
-    format!("{}{rest}", if up.is_empty() && has_colon { "./" } else { &up })
+    let has_colon = rest
+        .split('/')
+        .next()
+        .is_some_and(|first| first.contains(':'));
+    format!(
+        "{}{rest}",
+        if up.is_empty() && has_colon {
+            "./"
+        } else {
+            &up
+        }
+    )
 }

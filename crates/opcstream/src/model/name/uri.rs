@@ -26,7 +26,9 @@ pub(crate) fn is_path_char(byte: u8) -> bool {
 
 /// The byte spelt by a `%XX` at the start of `text`.
 pub(crate) fn escaped_byte(text: &[u8]) -> Option<u8> {
-    let [b'%', high, low, ..] = *text else { return None };
+    let [b'%', high, low, ..] = *text else {
+        return None;
+    };
     let digit = |byte: u8| char::from(byte).to_digit(16);
     Some((digit(high)? * 16 + digit(low)?) as u8)
 }
@@ -37,7 +39,8 @@ pub(crate) fn encode(text: &str, keep: impl Fn(u8) -> bool) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let mut out = String::with_capacity(text.len() + 8);
-    text.bytes().for_each(|byte| push(&mut out, byte, keep(byte)));
+    text.bytes()
+        .for_each(|byte| push(&mut out, byte, keep(byte)));
     Cow::Owned(out)
 }
 
@@ -58,7 +61,11 @@ pub(crate) fn normalize(text: &str, keep: impl Fn(u8) -> bool) -> String {
 }
 
 fn push(out: &mut String, byte: u8, as_itself: bool) {
-    if as_itself { out.push(char::from(byte)) } else { out.push_str(percent_encode_byte(byte)) }
+    if as_itself {
+        out.push(char::from(byte))
+    } else {
+        out.push_str(percent_encode_byte(byte))
+    }
 }
 
 /// Decodes the escapes that spell characters an IRI may hold (RFC 3987, 3.2).
@@ -68,8 +75,16 @@ pub(crate) fn to_iri(uri: &str) -> String {
     while let Some(at) = rest.find('%') {
         out.push_str(&rest[..at]);
         rest = &rest[at..];
-        let bytes: Vec<u8> = rest.as_bytes().chunks(3).take(4).map_while(escaped_byte).collect();
-        let decoded = bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+        let bytes: Vec<u8> = rest
+            .as_bytes()
+            .chunks(3)
+            .take(4)
+            .map_while(escaped_byte)
+            .collect();
+        let decoded = bytes
+            .utf8_chunks()
+            .next()
+            .and_then(|chunk| chunk.valid().chars().next());
         let (shown, used) = match decoded.filter(|&c| is_iri_char(c)) {
             Some(c) => (c, 3 * c.len_utf8()),
             None => ('%', 1),

@@ -22,7 +22,10 @@ impl Graph {
     /// The relationships of one source: `None` if it has no relationships part, and an error if
     /// that part is damaged.
     pub fn of(&self, source: &Source) -> Result<Option<&Relationships>> {
-        self.by_source.get(source).map(|parsed| parsed.as_ref().map_err(Error::clone)).transpose()
+        self.by_source
+            .get(source)
+            .map(|parsed| parsed.as_ref().map_err(Error::clone))
+            .transpose()
     }
 
     /// One relationship, by source and id.
@@ -42,16 +45,21 @@ impl Graph {
 
     /// The relationships of one type, from any source.
     pub fn of_type(&self, type_uri: &str) -> impl Iterator<Item = &Relationship> {
-        self.sources().flat_map(move |relationships| relationships.of_type(type_uri))
+        self.sources()
+            .flat_map(move |relationships| relationships.of_type(type_uri))
     }
 
     /// Why each damaged relationships part could not be read.
     pub fn damage(&self) -> impl Iterator<Item = &Error> {
-        self.by_source.values().filter_map(|parsed| parsed.as_ref().err())
+        self.by_source
+            .values()
+            .filter_map(|parsed| parsed.as_ref().err())
     }
 
     /// The part at which a program starts reading: the document, workbook, model or manifest.
     pub fn main_part(&self) -> Option<PartName> {
-        kind::main_relationship(self.of(&Source::Package).ok()??)?.0.target_part()
+        kind::main_relationship(self.of(&Source::Package).ok()??)?
+            .0
+            .target_part()
     }
 }

@@ -59,14 +59,16 @@ impl Relationships {
 
     /// The relationship with this id. If the part repeats an id, the first.
     pub fn get(&self, id: &str) -> Option<&Relationship> {
-        let index =
-            self.by_id.find(self.hasher.hash_one(id), |&index| self.list[index].id() == id)?;
+        let index = self.by_id.find(self.hasher.hash_one(id), |&index| {
+            self.list[index].id() == id
+        })?;
         Some(&self.list[*index])
     }
 
     /// The relationships of one type, compared without regard to ASCII case.
     pub fn of_type(&self, type_uri: &str) -> impl Iterator<Item = &Relationship> {
-        self.iter().filter(move |relationship| relationship.type_uri.eq_ignore_ascii_case(type_uri))
+        self.iter()
+            .filter(move |relationship| relationship.type_uri.eq_ignore_ascii_case(type_uri))
     }
 
     /// All relationships, in document order.
@@ -93,8 +95,9 @@ impl Relationships {
 
     /// The relationship to the core properties: the first whose type is right, or else misspelt.
     pub(crate) fn core_relationship(&self) -> Option<&Relationship> {
-        let candidates =
-            self.iter().filter(|it| it.is_core_properties() && it.target_part().is_some());
+        let candidates = self
+            .iter()
+            .filter(|it| it.is_core_properties() && it.target_part().is_some());
         candidates.min_by_key(|it| it.type_uri() != known::CORE_PROPERTIES)
     }
 
@@ -140,7 +143,9 @@ impl Relationships {
             .chain(self.second_core_relationship(&relationship))
             .find(|finding| Profile::Strict.refuses(finding.severity()));
         if let Some(finding) = refused {
-            return Err(finding.in_part(self.source.relationships_part().as_str()).into());
+            return Err(finding
+                .in_part(self.source.relationships_part().as_str())
+                .into());
         }
         self.push(relationship);
         Ok(&self.list[self.list.len() - 1])
@@ -148,14 +153,20 @@ impl Relationships {
 
     fn second_core_relationship(&self, new: &Relationship) -> Option<Finding> {
         (new.is_core_properties() && self.iter().any(Relationship::is_core_properties)).then(|| {
-            new.finding(Code::CoreSeveral, format_args!("is a second core properties relationship"))
+            new.finding(
+                Code::CoreSeveral,
+                format_args!("is a second core properties relationship"),
+            )
         })
     }
 
     pub(super) fn repeats(&self, relationship: &Relationship) -> Option<Finding> {
         let id = relationship.id();
         self.get(id).map(|_| {
-            Finding::new(Code::RelationshipId, format!("the Id \"{}\" is used twice", Shown(id)))
+            Finding::new(
+                Code::RelationshipId,
+                format!("the Id \"{}\" is used twice", Shown(id)),
+            )
         })
     }
 
@@ -185,7 +196,8 @@ impl Relationships {
     /// The relationships part, as UTF-8.
     pub fn to_xml(&self) -> String {
         let mut out = relationships_markup::head();
-        self.iter().for_each(|relationship| relationships_markup::push(&mut out, relationship));
+        self.iter()
+            .for_each(|relationship| relationships_markup::push(&mut out, relationship));
         out + relationships_markup::TAIL
     }
 }

@@ -34,15 +34,25 @@ impl RelationshipsParser {
     }
 
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Result<()> {
-        self.document.feed(bytes, &mut self.collector).map_err(|error| self.place(error))
+        self.document
+            .feed(bytes, &mut self.collector)
+            .map_err(|error| self.place(error))
     }
 
     pub(crate) fn finish(&mut self) -> Result<()> {
-        self.document.finish(&mut self.collector).map_err(|error| self.place(error))
+        self.document
+            .finish(&mut self.collector)
+            .map_err(|error| self.place(error))
     }
 
     fn place(&self, error: Error) -> Error {
-        error.in_part(self.collector.relationships.source().relationships_part().as_str())
+        error.in_part(
+            self.collector
+                .relationships
+                .source()
+                .relationships_part()
+                .as_str(),
+        )
     }
 
     /// The memory that the relationships so far and the unfinished markup take.
@@ -81,8 +91,10 @@ impl Collector {
             },
         };
         let mode = (!matches!(mode, "Internal" | "External")).then(|| {
-            let what =
-                format_args!("has the TargetMode \"{}\", not Internal or External", Shown(mode));
+            let what = format_args!(
+                "has the TargetMode \"{}\", not Internal or External",
+                Shown(mode)
+            );
             relationship.finding(Code::XmlSchema, what)
         });
         let target = target
@@ -140,7 +152,10 @@ pub(crate) mod relationships_markup {
     pub(crate) const TAIL: &str = "</Relationships>";
 
     pub(crate) fn head() -> String {
-        format!("{DECLARATION}<Relationships xmlns=\"{}\">", namespace::RELATIONSHIPS)
+        format!(
+            "{DECLARATION}<Relationships xmlns=\"{}\">",
+            namespace::RELATIONSHIPS
+        )
     }
 
     pub(crate) fn push(out: &mut String, relationship: &Relationship) {

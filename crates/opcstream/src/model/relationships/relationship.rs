@@ -23,7 +23,9 @@ impl Source {
         let (folder, file) = strip_suffix_any_case(name.as_str(), ".rels")?.rsplit_once('/')?;
         match (strip_suffix_any_case(folder, "/_rels")?, file) {
             ("", "") => Some(Self::Package),
-            (folder, file) => PartName::new(&format!("{folder}/{file}")).ok().map(Self::Part),
+            (folder, file) => PartName::new(&format!("{folder}/{file}"))
+                .ok()
+                .map(Self::Part),
         }
     }
 
@@ -82,7 +84,11 @@ impl TryFrom<&str> for Source {
     type Error = Error;
 
     fn try_from(text: &str) -> Result<Self> {
-        if text == "/" { Ok(Self::Package) } else { PartName::new(text).map(Self::Part) }
+        if text == "/" {
+            Ok(Self::Package)
+        } else {
+            PartName::new(text).map(Self::Part)
+        }
     }
 }
 
@@ -176,16 +182,27 @@ impl Relationship {
         let target =
             reference::to_uri(&self.target).filter(|_| self.mode == TargetMode::External)?;
         let base = fluent_uri::Uri::parse(package).ok()?;
-        Some(target.resolve_against(&base.strip_fragment()).ok()?.into_string())
+        Some(
+            target
+                .resolve_against(&base.strip_fragment())
+                .ok()?
+                .into_string(),
+        )
     }
 
     /// The same text from another source.
     pub(crate) fn with_source(self, source: &Source) -> Self {
-        Self { source: source.clone(), ..self }
+        Self {
+            source: source.clone(),
+            ..self
+        }
     }
 
     pub(crate) fn with_type(self, type_uri: &str) -> Self {
-        Self { type_uri: type_uri.into(), ..self }
+        Self {
+            type_uri: type_uri.into(),
+            ..self
+        }
     }
 
     /// The same link to `target`, with its query and fragment kept.
@@ -198,7 +215,10 @@ impl Relationship {
             path = reference::relative(self.source.as_str(), target.as_str());
         }
         let suffix = reference::split_path(&self.target).1;
-        Self { target: (path + suffix).into(), ..self }
+        Self {
+            target: (path + suffix).into(),
+            ..self
+        }
     }
 
     /// Whether this leads to the core properties, also under the spellings that some programs use.
@@ -222,12 +242,21 @@ impl Relationship {
     /// What it counts against the limit: twice its own size, for the allocator and the list's spare
     /// room, and its source's name, which resolving its target has to read.
     pub(crate) fn bytes_held(&self) -> u64 {
-        let text = [&*self.id, &self.type_uri, &self.target, self.source.as_str()].map(str::len);
+        let text = [
+            &*self.id,
+            &self.type_uri,
+            &self.target,
+            self.source.as_str(),
+        ]
+        .map(str::len);
         (2 * size_of::<Self>() + 32 + text.iter().sum::<usize>()) as u64
     }
 
     pub(super) fn finding(&self, code: Code, what: fmt::Arguments<'_>) -> Finding {
-        Finding::new(code, format!("the relationship \"{}\" {what}", Shown(&self.id)))
+        Finding::new(
+            code,
+            format!("the relationship \"{}\" {what}", Shown(&self.id)),
+        )
     }
 
     /// The rules that the relationship breaks on its own.
@@ -257,12 +286,18 @@ impl Relationship {
         } else if reference::is_reference(&self.target) {
             None
         } else if reference::to_uri(&self.target).is_some() {
-            Some((Code::TargetNotEncoded, "which is a URI reference only after percent-encoding"))
+            Some((
+                Code::TargetNotEncoded,
+                "which is a URI reference only after percent-encoding",
+            ))
         } else {
             Some((Code::RelationshipTarget, "which is no URI reference"))
         };
         let target = target.map(|(code, why)| {
-            self.finding(code, format_args!("has the Target \"{}\", {why}", Shown(&self.target)))
+            self.finding(
+                code,
+                format_args!("has the Target \"{}\", {why}", Shown(&self.target)),
+            )
         });
         [id, type_uri, target].into_iter().flatten()
     }

@@ -8,9 +8,15 @@ use crate::model::{MediaType, PartName, known};
 
 /// Checks that a part has the relationships media type exactly when it has such a name.
 pub(crate) fn check_typed_name(name: &str, media_type: &MediaType) -> Option<Finding> {
-    let message = match (is_relationships(name), media_type.is(known::RELATIONSHIPS_MEDIA_TYPE)) {
+    let message = match (
+        is_relationships(name),
+        media_type.is(known::RELATIONSHIPS_MEDIA_TYPE),
+    ) {
         (true, false) => {
-            format!("a relationships part has the media type \"{}\"", Shown(media_type.as_str()))
+            format!(
+                "a relationships part has the media type \"{}\"",
+                Shown(media_type.as_str())
+            )
         }
         (false, true) => {
             "a part has the relationships media type, but is not named _rels/….rels".into()
@@ -29,12 +35,10 @@ pub(super) fn touches_relationships_part(
         Some(target) if target.is_relationships() => "leads to",
         _ => return None,
     };
-    Some(
-        relationship.finding(
-            Code::RelationshipsOfRelationships,
-            format_args!("{end} a relationships part"),
-        ),
-    )
+    Some(relationship.finding(
+        Code::RelationshipsOfRelationships,
+        format_args!("{end} a relationships part"),
+    ))
 }
 
 /// What a package has under a name.
@@ -93,39 +97,54 @@ pub(crate) fn check_relationships<'a>(
     let mut core_seen = false;
     for relationship in relationships {
         let target = relationship.target_part();
-        touches_relationships_part(relationship, target.as_ref()).into_iter().for_each(&mut report);
+        touches_relationships_part(relationship, target.as_ref())
+            .into_iter()
+            .for_each(&mut report);
         let presence = target.as_ref().map_or(Presence::Absent, &presence_of);
         let found = presence.media_type();
         let mut flag = |code, why: &str| {
-            report(
-                relationship
-                    .finding(code, format_args!("to \"{}\" {why}", Shown(relationship.target()))),
-            );
+            report(relationship.finding(
+                code,
+                format_args!("to \"{}\" {why}", Shown(relationship.target())),
+            ));
         };
         let names_a_path = !reference::is_absolute(relationship.target())
             && !reference::split_path(relationship.target()).0.is_empty();
         if relationship.mode == TargetMode::Internal && names_a_path && found.is_none() {
             match presence.lack() {
-                Some(lack) => {
-                    flag(Code::TargetNotAPart, &format!("leads to an item that exists but {lack}"))
-                }
+                Some(lack) => flag(
+                    Code::TargetNotAPart,
+                    &format!("leads to an item that exists but {lack}"),
+                ),
                 None => flag(Code::DanglingTarget, "leads to no part"),
             }
         }
         if relationship.is_thumbnail() && !found.is_some_and(MediaType::is_image) {
-            flag(Code::ThumbnailNotImage, "is for a thumbnail, but leads to no image part");
+            flag(
+                Code::ThumbnailNotImage,
+                "is for a thumbnail, but leads to no image part",
+            );
         }
         if relationship.is_core_properties() {
             if std::mem::replace(&mut core_seen, true) {
-                flag(Code::CoreSeveral, "is a second core properties relationship");
+                flag(
+                    Code::CoreSeveral,
+                    "is a second core properties relationship",
+                );
             }
             if !found.is_some_and(|found| found.is(known::CORE_PROPERTIES_MEDIA_TYPE)) {
-                flag(Code::CoreTarget, "leads to no part with the core properties media type");
+                flag(
+                    Code::CoreTarget,
+                    "leads to no part with the core properties media type",
+                );
             }
             if relationship.type_uri() != known::CORE_PROPERTIES {
                 flag(
                     Code::CoreRelationshipMisspelt,
-                    &format!("has the misspelt type \"{}\"", Shown(relationship.type_uri())),
+                    &format!(
+                        "has the misspelt type \"{}\"",
+                        Shown(relationship.type_uri())
+                    ),
                 );
             }
         }

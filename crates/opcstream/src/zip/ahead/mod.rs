@@ -99,7 +99,9 @@ impl Ahead {
 
     /// Takes the decoder back if its travels are over.
     pub(crate) fn collect(&mut self) {
-        let Some(Slot::Travelling(chain)) = self.slots.back_mut() else { return };
+        let Some(Slot::Travelling(chain)) = self.slots.back_mut() else {
+            return;
+        };
         chain.collect();
         if let Some(traveller) = chain.take_machine() {
             if traveller.halt == Some(Halt::Paused) {
@@ -140,7 +142,13 @@ impl Ahead {
     }
 
     fn has_room(&self) -> bool {
-        let weight = |slot: &Slot| if matches!(slot, Slot::Travelling(_)) { 2 } else { 1 };
+        let weight = |slot: &Slot| {
+            if matches!(slot, Slot::Travelling(_)) {
+                2
+            } else {
+                1
+            }
+        };
         let used: usize = self.slots.iter().map(weight).sum();
         let is_busy = self.is_sharing || self.slots.iter().any(|it| !matches!(it, Slot::Ready(_)));
         used == 0 || (is_busy && used < 2 * self.workers.threads() + 3)
@@ -169,16 +177,24 @@ impl Ahead {
 
     /// Queues the next batch. Returns whether there was anything to do.
     fn plan(&mut self) -> bool {
-        if self.decoder.as_ref().is_none_or(|decoder| decoder.is_done()) || self.is_starved() {
+        if self
+            .decoder
+            .as_ref()
+            .is_none_or(|decoder| decoder.is_done())
+            || self.is_starved()
+        {
             return false;
         }
-        let Some(mut decoder) = self.decoder.take() else { return false };
+        let Some(mut decoder) = self.decoder.take() else {
+            return false;
+        };
         self.feed.pour(&mut decoder.input);
         self.halt = Halt::Paused;
         let has_long_work = decoder.has_long_work();
         if has_long_work && self.pace.is_heavy() {
             let traveller = Traveller::new(decoder, self.feed.clone());
-            self.slots.push_back(Slot::Travelling(Chain::start(traveller, &self.workers)));
+            self.slots
+                .push_back(Slot::Travelling(Chain::start(traveller, &self.workers)));
             self.is_sharing = true;
             return true;
         }
@@ -189,7 +205,8 @@ impl Ahead {
         self.feed.note_unused(&decoder.input);
         self.take_back(decoder, plan.halt);
         if self.is_sharing {
-            self.slots.push_back(Slot::Working(self.workers.submit(|| plan.finish())));
+            self.slots
+                .push_back(Slot::Working(self.workers.submit(|| plan.finish())));
         } else if plan.len() > 0 {
             self.slots.push_back(Slot::Ready(plan.finish()));
             if has_long_work {

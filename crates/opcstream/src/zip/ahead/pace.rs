@@ -26,9 +26,15 @@ impl Pace {
 
     /// The consumer has used up its batch, and fetched input for the next.
     pub(super) fn note_return(&mut self) {
-        let Some((handed_out, making)) = self.sample.take() else { return };
+        let Some((handed_out, making)) = self.sample.take() else {
+            return;
+        };
         let is_heavy = handed_out.elapsed() * SHARE > making;
-        self.heavy_batches = if is_heavy { self.heavy_batches.saturating_add(1) } else { 0 };
+        self.heavy_batches = if is_heavy {
+            self.heavy_batches.saturating_add(1)
+        } else {
+            0
+        };
         self.is_stale = false;
     }
 

@@ -43,7 +43,11 @@ impl Plan {
     /// work, that is done here and now. Otherwise the batch ends where such work begins.
     pub(super) fn make(decoder: &mut Decoder, room: usize) -> Self {
         let takes_long_work = decoder.has_long_work();
-        let mut plan = Self { steps: Vec::with_capacity(room), work: 0, halt: Halt::Paused };
+        let mut plan = Self {
+            steps: Vec::with_capacity(room),
+            work: 0,
+            halt: Halt::Paused,
+        };
         let mut weight = 0;
         while weight < BATCH
             && plan.halt == Halt::Paused
@@ -107,7 +111,11 @@ impl Plan {
 
 #[inline]
 fn finish_item(detached: Detached, inflater: &mut Inflater, events: &mut Batch) -> Result<()> {
-    let Detached { start, mut item, data } = detached;
+    let Detached {
+        start,
+        mut item,
+        data,
+    } = detached;
     events.push_back(Ok(ZipEvent::Start(start)));
     let mut input = Input::default();
     for chunk in data {

@@ -19,7 +19,12 @@ pub(super) struct Traveller {
 
 impl Traveller {
     pub(super) fn new(decoder: Box<Decoder>, feed: Feed) -> Self {
-        Self { decoder, feed, stretches: 0, halt: None }
+        Self {
+            decoder,
+            feed,
+            stretches: 0,
+            halt: None,
+        }
     }
 
     /// Returns the weight of what it adds to `events`.

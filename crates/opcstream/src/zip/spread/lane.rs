@@ -30,19 +30,36 @@ pub(super) struct Lane {
 
 impl Lane {
     pub(super) fn new(segment: Segment, tools: Tools, limits: Limits, with_deflated: bool) -> Self {
-        let Tools { mut chunks, inflater } = tools;
+        let Tools {
+            mut chunks,
+            inflater,
+        } = tools;
         // The form of a descriptor is told by the record after it.
         chunks.move_to(segment.bytes.start..segment.bytes.end + LOOKAHEAD as u64);
-        let mut decoder =
-            Decoder::new(Input::starting_at(segment.bytes.start), limits, with_deflated)
-                .confined(segment.bytes.end, segment.inflated.start);
+        let mut decoder = Decoder::new(
+            Input::starting_at(segment.bytes.start),
+            limits,
+            with_deflated,
+        )
+        .confined(segment.bytes.end, segment.inflated.start);
         decoder.inflater = inflater;
-        Self { segment, decoder, chunks, has_failed: false }
+        Self {
+            segment,
+            decoder,
+            chunks,
+            has_failed: false,
+        }
     }
 
     pub(super) fn finish(mut self) -> (Ledger, Tools) {
         let inflater = mem::take(&mut self.decoder.inflater);
-        (mem::take(&mut self.decoder.ledger), Tools { chunks: self.chunks, inflater })
+        (
+            mem::take(&mut self.decoder.ledger),
+            Tools {
+                chunks: self.chunks,
+                inflater,
+            },
+        )
     }
 
     #[inline]
@@ -59,13 +76,19 @@ impl Lane {
                 None
             }
         };
-        if self.keeps_to_claim() { Ok(event) } else { Err(self.mismatch()) }
+        if self.keeps_to_claim() {
+            Ok(event)
+        } else {
+            Err(self.mismatch())
+        }
     }
 
     /// The limits on all lanes together hold because each keeps to its claim.
     #[inline]
     fn keeps_to_claim(&self) -> bool {
-        let Self { segment, decoder, .. } = self;
+        let Self {
+            segment, decoder, ..
+        } = self;
         if !decoder.is_done() {
             return decoder.inflated() <= segment.inflated.end
                 && decoder.ledger.len() <= segment.items;
@@ -77,8 +100,11 @@ impl Lane {
 
     #[cold]
     fn mismatch(&self) -> Error {
-        Error::new(Code::DirectoryMismatch, "the items are not as the central directory lists them")
-            .at(self.segment.bytes.start)
+        Error::new(
+            Code::DirectoryMismatch,
+            "the items are not as the central directory lists them",
+        )
+        .at(self.segment.bytes.start)
     }
 }
 
@@ -91,7 +117,9 @@ impl Machine for Lane {
         let far_enough = self.decoder.input.offset() + STRETCH_INPUT;
         while weight < STRETCH && self.decoder.input.offset() < far_enough && self.can_go_on() {
             weight += STEP;
-            let Some(event) = self.step().transpose() else { continue };
+            let Some(event) = self.step().transpose() else {
+                continue;
+            };
             weight += event.as_ref().map_or(0, weigh);
             self.has_failed = event.is_err();
             events.push_back(event);

@@ -81,9 +81,13 @@ impl<Tag: Copy> Spread<Tag> {
 
     /// Puts aside the item that has started last, if it is long and `tag` gives it a tag.
     pub(crate) fn put_aside(&mut self, tag: impl FnOnce() -> Option<Tag>) {
-        let is_ripe = self.queued.front().is_some_and(|open| open.is_long && open.has_begun);
+        let is_ripe = self
+            .queued
+            .front()
+            .is_some_and(|open| open.is_long && open.has_begun);
         if is_ripe && let Some(tag) = tag() {
-            self.aside.extend(self.queued.pop_front().map(|open| (tag, open)));
+            self.aside
+                .extend(self.queued.pop_front().map(|open| (tag, open)));
         }
     }
 
@@ -112,7 +116,11 @@ impl<Tag: Copy> Spread<Tag> {
 
     /// A long lane holds several batches, and so counts double.
     fn has_room(&self) -> bool {
-        let queued: usize = self.queued.iter().map(|open| 1 + usize::from(open.is_long)).sum();
+        let queued: usize = self
+            .queued
+            .iter()
+            .map(|open| 1 + usize::from(open.is_long))
+            .sum();
         queued + 2 * self.aside.len() < 2 * self.workers.threads() + 5
     }
 
@@ -127,7 +135,11 @@ impl<Tag: Copy> Spread<Tag> {
             let is_long = segment.is_long;
             let lane = Lane::new(segment, tools, self.limits.clone(), self.with_deflated);
             let chain = Chain::start(lane, &self.workers);
-            self.queued.push_back(Open { chain, is_long, has_begun: false });
+            self.queued.push_back(Open {
+                chain,
+                is_long,
+                has_begun: false,
+            });
         }
     }
 
@@ -135,7 +147,9 @@ impl<Tag: Copy> Spread<Tag> {
     fn take_from_aside(&mut self) -> bool {
         for _ in 0..self.aside.len() {
             // The items take turns.
-            let Some((tag, mut open)) = self.aside.pop_front() else { break };
+            let Some((tag, mut open)) = self.aside.pop_front() else {
+                break;
+            };
             let batch = open.chain.next_batch();
             if batch.is_none() && self.close(&mut open) {
                 return true;
@@ -152,7 +166,9 @@ impl<Tag: Copy> Spread<Tag> {
 
     /// The same for the items that come in order.
     fn take_from_queue(&mut self) -> bool {
-        let Some(mut open) = self.queued.pop_front() else { return false };
+        let Some(mut open) = self.queued.pop_front() else {
+            return false;
+        };
         let batch = open.chain.next_batch();
         if batch.is_none() && self.close(&mut open) {
             return true;
@@ -167,7 +183,9 @@ impl<Tag: Copy> Spread<Tag> {
 
     /// Returns whether a lane with no batch left was done.
     fn close(&mut self, open: &mut Open) -> bool {
-        let Some(lane) = open.chain.take_machine() else { return false };
+        let Some(lane) = open.chain.take_machine() else {
+            return false;
+        };
         let (ledger, tools) = lane.finish();
         self.ledger.absorb(ledger);
         self.spare_tools.push(tools);

@@ -41,12 +41,17 @@ impl Outline {
         let mut claims = read_claims(file, directory_start..length, limits)?;
         claims.sort_unstable_by_key(|claim| claim.offset);
         let segments = cut(&claims, directory_start)?;
-        limits.check_inflation(segments.back()?.inflated.end, length).ok()?;
+        limits
+            .check_inflation(segments.back()?.inflated.end, length)
+            .ok()?;
         let weights = || segments.iter().map(|segment| segment.weight);
         let total = weights().fold(0, u64::saturating_add);
         let beside_heaviest = total - weights().max()?;
         let is_worth_it = beside_heaviest >= (total / 16).max(BATCH as u64);
-        is_worth_it.then_some(Self { segments, directory_start })
+        is_worth_it.then_some(Self {
+            segments,
+            directory_start,
+        })
     }
 }
 
@@ -66,8 +71,13 @@ fn read_claims(file: &Arc<dyn ReadAt>, range: Range<u64>, limits: &Limits) -> Op
     let mut claims = Vec::new();
     loop {
         let step = directory.step(&mut input, limits, |header| {
-            claims.push(Claim { offset: header.offset, size: header.totals.size });
-            limits.check(Limit::Items, claims.len() as u64).map(|()| None)
+            claims.push(Claim {
+                offset: header.offset,
+                size: header.totals.size,
+            });
+            limits
+                .check(Limit::Items, claims.len() as u64)
+                .map(|()| None)
         });
         match step.ok()? {
             DirectoryStep::Busy(_) => {}
@@ -84,7 +94,11 @@ fn read_claims(file: &Arc<dyn ReadAt>, range: Range<u64>, limits: &Limits) -> Op
 fn cut(claims: &[Claim], directory_start: u64) -> Option<VecDeque<Segment>> {
     let mut segments = VecDeque::<Segment>::new();
     let mut inflated: u64 = 0;
-    let ends = claims.iter().skip(1).map(|next| next.offset).chain([directory_start]);
+    let ends = claims
+        .iter()
+        .skip(1)
+        .map(|next| next.offset)
+        .chain([directory_start]);
     for (claim, end) in claims.iter().zip(ends) {
         let length = end.checked_sub(claim.offset).filter(|&length| length > 0)?;
         let weight = claim.size.max(length) + 3 * STEP as u64;

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
-const LENGTH_ORDER: [usize; 19] =
-    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+const LENGTH_ORDER: [usize; 19] = [
+    16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+];
 
 #[derive(Default)]
 struct Forge {
@@ -23,7 +24,11 @@ impl Code {
         while leaves.len() < used.len() {
             let deepest = leaves.len() - 1;
             let goes_deeper = is_lopsided && leaves[deepest] < longest;
-            let leaf = if goes_deeper { deepest } else { random.usize(..leaves.len()) };
+            let leaf = if goes_deeper {
+                deepest
+            } else {
+                random.usize(..leaves.len())
+            };
             if leaves[leaf] < longest {
                 leaves[leaf] += 1;
                 leaves.push(leaves[leaf]);
@@ -61,7 +66,11 @@ struct Word {
 fn some_of(random: &mut Rng, count: usize, least: usize) -> Vec<usize> {
     let mut symbols = Vec::from_iter(0..count);
     random.shuffle(&mut symbols);
-    let most = if random.bool() { count } else { count.min(least + 2) };
+    let most = if random.bool() {
+        count
+    } else {
+        count.min(least + 2)
+    };
     symbols.truncate(random.usize(least..=most));
     symbols
 }
@@ -75,11 +84,13 @@ fn range(first: usize, group: usize, index: usize) -> (usize, usize) {
 
 impl Forge {
     fn number(&mut self, value: usize, count: usize) {
-        self.bits.extend((0..count).map(|bit| value >> bit & 1 == 1));
+        self.bits
+            .extend((0..count).map(|bit| value >> bit & 1 == 1));
     }
 
     fn word(&mut self, word: Word) {
-        self.bits.extend((0..word.length).rev().map(|bit| word.value >> bit & 1 == 1));
+        self.bits
+            .extend((0..word.length).rev().map(|bit| word.value >> bit & 1 == 1));
     }
 
     fn stored_block(&mut self, random: &mut Rng) {
@@ -99,7 +110,11 @@ impl Forge {
         let literals = Code([[8; 144].as_slice(), &[9; 112], &[7; 24], &[8; 8]].concat());
         let used_literals = some_of(random, 286, 1);
         let used_distances = some_of(random, 30, 0);
-        self.symbols(random, (&literals, &used_literals), (&Code(vec![5; 32]), &used_distances));
+        self.symbols(
+            random,
+            (&literals, &used_literals),
+            (&Code(vec![5; 32]), &used_distances),
+        );
     }
 
     fn dynamic_block(&mut self, random: &mut Rng) {
@@ -116,7 +131,11 @@ impl Forge {
         self.number(literal_count - 257, 5);
         self.number(distance_count - 1, 5);
         self.lengths(random, &[&literals.0[..], &distances.0].concat());
-        self.symbols(random, (&literals, &used_literals), (&distances, &used_distances));
+        self.symbols(
+            random,
+            (&literals, &used_literals),
+            (&distances, &used_distances),
+        );
     }
 
     /// Writes the lengths of both codes. Runs may pass from one into the other.
@@ -130,7 +149,10 @@ impl Forge {
         let words = code.words();
         let mut at = 0;
         while let Some(&length) = lengths.get(at) {
-            let run = lengths[at..].iter().take_while(|&&next| next == length).count();
+            let run = lengths[at..]
+                .iter()
+                .take_while(|&&next| next == length)
+                .count();
             let repeats = at > 0 && lengths[at - 1] == length;
             let (symbol, least, extra_bits) = match run {
                 11.. if length == 0 && random.bool() => (18, 11, 7),
@@ -160,8 +182,11 @@ impl Forge {
                 self.word(literals[symbol]);
                 self.size += 1;
             } else if let (257.., Some(&far)) = (symbol, random.choice(used_distances)) {
-                let (length, length_bits) =
-                    if symbol == 285 { (258, 0) } else { range(3, 4, symbol - 257) };
+                let (length, length_bits) = if symbol == 285 {
+                    (258, 0)
+                } else {
+                    range(3, 4, symbol - 257)
+                };
                 let (distance, distance_bits) = range(1, 2, far);
                 if distance > self.size {
                     continue;
@@ -189,6 +214,10 @@ pub(super) fn stream(random: &mut Rng) -> Vec<u8> {
             _ => forge.dynamic_block(random),
         }
     }
-    let byte = |bits: &[bool]| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
+    let byte = |bits: &[bool]| {
+        bits.iter()
+            .rev()
+            .fold(0, |byte, &bit| byte << 1 | u8::from(bit))
+    };
     forge.bits.chunks(8).map(byte).collect()
 }

@@ -29,7 +29,10 @@ fn oracle(stream: &[u8]) -> Verdict {
         let rest = &stream[codec.total_in() as usize..];
         match codec.decompress_vec(rest, &mut data, FlushDecompress::None) {
             Ok(Status::StreamEnd) => {
-                return Verdict::Ended { length: codec.total_in() as usize, data };
+                return Verdict::Ended {
+                    length: codec.total_in() as usize,
+                    data,
+                };
             }
             Ok(Status::Ok) => {}
             Ok(Status::BufError) | Err(_) => return Verdict::Refused,
@@ -45,7 +48,9 @@ fn inflate(state: &mut State, stream: &[u8], longest: usize, random: &mut Rng) -
     let mut chunks = Vec::new();
     loop {
         let end = stream.len().min(length + random.usize(1..=longest));
-        let Ok(out) = state.step(&stream[length..end]) else { return Verdict::Refused };
+        let Ok(out) = state.step(&stream[length..end]) else {
+            return Verdict::Refused;
+        };
         if !out.ended && out.consumed == 0 && out.data.is_empty() {
             assert_eq!(length, stream.len(), "it makes no headway");
             return Verdict::Refused;
@@ -53,7 +58,10 @@ fn inflate(state: &mut State, stream: &[u8], longest: usize, random: &mut Rng) -
         length += out.consumed;
         chunks.push(out.data);
         if out.ended {
-            return Verdict::Ended { length, data: chunks.concat() };
+            return Verdict::Ended {
+                length,
+                data: chunks.concat(),
+            };
         }
     }
 }
@@ -121,7 +129,9 @@ fn streams_of_every_level_give_the_same_bytes_and_end() {
 
 #[test]
 fn streams_with_odd_codes_give_the_same_bytes_and_end() {
-    let sound = compare(600, |random| with_bytes_after(forge::stream(random), random));
+    let sound = compare(600, |random| {
+        with_bytes_after(forge::stream(random), random)
+    });
     assert_eq!(sound, 600);
 }
 
