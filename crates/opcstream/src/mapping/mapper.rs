@@ -6,11 +6,10 @@ use std::ops::Range;
 use bytes::Bytes;
 use hashbrown::HashMap;
 
-use super::sequence::Piece;
+use super::catalog::Piece;
 use super::{Catalog, Event, Format, Kept, MediaTypesParser, PartId, Placement, Reporter, Summary};
 use crate::buffer::{Spool, Stash};
 use crate::diagnostic::{Code, Error, Finding, Limits, Profile, Result};
-use crate::model::PartName;
 use crate::model::name::part_name::is_relationships;
 use crate::zip::{ItemStart, Totals, ZipEvent};
 
@@ -23,14 +22,23 @@ struct Current {
     parked: Option<Stash>,
 }
 
+#[derive(PartialEq, Eq, Hash)]
+struct PieceKey {
+    id: PartId,
+    number: u32,
+}
+
+/// Pieces that came early, and are now due.
+struct Release {
+    id: PartId,
+    numbers: Range<u32>,
+    /// Whether the part ends after them.
+    completes: bool,
+}
+
 /// Work that one item has set off, done a step at a time so that no step is long.
 enum Backlog {
-    /// Pieces that came early are now due. If `completes`, the part ends after them.
-    Release {
-        id: PartId,
-        numbers: Range<u32>,
-        completes: bool,
-    },
+    Release(Release),
     /// The Media Types stream has ended: these entries of the catalog's order get their Defaults.
     Settle(Range<usize>),
     Conclude(Summary),
@@ -43,7 +51,7 @@ pub(crate) struct Mapper {
     kept: Option<Box<Kept>>,
     reporter: Reporter,
     current: Current,
-    parked: HashMap<(PartId, u32), Stash>,
+    parked: HashMap<PieceKey, Stash>,
     queue: VecDeque<Event>,
     backlog: Option<Backlog>,
     spool: Spool,
@@ -81,7 +89,7 @@ impl Mapper {
 
     /// About how many bytes the next [`resume`](Self::resume) handles.
     pub(crate) fn resume_cost(&self) -> usize {
-        if matches!(self.backlog, Some(Backlog::Release { .. })) && !self.parked.is_empty() {
+        if matches!(self.backlog, Some(Backlog::Release(_))) && !self.parked.is_empty() {
             32 * 1024
         } else {
             0
@@ -96,46 +104,47 @@ impl Mapper {
         match self.backlog.take() {
             None => Ok(None),
             Some(Backlog::Conclude(summary)) => Ok(Some(Event::End(summary))),
-            Some(Backlog::Settle(mut positions)) => {
-                let untyped = positions.by_ref().map(|at| self.catalog.order[at]);
-                let mut untyped = untyped.filter(|&id| {
-                    self.catalog.begun_as_part(id) && self.catalog.media_type(id).is_none()
-                });
-                let Some(id) = untyped.next() else {
-                    return Ok(None);
-                };
-                self.backlog = Some(Backlog::Settle(positions));
-                self.catalog.settle(id, None, &mut self.reporter.findings);
-                Ok(Some(self.type_event(id)))
-            }
-            Some(Backlog::Release {
-                id,
-                mut numbers,
-                completes,
-            }) => {
-                let Some(stash) = self
-                    .parked
-                    .get_mut(&(id, numbers.start))
-                    .filter(|_| !numbers.is_empty())
-                else {
-                    return if completes {
-                        self.complete(id, Totals::default())
-                    } else {
-                        Ok(None)
-                    };
-                };
-                let bytes = stash.pop()?;
-                if bytes.is_none() {
-                    self.parked.remove(&(id, numbers.start));
-                    numbers.start += 1;
-                }
-                self.backlog = Some(Backlog::Release {
-                    id,
-                    numbers,
-                    completes,
-                });
-                bytes.map_or(Ok(None), |bytes| self.deliver(id, bytes))
-            }
+            Some(Backlog::Settle(positions)) => Ok(self.settle_next(positions)),
+            Some(Backlog::Release(release)) => self.release_next(release),
+        }
+    }
+
+    /// Gives the next part that has no type its Default.
+    fn settle_next(&mut self, mut positions: Range<usize>) -> Option<Event> {
+        let catalog = &self.catalog;
+        let id = positions
+            .by_ref()
+            .map(|at| catalog.order()[at])
+            .find(|&id| catalog.begun_as_part(id) && catalog.media_type(id).is_none())?;
+        self.backlog = Some(Backlog::Settle(positions));
+        self.catalog.settle(id, None, &mut self.reporter.findings);
+        Some(self.catalog.type_event(id))
+    }
+
+    /// Hands out the next chunk of the pieces that came early.
+    fn release_next(&mut self, mut release: Release) -> Result<Option<Event>> {
+        let id = release.id;
+        let key = PieceKey {
+            id,
+            number: release.numbers.start,
+        };
+        let stash = self
+            .parked
+            .get_mut(&key)
+            .filter(|_| !release.numbers.is_empty());
+        let bytes = match stash {
+            Some(stash) => stash.pop()?,
+            None if release.completes => return self.complete(id, Totals::default()),
+            None => return Ok(None),
+        };
+        if bytes.is_none() {
+            self.parked.remove(&key);
+            release.numbers.start += 1;
+        }
+        self.backlog = Some(Backlog::Release(release));
+        match bytes {
+            Some(bytes) => self.deliver(id, bytes),
+            None => Ok(None),
         }
     }
 
@@ -143,36 +152,33 @@ impl Mapper {
     pub(crate) fn map(&mut self, event: ZipEvent) -> Result<Option<Event>> {
         let id = self.current.id;
         match event {
-            ZipEvent::Start(item) => self.start(&item),
-            ZipEvent::Data(bytes) => match &mut self.current.parked {
-                Some(stash) => stash
+            ZipEvent::Start(item) => return self.start(&item),
+            ZipEvent::Data(bytes) => {
+                let Some(stash) = &mut self.current.parked else {
+                    return self.deliver(id, bytes);
+                };
+                stash
                     .push(&bytes)
-                    .map(|()| None)
-                    .map_err(|error| error.in_part(self.catalog.name(id))),
-                None => self.deliver(id, bytes),
-            },
-            ZipEvent::Deflated(bytes) if id == PartId::MEDIA_TYPES => self
-                .kept
-                .as_mut()
-                .map_or(Ok(()), |kept| kept.push_deflated(&bytes))
-                .map(|()| None),
-            ZipEvent::Deflated(bytes) => Ok(self.catalog.deflated_event(id, bytes)),
-            ZipEvent::Listed(item, listing) => self.catalog.list(&item, listing).map(|()| None),
-            ZipEvent::End(totals) => self.end(totals),
-            ZipEvent::ItemsEnd => self.catalog.close_items().map(|()| None),
-            ZipEvent::Finding(finding) => {
-                self.reporter.findings.push(*finding);
-                Ok(None)
+                    .map_err(|error| error.in_part(self.catalog.name(id)))?;
             }
+            ZipEvent::Deflated(bytes) if id == PartId::MEDIA_TYPES => {
+                if let Some(kept) = &mut self.kept {
+                    kept.push_deflated(&bytes)?;
+                }
+            }
+            ZipEvent::Deflated(bytes) => return Ok(self.catalog.deflated_event(id, bytes)),
+            ZipEvent::End(totals) => return self.end(totals),
+            ZipEvent::Listed(item, listing) => self.catalog.list(&item, listing)?,
+            ZipEvent::ItemsEnd => self.catalog.close_items()?,
+            ZipEvent::Finding(finding) => self.reporter.findings.push(*finding),
             ZipEvent::Done => {
                 let catalog =
                     std::mem::replace(&mut self.catalog, Catalog::new(&Limits::default()));
-                self.backlog = Some(Backlog::Conclude(
-                    self.reporter.conclude(catalog, Format::Zip),
-                ));
-                Ok(None)
+                let summary = self.reporter.conclude(catalog, Format::Zip);
+                self.backlog = Some(Backlog::Conclude(summary));
             }
         }
+        Ok(None)
     }
 
     /// The item being read, if nothing depends on when its data comes. Later items may then start
@@ -233,9 +239,8 @@ impl Mapper {
             if let Some(kept) = &mut self.kept {
                 kept.push_data(&bytes)?;
             }
-            let settled: Vec<_> = self.types.take_settled().collect();
-            for id in settled {
-                self.queue.push_back(self.type_event(id));
+            for id in self.types.take_settled() {
+                self.queue.push_back(self.catalog.type_event(id));
             }
             return Ok(None);
         }
@@ -245,7 +250,7 @@ impl Mapper {
                 self.current.offset,
             ));
         }
-        Ok(Some(Event::data(id, self.catalog.begun_as_part(id), bytes)))
+        Ok(Some(self.catalog.data_event(id, bytes)))
     }
 
     #[inline]
@@ -255,16 +260,20 @@ impl Mapper {
         let Some(piece) = self.current.piece.take() else {
             return self.complete(id, totals);
         };
-        match self.current.parked.take() {
-            Some(stash) => drop(self.parked.insert((id, piece.number), stash)),
-            None if piece.releases.is_empty() && !piece.completes => {}
-            None => {
-                self.backlog = Some(Backlog::Release {
+        if let Some(stash) = self.current.parked.take() {
+            self.parked.insert(
+                PieceKey {
                     id,
-                    numbers: piece.releases,
-                    completes: piece.completes,
-                })
-            }
+                    number: piece.number,
+                },
+                stash,
+            );
+        } else if piece.completes || !piece.releases.is_empty() {
+            self.backlog = Some(Backlog::Release(Release {
+                id,
+                numbers: piece.releases,
+                completes: piece.completes,
+            }));
         }
         Ok(None)
     }
@@ -277,22 +286,11 @@ impl Mapper {
         self.types
             .finish(&mut self.catalog, &mut self.reporter.findings)
             .map_err(|error| error.at(self.current.offset))?;
-        self.queue
-            .extend(self.kept.take().map(|kept| kept.into_event(totals)));
-        self.backlog = Some(Backlog::Settle(0..self.catalog.order.len()));
-        Ok(None)
-    }
-
-    fn type_event(&self, id: PartId) -> Event {
-        let name = PartName::from_valid(self.catalog.name(id).clone());
-        match self.catalog.media_type(id) {
-            Some(media_type) => Event::MediaType {
-                id,
-                name,
-                media_type: media_type.clone(),
-            },
-            None => Event::NotAPart { id, name },
+        if let Some(kept) = self.kept.take() {
+            self.queue.push_back(kept.into_event(totals));
         }
+        self.backlog = Some(Backlog::Settle(0..self.catalog.order().len()));
+        Ok(None)
     }
 }
 

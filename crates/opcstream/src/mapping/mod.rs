@@ -2,40 +2,27 @@
 
 mod catalog;
 mod event;
-mod interleaved;
 mod item_name;
 mod mapper;
 mod media_types;
-mod media_types_writer;
-mod names;
 mod no_package;
-mod packer;
+mod pack;
 mod reporter;
 mod role;
-mod sequence;
-mod simple;
 mod summary;
-mod type_changes;
-mod type_entries;
-mod type_table;
-mod types_stream;
 
 pub(crate) use catalog::{Catalog, Origin, Placement};
 pub(crate) use event::Storage;
 pub use event::{Event, OtherInfo, PartEnd, PartId, PartInfo};
-pub(crate) use interleaved::InterleavedPacker;
 pub use item_name::ItemName;
 pub(crate) use item_name::{decoded, key_of};
 pub(crate) use mapper::{Mapper, folder_with_content, misplaced_growth_hint};
-pub use media_types::MediaTypes;
-pub(crate) use media_types::MediaTypesParser;
-pub(crate) use media_types_writer::{declared_entries, is_extension, planned_entries};
-pub(crate) use packer::{Packer, Spec};
+pub(crate) use media_types::{
+    Declared, Defaults, EntryKind, Kept, MediaTypesParser, Reconciler, Subject, TypeChanges,
+    TypeEntry, declared_entries, is_extension, planned_entries,
+};
+pub use media_types::{MediaTypes, MediaTypesStream};
+pub(crate) use pack::{InterleavedPacker, Packer, SimplePacker, Spec};
 pub(crate) use reporter::Reporter;
 pub(crate) use role::is_finder_twin;
-pub(crate) use simple::SimplePacker;
 pub use summary::{Format, OtherItem, OtherKind, PartEntry, Summary};
-pub(crate) use type_changes::{Reconciler, TypeChanges};
-pub(crate) use type_entries::{Declared, Defaults, EntryKind, Subject, TypeEntry};
-pub(crate) use types_stream::Kept;
-pub use types_stream::MediaTypesStream;

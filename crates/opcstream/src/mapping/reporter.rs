@@ -28,10 +28,13 @@ impl Reporter {
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
         let fresh = &self.findings.as_slice()[self.reported..];
-        fresh
+        match fresh
             .iter()
             .find(|finding| self.profile.refuses(finding.severity()))
-            .map_or(Ok(()), |finding| Err(finding.clone().into()))
+        {
+            Some(finding) => Err(finding.clone().into()),
+            None => Ok(()),
+        }
     }
 
     #[inline]
@@ -45,10 +48,10 @@ impl Reporter {
             return Ok(None);
         };
         self.reported += 1;
-        match self.profile.refuses(finding.severity()) {
-            true => Err(finding.clone().into()),
-            false => Ok(Some(Event::Finding(finding.clone()))),
+        if self.profile.refuses(finding.severity()) {
+            return Err(finding.clone().into());
         }
+        Ok(Some(Event::Finding(finding.clone())))
     }
 
     /// Adds the findings that take the whole package to see, and sums it up.

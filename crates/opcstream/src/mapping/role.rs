@@ -59,8 +59,10 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
             key: key_of(item),
         };
     }
-    let (prefix, piece) = split_piece(item, &mut report)
-        .map_or((&**item, None), |(prefix, piece)| (prefix, Some(piece)));
+    let (prefix, piece) = match split_piece(item, &mut report) {
+        Some((prefix, piece)) => (prefix, Some(piece)),
+        None => (&**item, None),
+    };
     if flaw(prefix).is_none() {
         return Role::Part(prefix.into(), piece);
     }
@@ -85,15 +87,14 @@ pub(super) fn classify(item: &Arc<str>, findings: &mut Findings, offset: u64) ->
         }
         Err(error) => {
             // With its brackets out of the way, the name may show a worse fault, or be a part's.
-            let fault = PartName::mend(&without_brackets(item))
-                .err()
-                .or((!item.starts_with("/[")).then_some(error));
-            fault
-                .as_ref()
-                .and_then(Error::finding)
-                .cloned()
-                .into_iter()
-                .for_each(report);
+            let fault = match PartName::mend(&without_brackets(item)) {
+                Err(worse) => Some(worse),
+                Ok(_) if item.starts_with("/[") => None,
+                Ok(_) => Some(error),
+            };
+            if let Some(finding) = fault.as_ref().and_then(Error::finding) {
+                report(finding.clone());
+            }
             Role::Other {
                 kind: OtherKind::NoPartName,
                 key: key_of(item),
@@ -142,8 +143,8 @@ fn split_piece<'a>(
     let stem = strip_suffix_any_case(item, ".piece")?;
     let without_last = strip_suffix_any_case(stem, ".last");
     let head = without_last.unwrap_or(stem).strip_suffix(']')?;
-    let (head, digits) =
-        head.split_at(head.len() - head.bytes().rev().take_while(u8::is_ascii_digit).count());
+    let digit_count = head.bytes().rev().take_while(u8::is_ascii_digit).count();
+    let (head, digits) = head.split_at(head.len() - digit_count);
     let folder = head.strip_suffix('[').filter(|_| !digits.is_empty())?;
     let prefix = folder.strip_suffix(['/', '\\'])?;
     if folder.ends_with('\\') {

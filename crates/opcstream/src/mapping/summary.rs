@@ -43,18 +43,18 @@ impl Summary {
     }
 
     fn entry(&self, id: PartId) -> Option<PartEntry<'_>> {
-        let record = &self.catalog.records[id.index()];
+        let record = self.catalog.record(id);
         Some(PartEntry {
             id,
             catalog: &self.catalog,
             record,
-            media_type: record.media_type.as_ref().filter(|_| record.is_part())?,
+            media_type: record.media_type().filter(|_| record.is_part())?,
         })
     }
 
     /// The parts, in the order that they began.
     pub fn parts(&self) -> impl Iterator<Item = PartEntry<'_>> + Clone {
-        self.catalog.order.iter().filter_map(|&id| self.entry(id))
+        self.catalog.ids().filter_map(|id| self.entry(id))
     }
 
     /// One part, by any equivalent name.
@@ -74,7 +74,7 @@ impl Summary {
 
     fn other(&self, id: PartId) -> Option<OtherItem<'_>> {
         let catalog = &*self.catalog;
-        (!catalog.records[id.index()].is_part()).then(|| OtherItem {
+        (!catalog.record(id).is_part()).then(|| OtherItem {
             id,
             name: catalog.name(id),
             item_name: catalog.item_name(id),
@@ -138,14 +138,17 @@ impl Summary {
 
     /// Writes a Media Types stream with the package's Defaults, and the Overrides that these parts need.
     pub fn write_media_types(&self, mut out: impl io::Write) -> io::Result<()> {
-        planned_entries(&self.catalog).try_for_each(|entry| out.write_all(entry.as_bytes()))?;
+        for entry in planned_entries(&self.catalog) {
+            out.write_all(entry.as_bytes())?;
+        }
         out.flush()
     }
 }
 
 impl fmt::Debug for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("Summary").field("format", &self.format))
+        f.debug_struct("Summary")
+            .field("format", &self.format)
             .field("parts", &self.parts().count())
             .field("findings", &self.findings.as_slice())
             .finish()
@@ -169,7 +172,7 @@ impl<'a> PartEntry<'a> {
 
     /// The name.
     pub fn name(&self) -> PartName {
-        PartName::from_valid(self.record.name.clone())
+        PartName::from_valid(self.record.name().clone())
     }
 
     /// The name as it is stored, with a slash in front and without the suffix of a piece.
@@ -183,7 +186,7 @@ impl<'a> PartEntry<'a> {
     }
 
     pub(crate) fn name_str(&self) -> &'a str {
-        &self.record.name
+        self.record.name()
     }
 
     /// Fails for a thumbnail that is no image.
@@ -204,19 +207,19 @@ impl<'a> PartEntry<'a> {
 
     /// The size in bytes.
     pub fn size(&self) -> u64 {
-        self.record.size
+        self.record.size()
     }
 
     /// Whether the part is stored in pieces.
     pub fn is_interleaved(&self) -> bool {
-        self.record.form == Form::Pieces
+        self.record.form() == Form::Pieces
     }
 }
 
 impl fmt::Debug for PartEntry<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PartEntry")
-            .field("name", &self.record.name)
+            .field("name", self.record.name())
             .field("media_type", self.media_type)
             .field("size", &self.size())
             .finish()

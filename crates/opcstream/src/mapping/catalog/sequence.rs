@@ -1,10 +1,13 @@
-//! Which pieces of an interleaved part have been seen.
+//! Which pieces of the interleaved parts have been seen.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::role::PieceSuffix;
-use crate::diagnostic::{Code, Error, Result};
+use hashbrown::HashMap;
+
+use crate::diagnostic::{Code, Error, Limit, Limits, Result};
+use crate::mapping::PartId;
+use crate::mapping::role::PieceSuffix;
 
 /// Where a piece stands among those seen so far.
 #[derive(Debug, Clone)]
@@ -18,8 +21,37 @@ pub(crate) struct Piece {
     pub(crate) completes: bool,
 }
 
+/// The parts whose last piece is still to come.
 #[derive(Default)]
-pub(super) struct Sequence {
+pub(super) struct Sequences(HashMap<PartId, Sequence>);
+
+impl Sequences {
+    pub(super) fn open(&mut self, id: PartId, limits: &Limits) -> Result<()> {
+        self.0.insert(id, Sequence::default());
+        limits.check(Limit::OpenParts, self.0.len() as u64)
+    }
+
+    /// Admits a piece of a part that has had `count` so far.
+    pub(super) fn admit(&mut self, id: PartId, suffix: PieceSuffix, count: u32) -> Result<Piece> {
+        let Some(sequence) = self.0.get_mut(&id) else {
+            return Err(after_completion(suffix, count));
+        };
+        let piece = sequence.admit(suffix)?;
+        if piece.completes {
+            self.0.remove(&id);
+        }
+        Ok(piece)
+    }
+
+    /// The first part that is still open, and what it lacks.
+    pub(super) fn first_incomplete(&self) -> Option<(PartId, Error)> {
+        let (&id, sequence) = self.0.iter().min_by_key(|(id, _)| **id)?;
+        Some((id, sequence.incomplete()))
+    }
+}
+
+#[derive(Default)]
+struct Sequence {
     /// Every piece below this has been seen.
     next: u32,
     early: BTreeSet<u32>,
@@ -27,7 +59,7 @@ pub(super) struct Sequence {
 }
 
 impl Sequence {
-    pub(super) fn admit(&mut self, PieceSuffix { number, last }: PieceSuffix) -> Result<Piece> {
+    fn admit(&mut self, PieceSuffix { number, last }: PieceSuffix) -> Result<Piece> {
         if number < self.next || self.early.contains(&number) {
             return Err(repeated(number));
         }
@@ -35,7 +67,9 @@ impl Sequence {
         if passes_last || (last && self.early.last().is_some_and(|&highest| highest > number)) {
             return Err(past_last());
         }
-        self.last = self.last.or(last.then_some(number));
+        if last {
+            self.last = Some(number);
+        }
         if number > self.next {
             self.early.insert(number);
             return Ok(Piece {
@@ -58,19 +92,18 @@ impl Sequence {
     }
 
     /// The error for a sequence that is still open when the items end.
-    pub(super) fn incomplete(&self) -> Error {
-        Error::new(
-            Code::IncompletePieces,
-            match self.early.is_empty() {
-                true => "the part's last piece is missing".into(),
-                false => format!("piece {} of the part is missing", self.next),
-            },
-        )
+    fn incomplete(&self) -> Error {
+        let message = if self.early.is_empty() {
+            "the part's last piece is missing".into()
+        } else {
+            format!("piece {} of the part is missing", self.next)
+        };
+        Error::new(Code::IncompletePieces, message)
     }
 }
 
 /// The error for one more piece of a part that is complete with `count` pieces.
-pub(super) fn after_completion(piece: PieceSuffix, count: u32) -> Error {
+fn after_completion(piece: PieceSuffix, count: u32) -> Error {
     if piece.number < count {
         repeated(piece.number)
     } else {

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::{Catalog, PartId};
 use crate::diagnostic::{Code, Error, Finding, Findings, Limits, Result, Shown};
+use crate::mapping::catalog::Overridden;
+use crate::mapping::{Catalog, PartId};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::name::uri;
 use crate::model::{MediaType, PartName};
@@ -117,7 +118,7 @@ impl MediaTypesParser {
     }
 
     /// The parts whose type has been settled since the last call.
-    pub(super) fn take_settled(&mut self) -> impl Iterator<Item = PartId> {
+    pub(in crate::mapping) fn take_settled(&mut self) -> impl Iterator<Item = PartId> {
         self.state.settled.drain(..)
     }
 }
@@ -139,7 +140,8 @@ impl Entries<'_> {
             Code::MediaTypesExtended,
             &mut self.state.findings,
         );
-        let (value, media_type) = (value.unwrap_or_default(), media_type.unwrap_or_default());
+        let value = value.unwrap_or_default();
+        let media_type = media_type.unwrap_or_default();
         if value.trim().is_empty() || media_type.trim().is_empty() {
             let empty_name = key == "PartName"
                 && element.attributes().any(|found| found.local == key)
@@ -173,16 +175,15 @@ impl Entries<'_> {
                 Shown(extension)
             );
             self.flag(Code::BadDefault, message);
-        } else if encoded != extension || !super::media_types_writer::is_extension(extension) {
+        } else if encoded != extension || !super::is_extension(extension) {
             self.flag(
                 Code::BadDefault,
                 format!("\"{}\" is no valid extension", Shown(extension)),
             );
         }
-        self.catalog
-            .add_default(&encoded, media_type)?
-            .into_iter()
-            .for_each(|repeat| self.state.findings.push(repeat));
+        if let Some(repeat) = self.catalog.add_default(&encoded, media_type)? {
+            self.state.findings.push(repeat);
+        }
         Ok(())
     }
 
@@ -204,13 +205,11 @@ impl Entries<'_> {
         if let Some(flaw) = flaw {
             self.flag(flaw.code(), format!("in an Override, {}", flaw.message()));
         }
-        match name
-            .map(|name| self.catalog.add_override(&name, media_type))
-            .transpose()?
-        {
-            Some(Ok(id)) if self.catalog.begun_as_part(id) => self.state.settled.push(id),
-            Some(Err(repeat)) => self.state.findings.push(repeat),
-            _ => {}
+        let Some(name) = name else { return Ok(()) };
+        match self.catalog.add_override(&name, media_type)? {
+            Overridden::Entry(id) if self.catalog.begun_as_part(id) => self.state.settled.push(id),
+            Overridden::Entry(_) => {}
+            Overridden::Repeat(finding) => self.state.findings.push(finding),
         }
         Ok(())
     }
@@ -218,12 +217,9 @@ impl Entries<'_> {
 
 impl Schema for Entries<'_> {
     fn start(&mut self, element: &Element<'_>) -> Result<bool> {
-        match (
-            element.depth,
-            element.namespace == self.state.namespace,
-            element.local,
-        ) {
-            (1, ..) => {
+        let is_own = element.namespace == self.state.namespace;
+        match (element.depth, element.local) {
+            (1, _) => {
                 self.state.namespace = element.expect_root(
                     namespace::MEDIA_TYPES,
                     "Types",
@@ -231,26 +227,27 @@ impl Schema for Entries<'_> {
                 )?;
                 element.values([], Code::MediaTypesExtended, &mut self.state.findings);
             }
-            (2, true, "Default") => {
+            (2, "Default") if is_own => {
                 if let Some((extension, media_type)) =
                     self.entry(element, "Extension", Code::BadDefault)?
                 {
                     self.default(&extension, media_type)?;
                 }
             }
-            (2, true, "Override") => {
+            (2, "Override") if is_own => {
                 if let Some((name, media_type)) =
                     self.entry(element, "PartName", Code::BadOverride)?
                 {
                     self.override_part(&name, media_type)?;
                 }
             }
-            (_, own, _) => {
-                self.state.findings.push(element.stray(if own {
+            _ => {
+                let code = if is_own {
                     Code::XmlSchema
                 } else {
                     Code::MediaTypesExtended
-                }));
+                };
+                self.state.findings.push(element.stray(code));
                 return Ok(false);
             }
         }

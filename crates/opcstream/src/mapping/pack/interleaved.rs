@@ -7,15 +7,16 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 
 use super::packer::HELD_PARTS;
-use super::role::{PieceSuffix, is_finder_twin};
-use super::{Packer, PartId, Spec, media_types_writer};
 use crate::buffer::{Rope, Spool, Stash};
 use crate::codec::{BLOCK, Compression, Level};
 use crate::diagnostic::{Findings, Result};
+use crate::mapping::media_types::markup;
+use crate::mapping::role::{PieceSuffix, is_finder_twin};
+use crate::mapping::{Packer, PartId, Spec};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::name::part_name::flaw;
 use crate::model::{MediaType, PartName};
-use crate::zip::{Coding, Encoder, Listing, Pumped, Spelling, Totals, Wait};
+use crate::zip::{Coding, Encoder, Listing, NewItem, Pumped, Spelling, Totals, Wait};
 
 struct Lane {
     spec: Spec,
@@ -39,18 +40,34 @@ impl Lane {
         matches!(self.spec.coding, Coding::Encode(..)) && !self.held.is_empty()
     }
 
-    /// Sends the first `length` bytes held. A part that needs only one piece goes as a whole item.
-    fn send(&mut self, encoder: &mut Encoder, length: usize, last: bool, totals: Option<Totals>) {
+    /// Sends the first `length` bytes held, as a piece that others will follow.
+    fn send_piece(&mut self, encoder: &mut Encoder, length: usize) {
+        let item = self.next_item(Some(PieceSuffix {
+            number: self.pieces,
+            last: false,
+        }));
+        encoder.whole(item, self.held.split_to(length), None);
+    }
+
+    /// Sends all that is held. A part that needs only one piece goes as a whole item.
+    fn send_rest(&mut self, encoder: &mut Encoder, totals: Option<Totals>) {
+        let suffix = PieceSuffix {
+            number: self.pieces,
+            last: true,
+        };
+        let item = self.next_item((self.pieces > 0).then_some(suffix));
+        encoder.whole(item, self.held.split_to(usize::MAX), totals);
+    }
+
+    fn next_item(&mut self, suffix: Option<PieceSuffix>) -> NewItem {
         let mut item = self.spec.item();
-        if !last || self.pieces > 0 {
-            let suffix = PieceSuffix {
-                number: self.pieces,
-                last,
-            };
+        if let Some(suffix) = suffix {
             item.name = Spelling::new(suffix.item_name(self.spec.spelling.text()));
         }
-        (self.pieces, self.spec.growth_hint) = (self.pieces + 1, None);
-        encoder.whole(item, self.held.split_to(length), totals);
+        self.pieces += 1;
+        // Only the first piece has one.
+        self.spec.growth_hint = None;
+        item
     }
 }
 
@@ -78,7 +95,7 @@ impl InterleavedPacker {
     ) -> Self {
         let coding = Coding::Encode(Compression::Auto, level);
         let mut types = Lane::new(Spec::new(MEDIA_TYPES_NAME.into(), coding));
-        types.held.extend(media_types_writer::head().as_bytes());
+        types.held.extend(markup::head().as_bytes());
         Self {
             encoder,
             lanes: BTreeMap::new(),
@@ -93,15 +110,22 @@ impl InterleavedPacker {
 
     fn send_types(&mut self) {
         if !self.types.held.is_empty() {
-            self.types.send(&mut self.encoder, usize::MAX, false, None);
+            self.types.send_piece(&mut self.encoder, usize::MAX);
         }
+    }
+
+    fn has_piece_due(&self, id: PartId) -> bool {
+        let Some(lane) = self.lanes.get(&id) else {
+            return false;
+        };
+        lane.can_be_cut() && (lane.held.len() > self.piece_size || self.held > self.budget)
     }
 
     fn send_piece(&mut self, id: PartId) {
         self.send_types();
         if let Some(lane) = self.lanes.get_mut(&id) {
             self.held -= lane.held.len().min(self.piece_size);
-            lane.send(&mut self.encoder, self.piece_size, false, None);
+            lane.send_piece(&mut self.encoder, self.piece_size);
         }
     }
 }
@@ -131,7 +155,7 @@ impl Packer for InterleavedPacker {
 
     fn set_type(&mut self, _: PartId, name: &str, media_type: Option<&MediaType>) {
         if let Some(media_type) = media_type {
-            self.add_type_entry(&media_types_writer::override_entry(name, media_type));
+            self.add_type_entry(&markup::override_entry(name, media_type));
         }
     }
 
@@ -156,13 +180,11 @@ impl Packer for InterleavedPacker {
         }
         self.held += bytes.len();
         if crowded {
-            lane.held.extend(&bytes)
+            lane.held.extend(&bytes);
         } else {
-            lane.held.push(bytes)
+            lane.held.push(bytes);
         }
-        while self.lanes.get(&id).is_some_and(|lane| {
-            lane.can_be_cut() && (lane.held.len() > self.piece_size || self.held > self.budget)
-        }) {
+        while self.has_piece_due(id) {
             self.send_piece(id);
         }
         Ok(())
@@ -179,10 +201,10 @@ impl Packer for InterleavedPacker {
             .take()
             .filter(|_| matches!(lane.spec.coding, Coding::Encode(..)))
         {
-            None => lane.send(&mut self.encoder, usize::MAX, true, totals),
+            None => lane.send_rest(&mut self.encoder, totals),
             Some(stash) if stash.len() <= BLOCK as u64 => {
-                self.encoder
-                    .whole(lane.spec.item(), Bytes::from(stash.to_vec()?).into(), None)
+                let data = Bytes::from(stash.to_vec()?);
+                self.encoder.whole(lane.spec.item(), data.into(), None);
             }
             Some(stash) => {
                 lane.spec.large = Encoder::may_need_zip64(stash.len());
@@ -201,13 +223,15 @@ impl Packer for InterleavedPacker {
             .filter(|(_, lane)| lane.can_be_cut())
             .map(|(&id, _)| id)
             .collect();
-        due.into_iter().for_each(|id| self.send_piece(id));
+        for id in due {
+            self.send_piece(id);
+        }
         Ok(())
     }
 
     fn finish(&mut self, _: &mut Findings) {
-        self.types.held.extend(media_types_writer::TAIL.as_bytes());
-        self.types.send(&mut self.encoder, usize::MAX, true, None);
+        self.types.held.extend(markup::TAIL.as_bytes());
+        self.types.send_rest(&mut self.encoder, None);
         self.encoder.finish();
     }
 
@@ -216,12 +240,11 @@ impl Packer for InterleavedPacker {
         let (Pumped::Idle, Some(stash)) = (&pumped, &mut self.replaying) else {
             return Poll::Ready(Ok(pumped));
         };
-        match stash.pop()? {
-            Some(bytes) => self.encoder.write(bytes.into()),
-            None => {
-                self.encoder.close(None);
-                self.replaying = None;
-            }
+        if let Some(bytes) = stash.pop()? {
+            self.encoder.write(bytes.into());
+        } else {
+            self.encoder.close(None);
+            self.replaying = None;
         }
         Poll::Ready(Ok(Pumped::Busy(BLOCK / 2)))
     }

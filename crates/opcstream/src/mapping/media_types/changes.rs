@@ -5,9 +5,11 @@ use std::iter;
 
 use hashbrown::HashSet;
 
-use super::media_types_writer::{TAIL, head};
-use super::{Catalog, Declared, Defaults, MediaTypesStream, OtherKind, PartId, Subject, TypeEntry};
+use super::markup::{TAIL, head};
 use crate::diagnostic::Result;
+use crate::mapping::{
+    Catalog, Declared, Defaults, MediaTypesStream, OtherKind, PartId, Subject, TypeEntry,
+};
 use crate::model::{PartName, Presence};
 
 #[derive(Default)]

@@ -5,10 +5,10 @@ use std::{fmt, iter};
 
 use bytes::{Buf, Bytes};
 
-use super::{Catalog, Event, PartId, Storage};
 use crate::buffer::{Spool, Stash};
 use crate::codec::Inflater;
 use crate::diagnostic::{Limits, Result};
+use crate::mapping::{Catalog, Event, PartId, Storage};
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::zip::{ItemStart, Spelling, Totals};
 

@@ -4,21 +4,21 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
-use super::catalog::{Form, Record};
-use super::{Catalog, PartId};
+use crate::mapping::Catalog;
+use crate::mapping::catalog::Record;
 use crate::model::MediaType;
 use crate::model::name::part_name::{extension, is_relationships};
 use crate::model::name::uri;
 use crate::xml::{DECLARATION, namespace, push_attribute};
 use crate::zip::mend_slashes;
 
-pub(super) const TAIL: &str = "</Types>";
+pub(in crate::mapping) const TAIL: &str = "</Types>";
 
-pub(super) fn head() -> String {
+pub(in crate::mapping) fn head() -> String {
     format!("{DECLARATION}<Types xmlns=\"{}\">", namespace::MEDIA_TYPES)
 }
 
-pub(super) fn override_entry(name: &str, media_type: &MediaType) -> String {
+pub(in crate::mapping) fn override_entry(name: &str, media_type: &MediaType) -> String {
     entry("<Override", "PartName", name, media_type)
 }
 
@@ -38,6 +38,10 @@ pub(crate) fn is_extension(text: &str) -> bool {
     !text.is_empty() && text.bytes().enumerate().all(allowed)
 }
 
+fn lower_extension(record: &Record) -> Option<String> {
+    extension(record.name()).map(str::to_ascii_lowercase)
+}
+
 fn document<'a>(
     catalog: &'a Catalog,
     defaults: BTreeMap<String, &'a MediaType>,
@@ -47,17 +51,17 @@ fn document<'a>(
         .iter()
         .map(|(extension, media_type)| entry("<Default", "Extension", extension, media_type))
         .collect();
-    let overrides = (0..)
-        .map(PartId)
-        .zip(&catalog.records)
-        .filter_map(move |(id, record)| {
-            let media_type = record.media_type.as_ref().filter(|_| is_listed(record))?;
-            let default = extension(&record.name)
-                .and_then(|extension| defaults.get(&extension.to_ascii_lowercase()));
-            default
-                .is_none_or(|default| default.as_str() != media_type.as_str())
-                .then(|| override_entry(&mend_slashes(catalog.item_name(id)), media_type))
-        });
+    let overrides = catalog.records().filter_map(move |(id, record)| {
+        let media_type = record.media_type().filter(|_| is_listed(record))?;
+        let default = lower_extension(record).and_then(|extension| defaults.get(&extension));
+        if default.is_some_and(|default| default.as_str() == media_type.as_str()) {
+            return None;
+        }
+        Some(override_entry(
+            &mend_slashes(catalog.item_name(id)),
+            media_type,
+        ))
+    });
     [head()]
         .into_iter()
         .chain(listed)
@@ -68,44 +72,40 @@ fn document<'a>(
 /// The stream for types that were declared up front, entry by entry.
 pub(crate) fn declared_entries(catalog: &Catalog) -> impl Iterator<Item = String> {
     let defaults = catalog
-        .types
         .defaults()
         .map(|(extension, media_type)| (extension.into(), media_type))
         .collect();
-    document(catalog, defaults, |record| record.overridden)
+    document(catalog, defaults, Record::is_overridden)
 }
 
 /// The stream for the parts that a package turned out to have, entry by entry (M2.8).
 pub(crate) fn planned_entries(catalog: &Catalog) -> impl Iterator<Item = String> {
     let items = || {
         catalog
-            .records
-            .iter()
-            .skip(1)
-            .filter(|record| matches!(record.form, Form::Whole | Form::Pieces))
+            .records()
+            .map(|(_, record)| record)
+            .filter(|record| record.may_be_part())
     };
-    let lower_extension = |record: &Record| extension(&record.name).map(str::to_ascii_lowercase);
     // A Default for these would turn an item that is no part into one.
     let barred: HashSet<_> = items()
-        .filter(|record| record.media_type.is_none())
+        .filter(|record| record.media_type().is_none())
         .filter_map(lower_extension)
         .collect();
     let declared = catalog
-        .types
         .defaults()
         .filter(|(extension, _)| is_extension(extension));
     let mut defaults: BTreeMap<_, _> = declared
         .map(|(extension, media_type)| (extension.to_owned(), media_type))
         .collect();
     for record in items() {
-        let (Some(extension), Some(media_type)) = (lower_extension(record), &record.media_type)
+        let (Some(extension), Some(media_type)) = (lower_extension(record), record.media_type())
         else {
             continue;
         };
         // Office programs expect these two extensions to have their plain meaning.
         let plain = match extension.as_str() {
             "xml" => media_type.is("application/xml") || media_type.is("text/xml"),
-            "rels" => is_relationships(&record.name),
+            "rels" => is_relationships(record.name()),
             _ => true,
         };
         if plain && is_extension(&extension) && !barred.contains(&extension) {

@@ -11,19 +11,24 @@ use std::task::{Context, Poll, ready};
 use bytes::Bytes;
 
 use super::packer::HELD_PARTS;
-use super::{Packer, PartId, Spec};
 use crate::buffer::{Rope, Spool, Stash};
 use crate::diagnostic::{Findings, Result};
+use crate::mapping::{Packer, PartId, Spec};
 use crate::model::MediaType;
 use crate::zip::{Coding, Encoder, Listing, Pumped, Spelling, Totals, Wait};
+
+/// The end of a part that is still set aside.
+#[derive(Clone, Copy)]
+struct End {
+    totals: Option<Totals>,
+}
 
 struct Lane {
     spec: Spec,
     held: Rope,
     /// While there is a stash, `held` is empty.
     stash: Option<Stash>,
-    /// Once the part has ended: the totals that came with its end.
-    ended: Option<Option<Totals>>,
+    end: Option<End>,
 }
 
 pub(crate) struct SimplePacker {
@@ -72,7 +77,8 @@ impl SimplePacker {
         };
         if self.active.is_none() {
             self.waiting.pop_front();
-            let (totals, length) = (lane.ended.flatten(), stash.len());
+            let totals = lane.end.and_then(|end| end.totals);
+            let length = stash.len();
             if length <= lane.spec.hold as u64 {
                 self.encoder.whole(
                     lane.spec.item(),
@@ -96,7 +102,7 @@ impl SimplePacker {
             return Ok(Some(length));
         }
         lane.stash = None;
-        if let Some(totals) = lane.ended {
+        if let Some(End { totals }) = lane.end {
             self.end(id, totals)?;
         }
         Ok(Some(0))
@@ -107,9 +113,12 @@ impl Lane {
     fn set_aside(&mut self, spool: &Spool) -> Result<()> {
         let stash = self.stash.get_or_insert_with(|| spool.stash());
         let held = std::mem::take(&mut self.held);
-        held.slices()
-            .try_for_each(|slice| stash.push(slice))
-            .map_err(|error| error.in_part(&self.spec.name))
+        for slice in held.slices() {
+            stash
+                .push(slice)
+                .map_err(|error| error.in_part(&self.spec.name))?;
+        }
+        Ok(())
     }
 }
 
@@ -129,7 +138,7 @@ impl Packer for SimplePacker {
                 spec,
                 held: Rope::default(),
                 stash: None,
-                ended: None,
+                end: None,
             },
         );
     }
@@ -141,7 +150,8 @@ impl Packer for SimplePacker {
     }
 
     fn write(&mut self, id: PartId, bytes: Bytes) -> Result<()> {
-        let (free, crowded) = (self.is_free(), self.lanes.len() > HELD_PARTS);
+        let free = self.is_free();
+        let crowded = self.lanes.len() > HELD_PARTS;
         let Some(lane) = self.lanes.get_mut(&id) else {
             return Ok(());
         };
@@ -176,9 +186,11 @@ impl Packer for SimplePacker {
             self.encoder.whole(lane.spec.item(), lane.held, totals);
         } else {
             lane.set_aside(&self.spool)?;
-            lane.ended = Some(totals);
+            lane.end = Some(End { totals });
             self.lanes.insert(id, lane);
-            self.waiting.extend((!active).then_some(id));
+            if !active {
+                self.waiting.push_back(id);
+            }
         }
         Ok(())
     }
@@ -186,7 +198,9 @@ impl Packer for SimplePacker {
     fn flush(&mut self) -> Result<()> {
         // With several parts open, none is given the output early: it would hold up the others.
         if let Some((&id, lane)) = self.lanes.first_key_value()
-            && (self.is_free() && self.lanes.len() == 1 && !lane.held.is_empty())
+            && self.is_free()
+            && self.lanes.len() == 1
+            && !lane.held.is_empty()
             && lane.spec.patience == 0
         {
             self.activate(id);

@@ -1,4 +1,4 @@
-//! The Defaults of a package, and one shared copy of each media type that it spells.
+//! The Defaults of a package.
 
 use std::borrow::Cow;
 
@@ -8,10 +8,9 @@ use crate::model::MediaType;
 use crate::model::name::part_name::{extension, is_relationships};
 
 #[derive(Default)]
-pub(super) struct TypeTable {
+pub(in crate::mapping) struct TypeTable {
     /// By extension in lower case.
     defaults: HashMap<Box<str>, MediaType>,
-    spellings: HashMap<String, MediaType>,
 }
 
 fn lower(text: &str) -> Cow<'_, str> {
@@ -23,26 +22,15 @@ fn lower(text: &str) -> Cow<'_, str> {
 }
 
 impl TypeTable {
-    /// The shared copy of a type, and whether it is new.
-    pub(super) fn intern(&mut self, text: &str) -> (MediaType, bool) {
-        let count = self.spellings.len();
-        let shared = self
-            .spellings
-            .entry_ref(text)
-            .or_insert_with(|| MediaType::unchecked(text))
-            .clone();
-        (shared, self.spellings.len() > count)
-    }
-
-    pub(super) fn default_for(&self, extension: &str) -> Option<&MediaType> {
+    pub(in crate::mapping) fn default_for(&self, extension: &str) -> Option<&MediaType> {
         self.defaults.get(&*lower(extension))
     }
 
-    pub(super) fn add_default(&mut self, extension: &str, media_type: MediaType) {
+    pub(in crate::mapping) fn add_default(&mut self, extension: &str, media_type: MediaType) {
         self.defaults.insert(lower(extension).into(), media_type);
     }
 
-    pub(super) fn defaults(&self) -> impl Iterator<Item = (&str, &MediaType)> {
+    pub(in crate::mapping) fn defaults(&self) -> impl Iterator<Item = (&str, &MediaType)> {
         self.defaults
             .iter()
             .map(|(extension, media_type)| (&**extension, media_type))
@@ -50,7 +38,7 @@ impl TypeTable {
 
     /// The type that a Default gives to a name. Some producers write the extension with its dot.
     #[inline]
-    pub(super) fn by_extension(&self, name: &str) -> Option<&MediaType> {
+    pub(in crate::mapping) fn by_extension(&self, name: &str) -> Option<&MediaType> {
         let extension = extension(name)?;
         let dotted = &name[name.len() - extension.len() - 1..];
         self.default_for(extension)
@@ -59,7 +47,7 @@ impl TypeTable {
 
     /// The type of a part that has no Override. A relationships part needs no entry at all.
     #[inline]
-    pub(super) fn fallback(&self, name: &str) -> Option<&MediaType> {
+    pub(in crate::mapping) fn fallback(&self, name: &str) -> Option<&MediaType> {
         self.by_extension(name)
             .or_else(|| is_relationships(name).then(MediaType::relationships))
     }

@@ -5,9 +5,9 @@ use std::iter;
 
 use hashbrown::HashSet;
 
-use super::type_table::TypeTable;
-use super::{MediaTypesStream, key_of, role};
 use crate::diagnostic::{Findings, Result};
+use crate::mapping::catalog::TypeTable;
+use crate::mapping::{MediaTypesStream, key_of, role};
 use crate::model::name::part_name::extension;
 use crate::model::name::uri;
 use crate::model::{MediaType, PartName};

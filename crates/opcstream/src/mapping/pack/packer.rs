@@ -5,10 +5,10 @@ use std::task::{Context, Poll};
 
 use bytes::Bytes;
 
-use super::PartId;
 use crate::buffer::Rope;
 use crate::codec::BLOCK;
 use crate::diagnostic::{Findings, Result};
+use crate::mapping::PartId;
 use crate::model::MediaType;
 use crate::zip::{Coding, Listing, NewItem, Pumped, Spelling, Totals, Wait};
 
