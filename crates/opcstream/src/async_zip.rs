@@ -284,14 +284,16 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
 
     /// Writes the relationships and the Media Types stream. Close the ZIP writer only if this succeeds.
     pub async fn finish(mut self) -> Result<()> {
-        while let Some((source, own)) = self.manifest.open_relationships.pop_first() {
+        while let Some(own) = self.manifest.take_first_relationships() {
+            let source = own.source().clone();
+            let list = own.into_list();
             self.write(
                 source.relationships_part().as_str(),
-                own.list.to_xml().as_bytes(),
+                list.to_xml().as_bytes(),
                 false,
             )
             .await?;
-            self.manifest.check_later(own.list)?;
+            self.manifest.check_later(list)?;
         }
         self.manifest.check_complete()?;
         let types: String = planned_entries(self.manifest.catalog()).collect();

@@ -8,7 +8,7 @@ use super::step::{Item, Step, Typing};
 use crate::diagnostic::{Code, Finding, Result};
 use crate::mapping::{Origin, OtherKind, PartId, Storage, Summary};
 use crate::model::{MediaType, PartName};
-use crate::write::{NewPart, OpenPart, Storing, Writer};
+use crate::write::{Copied, NewPart, OpenPart, Storing, Writer};
 use crate::zip::Method;
 
 #[derive(Clone, Copy)]
@@ -68,7 +68,10 @@ impl Relay {
     pub(super) async fn start(&mut self, item: &Item, writer: &mut Writer<'_>) -> Result<()> {
         let mut storing = self.storing(item);
         let method = self.copied_method(item, writer);
-        storing.copied = method.map(|method| (method, item.storage.totals()));
+        storing.copied = method.map(|method| Copied {
+            method,
+            totals: item.storage.totals(),
+        });
         if let Some(open) = self.open(item, storing, writer).await? {
             let form = self.form_for(item, writer);
             self.routes.insert(

@@ -5,7 +5,7 @@ use crc32fast::Hasher;
 
 use super::NewPart;
 use crate::codec::Inflater;
-use crate::diagnostic::{Code, Error, Findings, Limits, Profile, Result};
+use crate::diagnostic::{Code, Error, Limits, Profile, Result};
 use crate::model::{CoreParser, Relationships, RelationshipsParser, Source, known};
 use crate::zip::Totals;
 
@@ -42,16 +42,22 @@ impl MarkupCheck {
 
     /// Fails on any violation. Returns relationships, whose targets are checked at the end.
     pub(crate) fn finish(self) -> Result<Option<Relationships>> {
-        let (relationships, findings): (_, Findings) = match self {
-            Self::Relationships(mut parser) => parser
-                .finish()
-                .map(|()| parser.into_parts())
-                .map(|(list, found)| (Some(list), found))?,
-            Self::Core(mut parser) => parser.finish().map(|()| (None, parser.into_parts().1))?,
+        let (relationships, findings) = match self {
+            Self::Relationships(mut parser) => {
+                parser.finish()?;
+                let (list, findings) = parser.into_parts();
+                (Some(list), findings)
+            }
+            Self::Core(mut parser) => {
+                parser.finish()?;
+                let (_, findings) = parser.into_parts();
+                (None, findings)
+            }
         };
-        findings
-            .refused_by(Profile::Strict)
-            .map_or(Ok(relationships), |finding| Err(finding.clone().into()))
+        match findings.refused_by(Profile::Strict) {
+            Some(finding) => Err(finding.clone().into()),
+            None => Ok(relationships),
+        }
     }
 }
 

@@ -46,18 +46,17 @@ pub struct WriteOptions {
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        let (format, layout, compression, level, zip64_style, workers, limits) = Default::default();
         Self {
-            format,
-            layout,
+            format: Format::default(),
+            layout: Layout::default(),
             piece_size: BLOCK,
-            compression,
-            level,
+            compression: Compression::default(),
+            level: Level::default(),
             zip64: false,
-            zip64_style,
+            zip64_style: Zip64Style::default(),
             exact: false,
-            workers,
-            limits,
+            workers: Workers::default(),
+            limits: Limits::default(),
         }
     }
 }
@@ -142,10 +141,8 @@ impl WriteOptions {
     }
 
     pub(super) fn packer(&self) -> Box<dyn Packer> {
-        let (encoder, spool) = (
-            Encoder::new(self.workers.clone(), self.zip64_style),
-            Spool::new(&self.limits),
-        );
+        let encoder = Encoder::new(self.workers.clone(), self.zip64_style);
+        let spool = Spool::new(&self.limits);
         match (self.format, self.layout) {
             (Format::Flat, _) => Box::new(FlatPacker::new(self.exact, &self.limits, spool)),
             (Format::Zip, Layout::Simple) => Box::new(SimplePacker::new(encoder, spool)),

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use super::sink::Sink;
 use crate::buffer::Rope;
 use crate::codec::BLOCK;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Findings, Result};
 use crate::mapping::{Packer, PartId};
 use crate::work::Budget;
 use crate::zip::{Pumped, Wait};
@@ -17,10 +17,10 @@ use crate::zip::{Pumped, Wait};
 const BATCH: usize = 64 * 1024;
 
 pub(super) struct Output<'a> {
-    pub(super) packer: Box<dyn Packer>,
-    pub(super) sink: Box<dyn Sink + 'a>,
+    packer: Box<dyn Packer>,
+    sink: Box<dyn Sink + 'a>,
     queued: Rope,
-    pub(super) length: u64,
+    length: u64,
     budget: Budget,
     /// Whether the sink has taken bytes since it was last flushed.
     unflushed: bool,
@@ -36,6 +36,33 @@ impl<'a> Output<'a> {
             budget: Budget::default(),
             unflushed: false,
         }
+    }
+
+    pub(super) fn into_sink(self) -> Box<dyn Sink + 'a> {
+        self.sink
+    }
+
+    pub(super) fn packer(&self) -> &dyn Packer {
+        &*self.packer
+    }
+
+    pub(super) fn packer_mut(&mut self) -> &mut dyn Packer {
+        &mut *self.packer
+    }
+
+    /// Sends all that the format can emit now, and flushes the sink.
+    pub(super) async fn flush(&mut self) -> Result<()> {
+        self.packer.flush()?;
+        poll_fn(|cx| self.poll_drain(cx)).await
+    }
+
+    /// Sends the end of the package, and returns its length.
+    pub(super) async fn finish(&mut self, findings: &mut Findings) -> Result<u64> {
+        self.drive().await?;
+        self.packer.finish(findings);
+        poll_fn(|cx| self.poll_drain(cx)).await?;
+        self.sink.complete();
+        Ok(self.length)
     }
 
     /// Gives data to the packer a block at a time, so that no step is long and little is in flight.
@@ -83,9 +110,9 @@ impl<'a> Output<'a> {
             .map_err(Into::into)
     }
 
-    /// Sends and flushes what the packer has finished or, with [`Wait::ForAll`], has begun.
-    pub(super) fn poll_drain(&mut self, cx: &mut Context<'_>, wait: Wait) -> Poll<Result<()>> {
-        ready!(self.poll_drive(cx, wait))?;
+    /// Sends and flushes what the packer has finished or begun.
+    pub(super) fn poll_drain(&mut self, cx: &mut Context<'_>) -> Poll<Result<()>> {
+        ready!(self.poll_drive(cx, Wait::ForAll))?;
         if !self.queued.is_empty() {
             ready!(self.poll_send(cx))?;
         }

@@ -26,11 +26,11 @@ fn write_all(
 ) -> Poll<io::Result<()>> {
     while !out.is_empty() {
         let mut slices = [IoSlice::new(&[]); 32];
-        let count = slices
-            .iter_mut()
-            .zip(out.slices())
-            .map(|(slot, slice)| *slot = IoSlice::new(slice))
-            .count();
+        let mut count = 0;
+        for (slot, slice) in slices.iter_mut().zip(out.slices()) {
+            *slot = IoSlice::new(slice);
+            count += 1;
+        }
         match ready!(write(&slices[..count])) {
             Ok(0) => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
             Ok(written) => out.advance(written),

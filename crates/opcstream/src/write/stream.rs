@@ -27,7 +27,9 @@ struct Channel {
 
 impl Channel {
     fn wake(&mut self) {
-        self.waiting.take().into_iter().for_each(Waker::wake);
+        if let Some(waker) = self.waiting.take() {
+            waker.wake();
+        }
     }
 
     fn wait<T>(&mut self, cx: &Context<'_>) -> Poll<T> {
@@ -114,10 +116,9 @@ impl Writer<'static> {
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
         let (writer, stream) = Self::channel();
-        let producer = produce(writer).map(|outcome| {
-            outcome
-                .map(drop)
-                .map_err(|error| Error::from_source(error.into()))
+        let producer = produce(writer).map(|outcome| match outcome {
+            Ok(_) => Ok(()),
+            Err(error) => Err(Error::from_source(error.into())),
         });
         PackageStream {
             producer: Some(producer.boxed()),
@@ -140,7 +141,8 @@ impl Stream for PackageStream<'_> {
                 .as_mut()
                 .map(|producer| producer.poll_unpin(cx))
         {
-            (this.producer, this.failure) = (None, outcome.err());
+            this.producer = None;
+            this.failure = outcome.err();
         }
         let mut channel = lock(&this.channel.0);
         if let Some(chunk) = channel.bytes.pop(usize::MAX) {

@@ -1,57 +1,36 @@
 //! What has been put into a package so far, and the rules that keep it valid. No bytes pass here.
 
+mod declarations;
+mod own_relationships;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bytes::Bytes;
 use hashbrown::HashMap;
 
+pub(crate) use self::own_relationships::OwnRelationships;
+
+use self::declarations::Declarations;
 use super::NewPart;
 use crate::diagnostic::{Code, Error, Finding, Limits, Profile, Result, Shown};
-use crate::mapping::{
-    Catalog, MediaTypesParser, MediaTypesStream, Origin, PartId, declared_entries, is_extension,
-    is_finder_twin,
-};
+use crate::mapping::{Catalog, Origin, PartId, is_extension, is_finder_twin};
 use crate::model::{
     MediaType, PartName, Presence, Relationship, Relationships, Source, check_relationships,
     check_typed_name, known,
 };
 use crate::zip::Spelling;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Declaration {
-    /// The types will be listed when all parts are known.
-    None,
-    /// Types have been declared, and more may be.
-    Open,
-    /// The declared types have been written, so every part must fit them.
-    Sealed,
-}
-
-/// A relationships part that the writer makes.
-pub(crate) struct OwnRelationships {
-    pub(crate) id: PartId,
-    pub(crate) list: Relationships,
-    /// How many have been written, once the part has been started.
-    pub(crate) written: Option<usize>,
-}
-
 pub(crate) struct Manifest {
     catalog: Catalog,
-    declaration: Declaration,
-    /// A whole stream that has been declared, until it is written.
-    declared_stream: Option<Bytes>,
-    /// The stream whose entries are kept.
-    adopted_stream: Option<MediaTypesStream>,
-    has_written_types: bool,
+    declarations: Declarations,
     /// How parts that are still to come are to be spelt.
     expected_spellings: HashMap<PartName, Spelling>,
-    /// The parts that await a type, and whether each is verbatim.
-    untyped: HashMap<PartId, bool>,
-    pub(crate) open_relationships: BTreeMap<Source, OwnRelationships>,
+    /// The parts that await a type.
+    untyped: HashMap<PartId, Origin>,
+    open_relationships: BTreeMap<Source, OwnRelationships>,
     /// Lists whose targets can only be checked at the end.
     unchecked: Vec<Relationships>,
-    has_items: bool,
 }
 
 impl Manifest {
@@ -59,15 +38,11 @@ impl Manifest {
         let catalog = Catalog::new(&limits.clone().without_counts());
         Self {
             catalog,
-            declaration: Declaration::None,
-            declared_stream: None,
-            adopted_stream: None,
-            has_written_types: false,
+            declarations: Declarations::default(),
             expected_spellings: HashMap::new(),
             untyped: HashMap::new(),
             open_relationships: BTreeMap::new(),
             unchecked: Vec::new(),
-            has_items: false,
         }
     }
 
@@ -87,21 +62,12 @@ impl Manifest {
         self.catalog.find_part(name).is_some()
     }
 
-    fn open_declaration(&mut self, media_type: &MediaType) -> Result<()> {
-        if self.has_items {
-            return Err(Error::usage(
-                "media types must be declared before the first part",
-            ));
-        }
-        if self.declared_stream.is_some() {
-            return Err(Error::usage("all media types have been declared already"));
-        }
-        media_type.flaw().map_or(Ok(()), Err)?;
-        if std::mem::replace(&mut self.declaration, Declaration::Open) == Declaration::None {
-            self.catalog
-                .add_default("rels", MediaType::relationships().clone())?;
-        }
-        Ok(())
+    pub(super) fn declarations(&self) -> &Declarations {
+        &self.declarations
+    }
+
+    pub(super) fn declarations_mut(&mut self) -> &mut Declarations {
+        &mut self.declarations
     }
 
     pub(super) fn declare_default(&mut self, extension: &str, media_type: MediaType) -> Result<()> {
@@ -111,22 +77,24 @@ impl Manifest {
                 format!("\"{}\" is no valid extension", Shown(extension)),
             ));
         }
-        self.open_declaration(&media_type)?;
-        self.catalog.add_default(extension, media_type).map(drop)
+        self.declarations.admit(&media_type, &mut self.catalog)?;
+        self.catalog.add_default(extension, media_type)?;
+        Ok(())
     }
 
     pub(super) fn declare_part(&mut self, name: &PartName, media_type: MediaType) -> Result<()> {
-        check_typed_name(name.as_str(), &media_type).map_or(Ok(()), Err)?;
-        self.open_declaration(&media_type)?;
-        self.catalog.add_override(name, media_type).map(drop)
+        if let Some(flaw) = check_typed_name(name.as_str(), &media_type) {
+            return Err(flaw.into());
+        }
+        self.declarations.admit(&media_type, &mut self.catalog)?;
+        self.catalog.add_override(name, media_type)?;
+        Ok(())
     }
 
     /// Declares a part that the writer makes itself, if declarations are being taken.
     pub(super) fn declare_own(&mut self, part: &NewPart) -> Result<()> {
         match &part.media_type {
-            Some(media_type)
-                if self.declaration == Declaration::Open && self.declared_stream.is_none() =>
-            {
+            Some(media_type) if self.declarations.take_more() => {
                 self.declare_part(&part.name, media_type.clone())
             }
             _ => Ok(()),
@@ -134,56 +102,27 @@ impl Manifest {
     }
 
     pub(super) fn declare_stream(&mut self, xml: &Bytes, limits: &Limits) -> Result<()> {
-        if self.has_items || self.declaration != Declaration::None {
-            return Err(Error::usage(
-                "a whole stream must be declared before all else",
-            ));
-        }
-        self.adopted_stream = Some(MediaTypesStream::from_xml(xml, limits)?);
-        MediaTypesParser::parse(xml, &mut self.catalog, limits)?;
-        self.declaration = Declaration::Open;
-        self.declared_stream = Some(xml.clone());
-        Ok(())
-    }
-
-    pub(super) fn adopt_stream(&mut self, stream: &MediaTypesStream) {
-        self.adopted_stream.get_or_insert_with(|| stream.clone());
-    }
-
-    pub(super) fn adopted_stream(&self) -> Option<&MediaTypesStream> {
-        self.adopted_stream.as_ref()
-    }
-
-    pub(super) fn note_types_written(&mut self) {
-        self.has_written_types = true;
-    }
-
-    pub(super) fn has_written_types(&self) -> bool {
-        self.has_written_types
+        self.declarations
+            .declare_whole(xml, &mut self.catalog, limits)
     }
 
     /// Notes that an item is about to be written. Before the first, returns the declared types.
     pub(super) fn before_item(&mut self) -> Option<Bytes> {
-        self.has_items = true;
-        if self.declaration != Declaration::Open {
-            return None;
-        }
-        self.declaration = Declaration::Sealed;
-        self.has_written_types = true;
-        let listed = || declared_entries(&self.catalog).collect::<String>().into();
-        Some(self.declared_stream.take().unwrap_or_else(listed))
+        self.declarations.before_item(&self.catalog)
     }
 
-    fn check_type(&self, name: &PartName, media_type: &MediaType, verbatim: bool) -> Result<()> {
-        if !verbatim {
-            let flaw = media_type
+    fn check_type(&self, name: &PartName, media_type: &MediaType, origin: Origin) -> Result<()> {
+        let flaw = || {
+            media_type
                 .flaw()
-                .or_else(|| check_typed_name(name.as_str(), media_type));
-            flaw.map_or(Ok(()), |finding| Err(finding.in_part(name.as_str())))?;
-        }
-        if self.declaration != Declaration::None
-            && self.catalog.declared_type(name) != Some(media_type)
+                .or_else(|| check_typed_name(name.as_str(), media_type))
+        };
+        if origin == Origin::New
+            && let Some(flaw) = flaw()
         {
+            return Err(flaw.in_part(name.as_str()).into());
+        }
+        if self.declarations.are_binding() && self.catalog.declared_type(name) != Some(media_type) {
             return Err(Error::usage(format!(
                 "{name} has the type \"{}\", which was not declared for it",
                 Shown(media_type.as_str())
@@ -209,15 +148,20 @@ impl Manifest {
 
     /// Files a part. If it is refused, nothing changes.
     pub(crate) fn add_part(&mut self, part: &NewPart) -> Result<PartId> {
+        let origin = if part.verbatim {
+            Origin::Copied
+        } else {
+            Origin::New
+        };
         let declared = self
             .catalog
             .declared_type(&part.name)
-            .filter(|_| self.declaration != Declaration::None)
+            .filter(|_| self.declarations.are_binding())
             .cloned();
         let media_type = part.media_type.clone().or(declared);
         match &media_type {
-            Some(media_type) => self.check_type(&part.name, media_type, part.verbatim)?,
-            None if self.declaration == Declaration::None => {}
+            Some(media_type) => self.check_type(&part.name, media_type, origin)?,
+            None if !self.declarations.are_binding() => {}
             None => {
                 return Err(Error::usage(format!(
                     "no media type was declared for {}",
@@ -239,9 +183,10 @@ impl Manifest {
         if let Some(spelling) = part.spelling.as_ref().or(expected.as_ref()) {
             self.catalog.set_spelling(id, spelling)?;
         }
-        match &media_type {
-            Some(media_type) => self.catalog.set_media_type(id, media_type),
-            None => drop(self.untyped.insert(id, part.verbatim)),
+        if let Some(media_type) = &media_type {
+            self.catalog.set_media_type(id, media_type);
+        } else {
+            self.untyped.insert(id, origin);
         }
         Ok(id)
     }
@@ -262,14 +207,14 @@ impl Manifest {
 
     /// Gives a part its late type. With `None`, it is to be no part.
     pub(super) fn settle(&mut self, id: PartId, media_type: Option<&MediaType>) -> Result<()> {
-        let verbatim = *self
+        let origin = *self
             .untyped
             .get(&id)
             .ok_or_else(|| Error::usage("the part has its media type already"))?;
         if let Some(media_type) = media_type {
             let name = PartName::from_valid(self.name(id).clone());
-            self.check_type(&name, media_type, verbatim)?;
-            if !verbatim && media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE) {
+            self.check_type(&name, media_type, origin)?;
+            if origin == Origin::New && media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE) {
                 return Err(Error::usage(format!(
                     "{name}: core properties need their media type from the start, to be checked"
                 )));
@@ -284,7 +229,7 @@ impl Manifest {
     pub(crate) fn relate(&mut self, relationship: Relationship) -> Result<String> {
         let source = relationship.source().clone();
         if let Some(own) = self.open_relationships.get_mut(&source) {
-            return Ok(own.list.add(relationship)?.id().into());
+            return own.add(relationship);
         }
         let mut list = Relationships::new(source.clone());
         let relationship_id = list.add(relationship)?.id().into();
@@ -295,30 +240,30 @@ impl Manifest {
             )));
         }
         let id = self.add_part(&NewPart::new(name, MediaType::relationships())?)?;
-        self.open_relationships.insert(
-            source,
-            OwnRelationships {
-                id,
-                list,
-                written: None,
-            },
-        );
+        self.open_relationships
+            .insert(source, OwnRelationships::new(id, list));
         Ok(relationship_id)
+    }
+
+    pub(super) fn take_relationships(&mut self, source: &Source) -> Option<OwnRelationships> {
+        self.open_relationships.remove(source)
+    }
+
+    pub(crate) fn take_first_relationships(&mut self) -> Option<OwnRelationships> {
+        self.open_relationships.pop_first().map(|(_, own)| own)
+    }
+
+    /// Puts back lists that were taken, so that more can be added to them.
+    pub(super) fn restore_relationships(&mut self, all: Vec<OwnRelationships>) {
+        for own in all {
+            self.open_relationships.insert(own.source().clone(), own);
+        }
     }
 
     /// Keeps a finished list until the end, if it has targets that the standard constrains.
     pub(crate) fn check_later(&mut self, list: Relationships) -> Result<()> {
-        let mut refusal = None;
-        check_relationships(
-            &list,
-            |_| Presence::Absent,
-            |finding| {
-                refusal = refusal
-                    .take()
-                    .or((finding.code() == Code::RelationshipsOfRelationships).then_some(finding));
-            },
-        );
-        refusal.map_or(Ok(()), Err)?;
+        let is_nested = |finding: &Finding| finding.code() == Code::RelationshipsOfRelationships;
+        refuse_first(&list, |_| Presence::Absent, is_nested)?;
         if list
             .iter()
             .any(|relationship| relationship.is_thumbnail() || relationship.is_core_properties())
@@ -341,17 +286,28 @@ impl Manifest {
                 "{name} was declared, but never written"
             )));
         }
-        let mut refusal: Option<Finding> = None;
         for list in &self.unchecked {
-            check_relationships(
-                list,
-                |name| self.catalog.presence(name),
-                |finding| {
-                    refusal = refusal.take().or(is_refused(&finding).then_some(finding));
-                },
-            );
+            refuse_first(list, |name| self.catalog.presence(name), is_refused)?;
         }
-        Ok(refusal.map_or(Ok(()), Err)?)
+        Ok(())
+    }
+}
+
+/// Fails with the first finding about a list that `refuses` chooses.
+fn refuse_first<'a>(
+    list: &Relationships,
+    presence: impl Fn(&PartName) -> Presence<'a>,
+    refuses: fn(&Finding) -> bool,
+) -> Result<()> {
+    let mut first = None;
+    check_relationships(list, presence, |finding| {
+        if first.is_none() && refuses(&finding) {
+            first = Some(finding);
+        }
+    });
+    match first {
+        Some(finding) => Err(finding.into()),
+        None => Ok(()),
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::writer::Checks;
-use super::{OpenPart, Storing, Writer};
-use crate::diagnostic::{Code, Finding, Result};
+use super::Writer;
+use crate::diagnostic::Result;
 use crate::mapping::{ItemName, Origin};
 use crate::model::PartName;
-use crate::model::known::ARCHIVE_SIGNATURE_NAMES;
+use crate::write::open_parts::Checks;
+use crate::write::{OpenPart, Storing};
 use crate::zip::{Listing, Spelling};
 
 impl Writer<'_> {
@@ -33,60 +33,58 @@ impl Writer<'_> {
         storing: Storing,
         origin: Origin,
     ) -> Result<OpenPart> {
-        self.check_health()?;
-        self.output.packer.check_name(name)?;
-        let id = self.manifest.add_other(name, origin)?;
-        let open = self.open_item(id, &storing, Checks::default()).await?;
-        self.output.packer.set_type(id, name.text(), None);
+        let assembly = self.usable()?;
+        assembly.packer().check_name(name)?;
+        let id = assembly.manifest_mut().add_other(name, origin)?;
+        let open = self.open(id, &storing, Checks::default()).await?;
+        self.assembly_mut()
+            .packer_mut()
+            .set_type(id, name.text(), None);
         Ok(open)
     }
 
     /// Marks a part or other item as a program, at any time before the package is finished.
     /// Flat OPC and parts that are cut into pieces have no place for the mark.
     pub fn set_executable(&mut self, item: OpenPart) -> Result<()> {
-        self.check_health()?;
-        let name = self.manifest.catalog().item_name(self.own(item)?);
-        self.output.packer.list(name.clone(), Listing::EXECUTABLE);
+        self.usable()?;
+        let name = self
+            .assembly()
+            .manifest()
+            .catalog()
+            .item_name(self.own(item)?)
+            .clone();
+        self.list_item(&name, Listing::EXECUTABLE);
         Ok(())
     }
 
     /// Sets what the central directory says of the item that is filed under `key`, if there is one.
     pub(crate) fn list(&mut self, key: &PartName, listing: Listing) {
-        let catalog = self.manifest.catalog();
+        let catalog = self.assembly().manifest().catalog();
         if let Some(id) = catalog.find_item(key) {
-            self.output
-                .packer
-                .list(catalog.item_name(id).clone(), listing);
+            let name = catalog.item_name(id).clone();
+            self.list_item(&name, listing);
         }
     }
 
     /// The same for the item that is stored under this name.
     pub(crate) fn list_item(&mut self, item: &Arc<str>, listing: Listing) {
-        self.output.packer.list(item.clone(), listing);
+        self.assembly_mut().packer_mut().list(item.clone(), listing);
+    }
+
+    pub(crate) fn has_part(&self, name: &PartName) -> bool {
+        self.assembly().manifest().has_part(name)
     }
 
     /// The name as stored of the part or other item that is filed under `key`.
     pub(crate) fn item_name(&self, key: &PartName) -> Option<&str> {
-        let catalog = self.manifest.catalog();
+        let catalog = self.assembly().manifest().catalog();
         Some(catalog.item_name(catalog.find_item(key)?))
     }
 
     /// Makes a part of this name be spelt so, whoever goes on to write it.
     pub(crate) fn expect_spelling(&mut self, name: PartName, spelling: Spelling) {
-        self.manifest.expect_spelling(name, spelling);
-    }
-
-    pub(super) fn warn_of_archive_signatures(&mut self) {
-        for name in ARCHIVE_SIGNATURE_NAMES {
-            if self.item_name(&PartName::from_valid(name.into())).is_some() {
-                let message = "this PKCS #7 signature covers the bytes of the archive that it was made for, so it breaks in a new one";
-                let help = "remove the item, and sign the result again";
-                self.warn(
-                    Finding::new(Code::SignatureBroken, message)
-                        .with_help(help)
-                        .in_part(name),
-                );
-            }
-        }
+        self.assembly_mut()
+            .manifest_mut()
+            .expect_spelling(name, spelling);
     }
 }

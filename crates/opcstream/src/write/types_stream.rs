@@ -2,8 +2,9 @@
 
 use bytes::Bytes;
 
+use super::manifest::Manifest;
 use super::output::Output;
-use super::{Storing, Writer};
+use super::{Copied, Storing, WriteOptions};
 use crate::diagnostic::{Error, Findings, Limits, Result};
 use crate::mapping::{
     Catalog, Declared, EntryKind, ItemName, MediaTypesParser, MediaTypesStream, PartId, Reconciler,
@@ -16,66 +17,73 @@ use crate::zip::{Method, Spelling, Totals};
 /// What parsing one entry counts as, in bytes of work.
 const ENTRY_WORK: usize = 512;
 
-impl Writer<'_> {
-    /// Declares all media types with a `[Content_Types].xml`, before the first part is written.
-    ///
-    /// `items` are the names of all that will be written. Every entry stays as it is spelt, sloppy or
-    /// not, except that Overrides for other names are left out, and relationships parts get entries
-    /// if they have none. See [`declare_default`](Self::declare_default).
-    pub fn declare_media_types<'n>(
+pub(super) struct TypesWriter<'a, 'sink> {
+    manifest: &'a mut Manifest,
+    output: &'a mut Output<'sink>,
+    options: &'a WriteOptions,
+}
+
+impl<'a, 'sink> TypesWriter<'a, 'sink> {
+    pub(super) fn new(
+        manifest: &'a mut Manifest,
+        output: &'a mut Output<'sink>,
+        options: &'a WriteOptions,
+    ) -> Self {
+        Self {
+            manifest,
+            output,
+            options,
+        }
+    }
+
+    /// Declares a whole stream, changed to fit these items.
+    pub(super) fn declare<'n>(
         &mut self,
         xml: &[u8],
         items: impl IntoIterator<Item = &'n ItemName>,
     ) -> Result<()> {
-        self.check_health()?;
         let limits = self.options.limits.clone().without_counts();
         let fitted = fit(xml, &catalog_of(xml, items, &limits)?, &limits)?;
         self.manifest.declare_stream(&fitted, &limits)
     }
 
-    /// Makes the entries of another package's stream the base of this one's, which comes last.
-    pub(crate) fn adopt_media_types(&mut self, stream: &MediaTypesStream) {
-        self.manifest.adopt_stream(stream);
-    }
-
-    /// Writes another package's stream now. The caller vouches that it fits every part.
-    pub(crate) async fn copy_media_types(
+    /// Writes another package's stream now.
+    pub(super) async fn copy(
         &mut self,
         stream: &MediaTypesStream,
         changes: &TypeChanges,
     ) -> Result<()> {
-        self.enter()?;
-        self.manifest.note_types_written();
-        let outcome = self.write_stream(stream, changes).await;
-        self.leave(outcome)
+        self.manifest.declarations_mut().note_written();
+        self.write_stream(stream, changes).await
     }
 
     /// Counts the work of parsing one entry, and yields if that uses up a slice.
-    pub(crate) async fn pace_entry(&mut self) -> Result<()> {
+    pub(super) async fn pace_entry(&mut self) -> Result<()> {
         self.output.pace(ENTRY_WORK).await
     }
 
-    pub(super) async fn write_declared_types(&mut self) -> Result<()> {
+    /// Writes the declared types, if no item has come before.
+    pub(super) async fn write_declared(&mut self) -> Result<()> {
         let Some(xml) = self.manifest.before_item() else {
             return Ok(());
         };
-        if !self.is_simple_zip() {
+        if !self.options.is_simple_zip() {
             return Ok(());
         }
-        let spec = Storing::default().spec(MEDIA_TYPES_NAME.into(), &self.options);
-        write_item(&mut self.output, spec, [Ok(xml)].into_iter(), None).await
+        let spec = Storing::default().spec(MEDIA_TYPES_NAME.into(), self.options);
+        write_item(self.output, spec, [Ok(xml)].into_iter(), None).await
     }
 
     /// Writes the stream once all parts are known, unless it has been written already.
-    pub(super) async fn write_late_types(&mut self) -> Result<()> {
-        let source = self.manifest.adopted_stream().cloned();
-        if !self.is_simple_zip() {
+    pub(super) async fn write_late(&mut self) -> Result<()> {
+        let source = self.manifest.declarations().adopted_stream().cloned();
+        if !self.options.is_simple_zip() {
             return match source {
                 Some(source) => self.keep_blank_entries(&source).await,
                 None => Ok(()),
             };
         }
-        if self.manifest.has_written_types() {
+        if self.manifest.declarations().is_written() {
             return Ok(());
         }
         if let Some(source) = source
@@ -83,9 +91,9 @@ impl Writer<'_> {
         {
             return self.write_stream(&source, &changes).await;
         }
-        let spec = Storing::default().spec(MEDIA_TYPES_NAME.into(), &self.options);
+        let spec = Storing::default().spec(MEDIA_TYPES_NAME.into(), self.options);
         let entries = planned_entries(self.manifest.catalog()).map(|entry| Ok(entry.into()));
-        write_item(&mut self.output, spec, entries, None).await
+        write_item(self.output, spec, entries, None).await
     }
 
     async fn reconcile(&mut self, stream: &MediaTypesStream) -> Result<Option<TypeChanges>> {
@@ -110,7 +118,7 @@ impl Writer<'_> {
                 _ => entry.kind == EntryKind::Default,
             };
             if applies && matches!(entry.declared(), Declared::Blank) {
-                self.output.packer.add_type_entry(&entry.to_xml());
+                self.output.packer_mut().add_type_entry(&entry.to_xml());
             }
             self.output.pace(ENTRY_WORK).await?;
         }
@@ -134,10 +142,13 @@ impl Writer<'_> {
             }
             _ => None,
         };
-        storing.copied = method.map(|method| (method, Some(kept.totals)));
-        let mut spec = storing.spec(MEDIA_TYPES_NAME.into(), &self.options);
+        storing.copied = method.map(|method| Copied {
+            method,
+            totals: Some(kept.totals),
+        });
+        let mut spec = storing.spec(MEDIA_TYPES_NAME.into(), self.options);
         spec.spelling = kept.spelling.clone();
-        let output = &mut self.output;
+        let output = &mut *self.output;
         if method.is_some() {
             write_item(output, spec, kept.bytes.chunks(), Some(kept.totals)).await
         } else if changes.is_empty() {
@@ -155,11 +166,11 @@ async fn write_item(
     chunks: impl Iterator<Item = Result<Bytes>>,
     totals: Option<Totals>,
 ) -> Result<()> {
-    output.packer.start(PartId::MEDIA_TYPES, spec);
+    output.packer_mut().start(PartId::MEDIA_TYPES, spec);
     for chunk in chunks {
         output.write(PartId::MEDIA_TYPES, chunk?).await?;
     }
-    output.packer.end(PartId::MEDIA_TYPES, totals)?;
+    output.packer_mut().end(PartId::MEDIA_TYPES, totals)?;
     output.drive().await
 }
 
@@ -189,7 +200,8 @@ fn fit(xml: &[u8], catalog: &Catalog, limits: &Limits) -> Result<Bytes> {
         let entry = entry?;
         reconciler.see(&entry);
         let has_wrong_slashes = !entry.subject.starts_with('/') || entry.subject.contains('\\');
-        if let (EntryKind::Override, true) = (entry.kind, has_wrong_slashes)
+        if entry.kind == EntryKind::Override
+            && has_wrong_slashes
             && let Ok(name) = PartName::mend(&entry.subject)
         {
             reconciler.restate(name);
