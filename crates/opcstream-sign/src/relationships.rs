@@ -134,6 +134,8 @@ fn is_plain_element(element: Element<'_>, root: Element<'_>) -> bool {
 pub(crate) struct Spelling {
     /// Whether it has nothing but its elements, with no prefix and no further namespace.
     pub(crate) is_compact: bool,
+    /// Whether it has text or foreign attributes, which writing the list anew would lose.
+    pub(crate) says_more: bool,
     /// The runs of text right inside the root.
     pub(crate) gaps: usize,
 }
@@ -142,6 +144,7 @@ impl Spelling {
     pub(crate) fn of(bytes: &[u8]) -> Self {
         let mut spelling = Self {
             is_compact: true,
+            says_more: false,
             gaps: 0,
         };
         let Ok(text) = Text::decode(bytes) else {
@@ -153,17 +156,25 @@ impl Spelling {
             match &event {
                 Event::Eof => break,
                 Event::Start(tag) | Event::Empty(tag) => {
-                    let mut names = tag.attributes().flatten().map(|attribute| attribute.key.0);
+                    let names =
+                        Vec::from_iter(tag.attributes().flatten().map(|attribute| attribute.key.0));
+                    let is_declaration = |name: &&str| name.starts_with("xmlns");
+                    let has_foreign = names
+                        .iter()
+                        .any(|name| name.contains(':') && !is_declaration(name));
                     let is_bare = match depth {
-                        0 => names.eq(["xmlns"]),
-                        _ => names.all(|name| !name.starts_with("xmlns") && !name.contains(':')),
+                        0 => names == ["xmlns"],
+                        _ => !has_foreign && !names.iter().any(is_declaration),
                     };
+                    spelling.says_more |= has_foreign;
                     spelling.is_compact &= is_bare;
                     depth += usize::from(matches!(event, Event::Start(_)));
                 }
                 Event::End(_) => depth -= 1,
                 _ if depth == 0 => {}
                 _ => {
+                    let is_blank = matches!(&event, Event::Text(text) if text.trim().is_empty());
+                    spelling.says_more |= !is_blank && !matches!(event, Event::Comment(_));
                     spelling.is_compact = false;
                     spelling.gaps += usize::from(depth == 1 && matches!(event, Event::Text(_)));
                 }

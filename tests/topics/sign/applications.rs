@@ -173,7 +173,17 @@ fn office_has_all_but_the_core_properties_signed_and_no_white_space() {
             assert!(!is_loose(&output, DOCUMENT_RELS) && !is_loose(&output, "_rels/.rels"));
             let verification = verify(&output);
             let coverage = verification.signatures()[0].coverage();
-            assert!(verification.is_conforming());
+            assert!(verification.is_conforming() && verification.is_content_complete());
+            let link = rel("more", "urn:more", "/docProps/a.core");
+            let linked = tampered(
+                &output,
+                DOCUMENT_RELS,
+                "<Relationship ",
+                &(link + "<Relationship "),
+            );
+            for extended in [linked, with_item(&output, "word/more.xml", "<a/>")] {
+                assert!(verify(&extended).is_intact() && !verify(&extended).is_content_complete());
+            }
             assert_eq!(
                 coverage.unsigned_parts(),
                 [PartName::new("/docProps/a.core").unwrap()]
@@ -278,6 +288,16 @@ fn what_an_application_would_refuse_is_refused() {
         attempt(auto().relationships(|_| true), &vsix()),
         Err(Error::Usage(_))
     ));
+    let unfit = Signer::new(key("p256"), [certificate("for-key-agreement")]).unwrap();
+    let error = attempt(
+        unfit.for_application(Application::Office),
+        &document().build(),
+    )
+    .unwrap_err();
+    assert!(
+        error.to_string().contains("not meant for signing"),
+        "{error}"
+    );
     let for_xps = signer("rsa").for_application(Application::Xps);
     assert!(matches!(attempt(for_xps, &vsix()), Err(Error::Usage(_))));
 }
@@ -313,4 +333,20 @@ fn a_pkcs7_signature_is_named_and_can_be_removed() {
         assert!(verify(&output).archive_signatures().is_empty());
         assert!(!item_text(&output, TYPES_NAME).contains("p7"));
     }
+}
+
+#[test]
+fn relationships_that_say_more_than_a_list_keep_their_spelling() {
+    let [input, _] = loose_documents();
+    let input = tampered(
+        &input,
+        DOCUMENT_RELS,
+        "<Relationship ",
+        "<Relationship xmlns:a='urn:a' a:b='c' ",
+    );
+    let (output, _) = run(auto(), &input);
+    assert_eq!(
+        item_text(&output, DOCUMENT_RELS),
+        item_text(&input, DOCUMENT_RELS)
+    );
 }

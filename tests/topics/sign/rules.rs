@@ -470,6 +470,22 @@ fn signed_properties_may_be_reached_through_a_signed_manifest() {
     );
     assert_eq!(codes(&verify(&changed)), [Code::DigestMismatch]);
     assert_eq!(codes(&verify(&with(""))), [Code::XadesUnsigned]);
+
+    let package = with(&to_object);
+    let properties = stretch(
+        &package,
+        "<xd:QualifyingProperties",
+        "</xd:QualifyingProperties>",
+    );
+    let removed = tampered(&package, SIGNATURE, &properties, "");
+    assert_eq!(codes(&verify(&removed)), [Code::ReferenceOutsideSignature]);
+    let swapped = tampered(
+        &package,
+        SIGNATURE,
+        &properties,
+        r#"<a Id="idSignedProperties"/>"#,
+    );
+    assert_eq!(codes(&verify(&swapped)), [Code::DigestMismatch]);
 }
 
 #[test]

@@ -346,3 +346,15 @@ fn a_stamp_from_before_a_revocation_keeps_trust_unless_a_key_was_stolen_by_then(
         );
     }
 }
+
+#[test]
+fn a_certificate_that_is_trusted_outright_can_be_revoked_too() {
+    let package = signed_by(dated_signer());
+    for (root, list) in [
+        ("dated/signer", "signer-revoked.crl"),
+        ("dated/issuer", "issuer-revoked.crl"),
+    ] {
+        let verifier = verifier_at("2021-12", &[list]).trust([certificate(root)]);
+        assert_untrusted(report(&verifier, &package).trust(), "is revoked");
+    }
+}

@@ -1,10 +1,11 @@
 //! `opc sign`
 
 use std::collections::HashSet;
+use std::time::SystemTime;
 
 use clap::{Args, ValueEnum};
 use opcstream::{Date, Format, PartName};
-use opcstream_sign::{Application, Signed, Signer};
+use opcstream_sign::{Application, Certificate, Signed, Signer};
 
 use super::convert::Convert;
 use crate::failure::{Failure, Outcome};
@@ -72,11 +73,59 @@ impl Sign {
                 if let Some(name) = named.find(|name| signed.summary().part(name).is_none()) {
                     return Err(Failure::trouble(format!("the package has no part {name}")));
                 }
-                advise(&signed);
+                self.advise(&signed);
                 Ok(signed.written().clone())
             },
         )
         .await
+    }
+
+    fn advise(&self, signed: &Signed) {
+        for name in signed.broken() {
+            say(format_args!(
+                "warning: {name} signs the list of signatures, so it is now broken"
+            ));
+        }
+        for name in self
+            .only
+            .iter()
+            .filter(|name| !signed.covered().contains(name))
+        {
+            say(format_args!(
+                "warning: {name} is left unsigned, as this form of signature demands"
+            ));
+        }
+        let is_partial = !self.only.is_empty() || !self.except.is_empty();
+        if is_partial
+            && let Some(own @ (Application::Xps | Application::Vsix)) = signed.application()
+        {
+            say(format_args!(
+                "warning: verifiers of {own} packages refuse a signature that leaves parts out"
+            ));
+        }
+        if let Some(own) = signed.preferred_application() {
+            let condition = if self.canonical_xml {
+                ", without --canonical-xml"
+            } else {
+                ""
+            };
+            say(format_args!(
+                "hint: verifiers of {own} packages expect another form of signature; use --for auto{condition}"
+            ));
+        }
+    }
+
+    fn warn_if_out_of_date(&self, certificate: &Certificate) {
+        let time = self
+            .time
+            .as_ref()
+            .map_or_else(SystemTime::now, Date::to_system_time);
+        if !(certificate.not_before()..=certificate.not_after()).contains(&time) {
+            let subject = certificate.subject();
+            say(format_args!(
+                "warning: the certificate {subject} is not valid at the time of signing"
+            ));
+        }
     }
 
     fn signer(&self) -> Outcome<Signer<Key>> {
@@ -93,6 +142,11 @@ impl Sign {
             return Err(Failure::trouble(message));
         }
         let (key, chain) = self.key.load()?;
+        if self.audience.is_some()
+            && let Some(certificate) = chain.first()
+        {
+            self.warn_if_out_of_date(certificate);
+        }
         let mut signer = Signer::new(key, chain)?
             .digest(self.digest.into())
             .parts(move |name| (only.is_empty() || only.contains(name)) && !except.contains(name))
@@ -123,17 +177,4 @@ fn with_time_stamp(signer: Signer<Key>, url: &str) -> Outcome<Signer<Key>> {
 #[cfg(not(feature = "remote"))]
 fn with_time_stamp(_: Signer<Key>, _: &str) -> Outcome<Signer<Key>> {
     Err(crate::location::no_remote())
-}
-
-fn advise(signed: &Signed) {
-    for name in signed.broken() {
-        say(format_args!(
-            "warning: {name} signs the list of signatures, so it is now broken"
-        ));
-    }
-    if let Some(own) = signed.preferred_application() {
-        say(format_args!(
-            "hint: verifiers of {own} packages expect another form of signature; use --for auto"
-        ));
-    }
 }

@@ -341,7 +341,7 @@ fn another_program_may_hold_the_key() {
     for (line, words) in [
         ("true", "nothing"),
         ("yes", "far more"),
-        ("cat", "not that of the"),
+        ("cat", "is no signature"),
     ] {
         assert!(sign(line).expect(2).stderr.contains(words), "{line}");
     }

@@ -73,6 +73,14 @@ pub(crate) struct Judge<'a> {
 }
 
 impl Judge<'_> {
+    fn inquiry<'c>(&self, subject: &'c Certificate) -> Inquiry<'c> {
+        Inquiry {
+            subject,
+            time: self.time,
+            purpose: self.purpose,
+        }
+    }
+
     pub(crate) fn trust_in(&self, holder: &Certificate) -> Trust {
         let mut search = Search {
             judge: self,
@@ -114,7 +122,7 @@ impl Search<'_> {
         usable(last, time)?;
         purpose.check_link(last)?;
         if roots.contains(last) {
-            return Ok(());
+            return self.judge.inquiry(last).check_root(self.judge.lists);
         }
         let mut reason = format!(
             "{} is issued by {}, which is no trusted root",
@@ -140,19 +148,7 @@ impl Search<'_> {
     fn extend_through(&mut self, last: &Certificate, issuer: &Certificate) -> Result<(), String> {
         self.may_issue(issuer)?;
         issued(last, issuer)?;
-        let Judge {
-            lists,
-            time,
-            purpose,
-            ..
-        } = *self.judge;
-        let standing = Inquiry {
-            subject: last,
-            issuer,
-            time,
-            purpose,
-        }
-        .answer(lists)?;
+        let standing = self.judge.inquiry(last).answer(issuer, self.judge.lists)?;
         self.chain.push(issuer.clone());
         if let Err(reason) = self.extend(issuer) {
             self.chain.pop();

@@ -195,15 +195,18 @@ fn links_in_manifests<'a>(signed: &[Link<'a>], ids: &Ids<'a>) -> Result<Vec<Link
     let manifests = elements.filter(|element| element.name() == (DSIG, "Manifest"));
     let mut links = Vec::new();
     for element in manifests.flat_map(|manifest| manifest.all(DSIG, "Reference")) {
-        let id = element
-            .attribute("URI")
-            .and_then(|uri| uri.strip_prefix('#'));
-        let Some(&target) = id.and_then(|id| ids.get(id)) else {
+        let uri = element.attribute("URI").unwrap_or_default();
+        let Some(id) = uri.strip_prefix('#') else {
             continue;
         };
-        if target.name() != (XADES, "SignedProperties") {
+        let target = ids.get(id).copied();
+        if !is_to_signed_properties(element, id, target) {
             continue;
         }
+        let Some(target) = target else {
+            let problem = Code::ReferenceOutsideSignature.because("no element has this id");
+            return Err(problem.at(uri));
+        };
         if links.len() == MOST_OBJECTS {
             let message = format!("manifests refer to XAdES properties over {MOST_OBJECTS} times");
             return Err(Code::TooComplex.because(message));
@@ -214,6 +217,15 @@ fn links_in_manifests<'a>(signed: &[Link<'a>], ids: &Ids<'a>) -> Result<Vec<Link
         });
     }
     Ok(links)
+}
+
+/// The reference's own words count too: they are signed, while its target may have been swapped.
+fn is_to_signed_properties(reference: Element<'_>, id: &str, target: Option<Element<'_>>) -> bool {
+    const NAME: &str = "SignedProperties";
+    let type_uri = reference.attribute("Type").unwrap_or_default();
+    type_uri.ends_with(NAME)
+        || id.ends_with(NAME)
+        || target.is_some_and(|it| it.name() == (XADES, NAME))
 }
 
 fn certificates(root: Element<'_>) -> Result<Vec<Certificate>, Problem> {

@@ -16,11 +16,11 @@ pub use self::signed::Signed;
 use self::choices::{Audience, Choices};
 use self::links::{Linked, Links};
 use self::manifest::{Pick, Scope};
-use crate::crypto::{Encoding, Method, Scheme};
+use crate::crypto::{Encoding, Method, Purpose, Scheme};
 use crate::gather::{Gather, Plan};
 use crate::layout::{Layout, MOST_SIGNATURES, typed};
-use crate::markup::MOST_CERTIFICATES;
 use crate::markup::write::{self, Contents, Dialect, Draft};
+use crate::markup::{MOST_CERTIFICATES, PartReference};
 use crate::time_stamp::Authority;
 use crate::{
     Application, Certificate, Code, DigestAlgorithm, Error, Result, SignedObject, SigningKey,
@@ -215,32 +215,15 @@ impl<K: SigningKey> Signer<K> {
             fresh: &fresh,
         };
         let picks = scope.picks()?;
-        if picks.is_empty() {
-            return Err(Error::Usage("there is nothing to sign".into()));
-        }
         let preferred = detected.filter(|&own| !suits(own, &scope, &picks));
         add_missing_lists(&scope, &picks, &mut writer).await?;
         let manifest = scope.references(picks, &mut gather).await?;
         drop((gather, layout));
 
-        let is_for_office = application.or(detected) == Some(Application::Office);
-        if is_for_office && objects.iter().all(|it| it.id != write::OFFICE_OBJECT_ID) {
-            objects.insert(0, write::office_object());
+        if application.or(detected) == Some(Application::Office) {
+            objects::add_office_object(&mut objects);
         }
-        let is_for_vsix = application == Some(Application::Vsix);
-        let draft = Draft::new(&Contents {
-            method,
-            signer: &self.certificate,
-            issuers: &self.issuers,
-            time: &self.claimed_time()?,
-            manifest: &manifest,
-            objects: &objects,
-            dialect: if is_for_vsix {
-                Dialect::Vsix
-            } else {
-                Dialect::Xades
-            },
-        });
+        let draft = self.draft(method, application, &manifest, &objects)?;
         let covered = manifest
             .into_iter()
             .map(|reference| reference.name)
@@ -294,6 +277,9 @@ impl<K: SigningKey> Signer<K> {
         if application == Application::Vsix && method.scheme != Scheme::Rsa {
             return Err(Error::Key("the VSIX installer takes only RSA keys".into()));
         }
+        Purpose::Signing
+            .check_holder(&self.certificate)
+            .map_err(Error::Key)?;
         let unfit = if self.choices.canonical_xml {
             "be over canonical XML"
         } else if application != Application::Office && self.choices.relationships.is_some() {
@@ -310,6 +296,28 @@ impl<K: SigningKey> Signer<K> {
 
     fn uses_id(&self, id: &str) -> bool {
         self.objects.iter().any(|object| object.xml.contains(id))
+    }
+
+    fn draft(
+        &self,
+        method: Method,
+        application: Option<Application>,
+        manifest: &[PartReference],
+        objects: &[SignedObject],
+    ) -> Result<Draft> {
+        let dialect = match application {
+            Some(Application::Vsix) => Dialect::Vsix,
+            _ => Dialect::Xades,
+        };
+        Ok(Draft::new(&Contents {
+            method,
+            signer: &self.certificate,
+            issuers: &self.issuers,
+            time: &self.claimed_time()?,
+            manifest,
+            objects,
+            dialect,
+        }))
     }
 
     /// The text of the signature, with its value and any time-stamp.
@@ -355,7 +363,12 @@ impl<K: SigningKey> Signer<K> {
         [Encoding::Fixed, Encoding::Der]
             .into_iter()
             .find_map(check)
-            .ok_or_else(|| wrong_key(&self.certificate))
+            .ok_or_else(|| {
+                let subject = self.certificate.subject();
+                Error::Key(format!(
+                    "what the key returned is no signature by the key of the certificate {subject}"
+                ))
+            })
     }
 }
 

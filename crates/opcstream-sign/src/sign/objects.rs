@@ -54,3 +54,10 @@ fn canonical_xml(
     tree.root()
         .canonical(Comments::Dropped, &mut Budget::new(limits))
 }
+
+/// Adds the object that Office expects, unless the caller has made it.
+pub(super) fn add_office_object(objects: &mut Vec<SignedObject>) {
+    if objects.iter().all(|it| it.id != write::OFFICE_OBJECT_ID) {
+        objects.insert(0, write::office_object());
+    }
+}

@@ -54,6 +54,11 @@ impl Verification {
         self.all(|signature| signature.coverage.is_complete())
     }
 
+    /// Whether every signature covers everything but the package's properties and thumbnail.
+    pub fn is_content_complete(&self) -> bool {
+        self.all(|signature| signature.coverage.is_content_complete())
+    }
+
     /// Whether every signer is trusted.
     pub fn is_trusted(&self) -> bool {
         self.all(|signature| signature.trust.is_trusted())

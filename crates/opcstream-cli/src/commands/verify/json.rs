@@ -55,6 +55,7 @@ fn coverage(coverage: &Coverage) -> Value {
     });
     json!({
         "complete": coverage.is_complete(),
+        "content_complete": coverage.is_content_complete(),
         "unsigned_parts": Vec::from_iter(coverage.unsigned_parts().iter().map(|it| it.as_str())),
         "unsigned_relationships": Vec::from_iter(relationships),
         "other_items": coverage.other_items(),

@@ -33,6 +33,9 @@ pub(crate) struct Verify {
     /// Demand that every signature covers every part and relationship
     #[arg(long)]
     complete: bool,
+    /// The same, but let the properties and the thumbnail be unsigned, as Office does
+    #[arg(long)]
+    complete_content: bool,
     /// Certificates of signers or issuers that the package lacks; they are not trusted
     #[arg(long, value_name = "FILE")]
     cert: Vec<PathBuf>,
@@ -75,7 +78,10 @@ impl Verify {
                 writeln!(out, "{}", Safe(&self.last_line(&verification, objection)))
             })?;
         }
-        objection.map_or(Ok(()), |_| Err(Failure::Refused(None)))
+        match objection {
+            Some(_) => Err(Failure::Refused(None)),
+            None => Ok(()),
+        }
     }
 
     fn verifier(&self) -> Outcome<Verifier> {
@@ -90,39 +96,32 @@ impl Verify {
         if let Some(time) = &self.at {
             verifier = verifier.valid_at(time.to_system_time());
         }
-        Ok(self
-            .digest
-            .iter()
-            .fold(verifier, |verifier, &it| verifier.expect_digest(it.into())))
+        for &digest in &self.digest {
+            verifier = verifier.expect_digest(digest.into());
+        }
+        Ok(verifier)
     }
 
     /// The first demand that is not met.
     fn objection(&self, verification: &Verification) -> Option<&'static str> {
         let is_signed = !verification.signatures().is_empty();
-        let demands = [
-            (
-                is_signed || verification.archive_signatures().is_empty(),
-                ONLY_PKCS7,
-            ),
-            (is_signed, "not signed"),
-            (verification.is_intact(), "not intact"),
-            (
-                !self.input.strict || verification.is_conforming(),
-                "intact, but breaks rules of form",
-            ),
-            (
-                self.trust.is_empty() || verification.is_trusted(),
-                "not trusted",
-            ),
-            (
-                !self.complete || verification.is_complete(),
-                "not completely signed",
-            ),
-        ];
-        demands
-            .into_iter()
-            .find(|(met, _)| !met)
-            .map(|(_, objection)| objection)
+        if !is_signed && !verification.archive_signatures().is_empty() {
+            Some(ONLY_PKCS7)
+        } else if !is_signed {
+            Some("not signed")
+        } else if !verification.is_intact() {
+            Some("not intact")
+        } else if self.input.strict && !verification.is_conforming() {
+            Some("intact, but breaks rules of form")
+        } else if !self.trust.is_empty() && !verification.is_trusted() {
+            Some("not trusted")
+        } else if self.complete && !verification.is_complete() {
+            Some("not completely signed")
+        } else if self.complete_content && !verification.is_content_complete() {
+            Some("has content that is not signed")
+        } else {
+            None
+        }
     }
 
     fn last_line(&self, verification: &Verification, objection: Option<&str>) -> String {

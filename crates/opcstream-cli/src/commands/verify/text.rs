@@ -120,6 +120,13 @@ fn describe_time_stamp(out: &mut Out, stamp: &TimeStamp) -> io::Result<()> {
         "stamped",
         &format!("{}, by the time-stamp authority {authority}", stamp.time()),
     )?;
+    if *stamp.trust() == Trust::NotChecked {
+        return line(
+            out,
+            "",
+            "not checked: the authority is unknown (see --trust-timestamps)",
+        );
+    }
     line(out, "", &trust_in_words(stamp.trust()))?;
     describe_revocation(out, stamp.trust())
 }

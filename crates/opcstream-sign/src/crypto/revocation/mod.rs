@@ -23,24 +23,25 @@ pub(super) enum Standing {
 /// The question whether `subject` could be used at `time`.
 pub(super) struct Inquiry<'a> {
     pub(super) subject: &'a Certificate,
-    pub(super) issuer: &'a Certificate,
+
     pub(super) time: SystemTime,
     pub(super) purpose: Purpose,
 }
 
 impl Inquiry<'_> {
     /// It fails if the certificate is revoked, or if the only lists for it are false or stale.
-    pub(super) fn answer(&self, lists: &[RevocationList]) -> Result<Standing, String> {
+    pub(super) fn answer(
+        &self,
+        issuer: &Certificate,
+        lists: &[RevocationList],
+    ) -> Result<Standing, String> {
         let mut standing = Ok(Standing::Unchecked);
-        for list in lists
-            .iter()
-            .filter(|list| list.0.issuer == *self.issuer.fields().subject())
-        {
-            let verdict = if self.is_genuine(list) {
+        for list in self.of_issuer(lists) {
+            let verdict = if is_genuine(list, issuer) {
                 self.check_entry(list)?;
                 self.standing_by(list)
             } else {
-                let issuer = self.issuer.subject();
+                let issuer = issuer.subject();
                 Err(format!(
                     "the revocation list of {issuer} is not signed by a key fit for it"
                 ))
@@ -54,10 +55,21 @@ impl Inquiry<'_> {
         standing
     }
 
-    fn is_genuine(&self, list: &RevocationList) -> bool {
-        let usage = self.issuer.fields().get_extension::<KeyUsage>();
-        let may_sign_lists = usage.is_ok_and(|it| it.is_none_or(|(_, usage)| usage.crl_sign()));
-        may_sign_lists && signed::is_signed_by(&list.0.der, list.0.method, self.issuer)
+    /// For a certificate that the caller trusts outright. Its issuer may be unknown, so the caller's
+    /// lists are taken at their word.
+    pub(super) fn check_root(&self, lists: &[RevocationList]) -> Result<(), String> {
+        for list in self.of_issuer(lists) {
+            self.check_entry(list)?;
+        }
+        Ok(())
+    }
+
+    fn of_issuer<'l>(
+        &self,
+        lists: &'l [RevocationList],
+    ) -> impl Iterator<Item = &'l RevocationList> {
+        let issuer = self.subject.fields().issuer();
+        lists.iter().filter(move |list| list.0.issuer == *issuer)
     }
 
     fn check_entry(&self, list: &RevocationList) -> Result<(), String> {
@@ -99,7 +111,7 @@ impl Inquiry<'_> {
         }
         match list.0.next_update {
             Some(due) if due.to_system_time() < self.time => {
-                let issuer = self.issuer.subject();
+                let issuer = self.subject.issuer();
                 Err(format!(
                     "the revocation list of {issuer} is out of date since {due}"
                 ))
@@ -150,4 +162,10 @@ impl Inquiry<'_> {
             _ => own == point,
         })
     }
+}
+
+fn is_genuine(list: &RevocationList, issuer: &Certificate) -> bool {
+    let usage = issuer.fields().get_extension::<KeyUsage>();
+    let may_sign_lists = usage.is_ok_and(|it| it.is_none_or(|(_, usage)| usage.crl_sign()));
+    may_sign_lists && signed::is_signed_by(&list.0.der, list.0.method, issuer)
 }

@@ -232,7 +232,11 @@ impl<'a> Links<'a> {
         content: &[u8],
         gather: &Gather,
     ) -> Result<Option<Relationships>> {
-        if !self.may_be_for_office() || Spelling::of(content).is_compact {
+        if !self.may_be_for_office() {
+            return Ok(None);
+        }
+        let spelling = Spelling::of(content);
+        if spelling.is_compact || spelling.says_more {
             return Ok(None);
         }
         let Some(source) = Source::of_relationships_part(name) else {

@@ -14,7 +14,7 @@ use crate::layout::Layout;
 use crate::markup::{PartReference, Transform};
 use crate::relationships::Selection;
 use crate::xml::{Budget, Comments, Text};
-use crate::{Application, Code, Result};
+use crate::{Application, Code, Error, Result};
 
 /// A package that has been copied, but for its new signature.
 pub(super) struct Scope<'a> {
@@ -56,6 +56,15 @@ impl Scope<'_> {
             Some(Application::Xps) => xps::picks(self)?,
             Some(Application::Vsix) => vsix::picks(self),
         };
+        if picks.is_empty() {
+            let message = match self.application {
+                Some(Application::Xps) => {
+                    "there is nothing to sign: no XPS page or document is chosen"
+                }
+                _ => "there is nothing to sign",
+            };
+            return Err(Error::Usage(message.into()));
+        }
         picks.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(picks)
     }
