@@ -5,8 +5,8 @@ use std::future::poll_fn;
 use std::task::Poll;
 
 use super::Edit;
-use super::editor::{Editor, TypesPlace};
-use super::gate::{Form, Gate};
+use super::editor::Editor;
+use super::gate::Gate;
 use super::lookup::Lookup;
 use super::step::Step;
 use crate::diagnostic::{Limit, Limits, Result};
@@ -48,7 +48,7 @@ impl Copier {
 
     /// Lets the Media Types stream keep its place. Nobody else may write to the writer.
     pub(super) fn keep_types_in_place(&mut self) {
-        self.editor.types_place = TypesPlace::Kept;
+        self.editor.keep_types_in_place();
     }
 
     /// The reader's next event. While it waits for input, it sends the output that is ready. If the
@@ -59,9 +59,10 @@ impl Copier {
         writer: &mut Writer<'_>,
     ) -> Result<Option<Event>> {
         let next = poll_fn(|cx| match reader.poll_event(cx) {
-            Poll::Pending if reader.is_waiting_for_input() => writer
-                .poll_idle(cx)
-                .map_or_else(|error| Poll::Ready(Err(error)), |()| Poll::Pending),
+            Poll::Pending if reader.is_waiting_for_input() => {
+                writer.poll_idle(cx)?;
+                Poll::Pending
+            }
             polled => polled,
         });
         let event = next.await.inspect_err(|error| writer.fail(error.clone()))?;
@@ -92,7 +93,7 @@ impl Copier {
     }
 
     fn must_wait(&self, step: &Step) -> bool {
-        let edit = &self.editor.edit;
+        let edit = self.editor.edit();
         let lacks_type =
             matches!(step, Step::Start(item) if item.is_pending() && edit.needs_type(item));
         lacks_type || !self.gate.is_empty() || !self.lookup.is_empty()
@@ -102,8 +103,7 @@ impl Copier {
     async fn queue(&mut self, step: Step, writer: &mut Writer<'_>) -> Result<()> {
         if let Step::Start(item) = &step {
             self.lookup.see(item);
-            let form = self.editor.relay.form_for(item, writer);
-            if form == Form::Deflated && !self.editor.may_parse(item) {
+            if self.editor.needs_only_deflated(item, writer) {
                 self.gate.keep_only_deflated(item.id);
             }
         }
@@ -113,9 +113,9 @@ impl Copier {
             if !self.lookup.is_certain() && !is_last {
                 return Ok(());
             }
-            self.editor.edit.adopt(self.lookup.conclude()?)?;
+            self.editor.adopt(self.lookup.conclude()?)?;
         }
-        while let Some(step) = self.gate.pop(|item| self.editor.edit.needs_type(item))? {
+        while let Some(step) = self.gate.pop(|item| self.editor.edit().needs_type(item))? {
             self.editor.apply(step, writer).await?;
         }
         Ok(())
@@ -125,7 +125,7 @@ impl Copier {
 impl fmt::Debug for Copier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Copier")
-            .field("edit", &self.editor.edit)
+            .field("edit", self.editor.edit())
             .finish_non_exhaustive()
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::gate::Form;
-use super::links::Links;
+use super::relationships::Links;
 use super::relay::Relay;
 use super::step::{Item, Step};
 use crate::buffer::{Spool, Stash};
@@ -12,9 +12,16 @@ use crate::mapping::{PartEnd, PartId};
 use crate::model::{CoreParser, RelationshipsParser};
 use crate::write::Writer;
 
+/// A relationships part that is being read.
+pub(super) struct Reading {
+    pub(super) parser: RelationshipsParser,
+    /// Its source, as the input spells it.
+    pub(super) old_base: String,
+}
+
 pub(super) enum Reason {
     /// Its relationships may have to change.
-    Relationships(Box<RelationshipsParser>),
+    Relationships(Box<Reading>),
     /// They have been edited, and wait for something that comes later.
     Links(Box<Links>),
     /// It may be the core properties.
@@ -27,10 +34,9 @@ pub(super) struct Held {
     /// With the name that it has in the output.
     pub(super) item: Item,
     pub(super) reason: Reason,
-    /// How parsing has gone so far.
-    pub(super) parsed: Result<()>,
-    pub(super) end: Option<PartEnd>,
-    pub(super) data: Stash,
+    parsed: Result<()>,
+    end: Option<PartEnd>,
+    data: Stash,
     deflated: Stash,
 }
 
@@ -49,12 +55,25 @@ impl Held {
     /// Its memory, apart from the data in the spool.
     pub(super) fn bytes_held(&self) -> u64 {
         let parsed = match &self.reason {
-            Reason::Relationships(parser) => parser.bytes_held(),
+            Reason::Relationships(reading) => reading.parser.bytes_held(),
             Reason::Links(links) => links.bytes_held(),
             Reason::MaybeCore(parser) => parser.bytes_held(),
             Reason::None => 0,
         };
         2 * size_of::<Self>() as u64 + parsed
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        self.end.is_some()
+    }
+
+    pub(super) fn data(&self) -> &Stash {
+        &self.data
+    }
+
+    /// How parsing has gone so far.
+    pub(super) fn parsed(&self) -> Result<()> {
+        self.parsed.clone()
     }
 
     pub(super) fn take_reason(&mut self) -> Reason {
@@ -84,8 +103,8 @@ impl Held {
             return;
         }
         self.parsed = match (&mut self.reason, bytes) {
-            (Reason::Relationships(parser), Some(bytes)) => parser.feed(bytes),
-            (Reason::Relationships(parser), None) => parser.finish(),
+            (Reason::Relationships(reading), Some(bytes)) => reading.parser.feed(bytes),
+            (Reason::Relationships(reading), None) => reading.parser.finish(),
             (Reason::MaybeCore(parser), Some(bytes)) => parser.feed(bytes),
             (Reason::MaybeCore(parser), None) => parser.finish(),
             (Reason::Links(_) | Reason::None, _) => Ok(()),
@@ -117,10 +136,16 @@ impl Held {
     }
 }
 
+struct Entry {
+    held: Held,
+    /// Its memory when it was put in.
+    bytes: u64,
+}
+
 /// The items that are held, and the memory that they take.
 #[derive(Default)]
 pub(super) struct Holding {
-    items: BTreeMap<PartId, (Held, u64)>,
+    items: BTreeMap<PartId, Entry>,
     bytes_held: u64,
 }
 
@@ -132,7 +157,7 @@ impl Holding {
     pub(super) fn insert(&mut self, held: Held) {
         let bytes = held.bytes_held();
         self.bytes_held += bytes;
-        self.items.insert(held.item.id, (held, bytes));
+        self.items.insert(held.item.id, Entry { held, bytes });
     }
 
     #[inline]
@@ -141,14 +166,14 @@ impl Holding {
     }
 
     pub(super) fn remove(&mut self, id: PartId) -> Option<Held> {
-        let (held, bytes) = self.items.remove(&id)?;
+        let Entry { held, bytes } = self.items.remove(&id)?;
         self.bytes_held -= bytes;
         Some(held)
     }
 
     /// Takes out those that `select` chooses.
     pub(super) fn remove_all(&mut self, select: impl Fn(&Held) -> bool) -> Vec<Held> {
-        let chosen = self.items.iter().filter(|(_, (held, _))| select(held));
+        let chosen = self.items.iter().filter(|(_, entry)| select(&entry.held));
         let ids = Vec::from_iter(chosen.map(|(&id, _)| id));
         ids.into_iter().filter_map(|id| self.remove(id)).collect()
     }

@@ -15,6 +15,12 @@ pub(super) enum Request {
     SetMediaType(MediaType),
 }
 
+/// A request, and what its item is filed under.
+pub(super) struct Found {
+    pub(super) key: PartName,
+    pub(super) request: Request,
+}
+
 struct Search {
     name: ItemName,
     request: Request,
@@ -79,13 +85,16 @@ impl Lookup {
     }
 
     /// Each request with the item that it is for. None is left afterwards.
-    pub(super) fn conclude(&mut self) -> Result<Vec<(PartName, Request)>> {
+    pub(super) fn conclude(&mut self) -> Result<Vec<Found>> {
         let answer = |search: Search| {
             let key = match search.exact {
                 Some(key) => key,
                 None => search.name.choose(search.decoded)?,
             };
-            Ok((key, search.request))
+            Ok(Found {
+                key,
+                request: search.request,
+            })
         };
         std::mem::take(self)
             .searches

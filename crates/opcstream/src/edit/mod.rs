@@ -1,20 +1,23 @@
 //! Editing by streaming copy, from either reader into the writer.
 //!
 //! A [`Copier`] turns events into steps. They wait at its gate while the edit cannot yet tell what
-//! to do with them, and then go to the editor, which applies the plan and relays the rest.
+//! to do with them, and then go to the editor. That hands media types, relationships and properties
+//! to a specialist each, and relays the rest.
 
 mod content;
 mod copier;
+mod desk;
 mod editor;
 mod gate;
 mod held;
-mod links;
+mod listings;
 mod lookup;
+mod media_types;
 mod plan;
 mod properties;
+mod relationships;
 mod relay;
 mod step;
-mod survey;
 
 pub use content::Content;
 pub use copier::Copier;

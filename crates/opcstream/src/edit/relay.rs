@@ -33,7 +33,7 @@ impl Relay {
             routes: HashMap::new(),
             untyped: HashMap::new(),
             renamed: HashMap::new(),
-            recompress: edit.recompress,
+            recompress: edit.recompresses(),
         }
     }
 
@@ -183,9 +183,10 @@ impl Relay {
         media_type: Option<&MediaType>,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        self.untyped
-            .remove(&id)
-            .map_or(Ok(()), |open| writer.settle(open, media_type))
+        match self.untyped.remove(&id) {
+            Some(open) => writer.settle(open, media_type),
+            None => Ok(()),
+        }
     }
 
     /// Settles the types of the renamed items that have none yet.

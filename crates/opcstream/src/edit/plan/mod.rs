@@ -4,7 +4,7 @@ mod queries;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::lookup::{Lookup, Request};
+use super::lookup::{Found, Lookup, Request};
 use super::properties::PropertyChanges;
 use super::{Content, Copier};
 use crate::diagnostic::{Error, Result};
@@ -14,6 +14,13 @@ use crate::model::{
 };
 use crate::read::Reader;
 use crate::write::{Writer, Written};
+
+/// What is asked of an item that has yet to be found.
+#[derive(Debug)]
+struct Asked {
+    name: ItemName,
+    request: Request,
+}
 
 /// A copy of a package with some changes, made in one pass. With none, it is a plain conversion.
 ///
@@ -48,17 +55,16 @@ pub struct Edit {
     origins: BTreeMap<PartName, PartName>,
     /// Types that are given to parts, and those of content that has been put already.
     types: BTreeMap<PartName, MediaType>,
-    /// What is asked of items that have yet to be found.
-    requests: Vec<(ItemName, Request)>,
+    requests: Vec<Asked>,
     additions: BTreeMap<Source, Vec<Relationship>>,
     unrelations: BTreeMap<Source, BTreeSet<String>>,
     /// The parts that the output must have for the edit to make sense.
     required: Vec<PartName>,
-    pub(super) properties: PropertyChanges,
+    properties: PropertyChanges,
     /// Whether anything is asked for beyond a conversion.
     changes_content: bool,
-    pub(super) recompress: bool,
-    pub(super) drop_other_items: bool,
+    recompress: bool,
+    drop_other_items: bool,
 }
 
 impl Edit {
@@ -83,9 +89,8 @@ impl Edit {
     /// Like [`remove`](Self::remove), for any item, by its name as stored or [decoded](ItemName).
     ///
     /// Where a name could be either, as with `C++.dll`, the input is set aside until that is clear.
-    pub fn remove_item(mut self, name: ItemName) -> Self {
-        self.requests.push((name, Request::Remove));
-        self
+    pub fn remove_item(self, name: ItemName) -> Self {
+        self.ask(name, Request::Remove)
     }
 
     /// Renames a part. The relationships from it and to it follow.
@@ -97,15 +102,17 @@ impl Edit {
     /// Like [`rename`](Self::rename), for any item. See [`remove_item`](Self::remove_item).
     ///
     /// An item with no media type becomes a part if the package has a Default for its new name.
-    pub fn rename_item(mut self, from: ItemName, to: ItemName) -> Self {
-        self.requests.push((from, Request::Rename(to)));
-        self
+    pub fn rename_item(self, from: ItemName, to: ItemName) -> Self {
+        self.ask(from, Request::Rename(to))
     }
 
     /// Sets the media type of a part, or makes a part of an item that has none.
-    pub fn set_media_type(mut self, name: impl Into<ItemName>, media_type: MediaType) -> Self {
-        self.requests
-            .push((name.into(), Request::SetMediaType(media_type)));
+    pub fn set_media_type(self, name: impl Into<ItemName>, media_type: MediaType) -> Self {
+        self.ask(name.into(), Request::SetMediaType(media_type))
+    }
+
+    fn ask(mut self, name: ItemName, request: Request) -> Self {
+        self.requests.push(Asked { name, request });
         self
     }
 
@@ -130,13 +137,13 @@ impl Edit {
     /// Sets a core property, making the core properties part if there is none, and mending the
     /// type of the relationship to it if that is misspelt.
     pub fn set_property(mut self, property: Property, value: &str) -> Self {
-        self.properties.push(property, Some(value));
+        self.properties.set(property, value);
         self
     }
 
     /// Removes a core property.
     pub fn remove_property(mut self, property: Property) -> Self {
-        self.properties.push(property, None);
+        self.properties.remove(property);
         self
     }
 
@@ -201,14 +208,14 @@ impl Edit {
         let requests = std::mem::take(&mut self.requests);
         let mut made = BTreeSet::from_iter(self.puts.keys().cloned());
         made.extend(self.renames.values().map(|to| to.key().clone()));
-        for (_, request) in &requests {
+        for Asked { request, .. } in &requests {
             if let Request::Rename(to) = request {
                 made.insert(to.key().clone());
             }
         }
         let mut lookup = Lookup::default();
         let mut plain = Vec::new();
-        for (name, request) in requests {
+        for Asked { name, request } in requests {
             if name.is_media_types()
                 || matches!(&request, Request::Rename(to) if to.is_media_types())
             {
@@ -220,15 +227,19 @@ impl Edit {
             if name.may_be_decoded() && !is_made {
                 lookup.add(name, request);
             } else {
-                plain.push((name.key().clone(), request));
+                plain.push(Found {
+                    key: name.key().clone(),
+                    request,
+                });
             }
         }
-        self.adopt(plain).map(|()| lookup)
+        self.adopt(plain)?;
+        Ok(lookup)
     }
 
     /// Takes in requests whose items have been found, and checks that the whole makes sense.
-    pub(super) fn adopt(&mut self, requests: Vec<(PartName, Request)>) -> Result<()> {
-        for (name, request) in requests {
+    pub(super) fn adopt(&mut self, found: Vec<Found>) -> Result<()> {
+        for Found { key: name, request } in found {
             match request {
                 Request::Remove => {
                     self.removals.insert(name);

@@ -3,6 +3,7 @@
 use super::Edit;
 use crate::diagnostic::{Error, ErrorKind, Result, Shown};
 use crate::edit::Content;
+use crate::edit::properties::PropertyChanges;
 use crate::edit::step::Item;
 use crate::mapping::{ItemName, Summary};
 use crate::model::{MediaType, PartName, Relationship, Source};
@@ -10,6 +11,18 @@ use crate::model::{MediaType, PartName, Relationship, Source};
 impl Edit {
     pub(in crate::edit) fn changes_content(&self) -> bool {
         self.changes_content
+    }
+
+    pub(in crate::edit) fn properties(&self) -> &PropertyChanges {
+        &self.properties
+    }
+
+    pub(in crate::edit) fn recompresses(&self) -> bool {
+        self.recompress
+    }
+
+    pub(in crate::edit) fn drops_other_items(&self) -> bool {
+        self.drop_other_items
     }
 
     /// Whether the fate or the spelling of an item depends on whether it is a part.
@@ -127,8 +140,9 @@ impl Edit {
         name: &PartName,
         media_type: Option<&MediaType>,
     ) -> Option<Content> {
-        self.types
-            .extend(media_type.map(|media_type| (name.clone(), media_type.clone())));
+        if let Some(media_type) = media_type {
+            self.types.insert(name.clone(), media_type.clone());
+        }
         self.puts.remove(name)
     }
 

@@ -1,15 +1,14 @@
-//! What the input's Media Types stream says of the names in an edit, and how the edit changes it.
+//! What the input's Media Types stream says of the names in an edit.
 
 use hashbrown::HashMap;
 
-use super::Edit;
-use super::content::Content;
 use crate::diagnostic::{Error, Result};
+use crate::edit::Edit;
+use crate::edit::content::Content;
 use crate::mapping::{
     Declared, Defaults, EntryKind, MediaTypesStream, Subject, Summary, TypeChanges, TypeEntry,
-    is_finder_twin,
 };
-use crate::model::{MediaType, PartName, Source, known};
+use crate::model::{MediaType, PartName, known};
 use crate::write::Writer;
 
 #[derive(Default)]
@@ -20,7 +19,7 @@ struct Facts {
 
 /// The entries that give the core properties media type.
 #[derive(Default, Clone)]
-pub(super) struct CoreEntries {
+pub(in crate::edit) struct CoreEntries {
     names: Vec<PartName>,
     extensions: Vec<String>,
     /// The usual names of the part, where an Override gives them another type.
@@ -30,7 +29,7 @@ pub(super) struct CoreEntries {
 const USUAL_STEM: &str = "/docProps/core.";
 
 impl CoreEntries {
-    pub(super) fn cover(&self, name: &PartName) -> bool {
+    pub(in crate::edit) fn cover(&self, name: &PartName) -> bool {
         let has_extension = |own: &str| {
             self.extensions
                 .iter()
@@ -41,7 +40,7 @@ impl CoreEntries {
     }
 
     /// A name that they cover, for a new part.
-    pub(super) fn home(&self) -> Option<PartName> {
+    pub(in crate::edit) fn home(&self) -> Option<PartName> {
         let by_default =
             || PartName::new(&format!("{USUAL_STEM}{}", self.extensions.first()?)).ok();
         self.names
@@ -76,7 +75,7 @@ impl Survey {
         writer: &mut Writer<'_>,
     ) -> Result<Self> {
         let mut survey = Self::default();
-        if !edit.changes_content() && !edit.drop_other_items {
+        if !edit.changes_content() && !edit.drops_other_items() {
             return Ok(survey);
         }
         survey.facts = edit.names().map(|name| (name, Facts::default())).collect();
@@ -102,7 +101,7 @@ impl Survey {
                     .push(entry.subject.trim().trim_start_matches('.').into());
             }
             Some(Subject::Item(key))
-                if edit.drop_other_items || edit.destination(&key).is_none() =>
+                if edit.drops_other_items() || edit.destination(&key).is_none() =>
             {
                 self.idle.push(key);
             }
@@ -112,7 +111,7 @@ impl Survey {
                 } else if has_usual_stem(&name) {
                     self.core.taken.push(name.clone());
                 }
-                if is_blank && edit.drop_other_items {
+                if is_blank && edit.drops_other_items() {
                     self.idle.push(name.clone());
                 }
                 if let Some(facts) = self.facts.get_mut(&name)
@@ -147,18 +146,18 @@ impl Survey {
         }
     }
 
-    fn own(&self, name: &PartName) -> Option<&TypeEntry> {
+    pub(super) fn own(&self, name: &PartName) -> Option<&TypeEntry> {
         self.facts.get(name)?.own.as_ref()
     }
 
-    fn by_default(&self, name: &PartName) -> Declared {
+    pub(super) fn by_default(&self, name: &PartName) -> Declared {
         self.facts
             .get(name)
             .map(|facts| facts.default.clone())
             .unwrap_or_default()
     }
 
-    fn declared(&self, name: &PartName) -> Declared {
+    pub(super) fn declared(&self, name: &PartName) -> Declared {
         match (
             self.own(name).map(TypeEntry::declared),
             self.by_default(name),
@@ -197,114 +196,20 @@ impl Survey {
         }
     }
 
-    /// How the edit changes the stream, and the core entries after that. `None` if only the end of
-    /// the package can tell.
-    pub(super) fn changes(&self, edit: &Edit) -> Result<Option<(TypeChanges, CoreEntries)>> {
-        let mut forecast = Forecast {
-            survey: self,
-            changes: TypeChanges::default(),
-            is_sure: true,
-        };
-        for name in &self.idle {
-            forecast.changes.remove_idle(name.clone());
-        }
-        for name in edit.moved_names() {
-            forecast.vacate(name);
-            forecast.vacate(&Source::from(name).relationships_part());
-        }
-        for (from, to) in edit.renames() {
-            forecast.carry(from, to);
-            let holder = Source::from(from).relationships_part();
-            let new_holder = Source::from(to).relationships_part();
-            if self.own(&holder).is_some() {
-                forecast.carry(&holder, &new_holder);
-            } else {
-                forecast.vacate(&new_holder);
-            }
-            let is_part = matches!(self.declared(from), Declared::Type(_));
-            forecast.is_sure &= is_part || !edit.has_open_spelling(to);
-        }
-        for (name, media_type) in edit.given_types() {
-            forecast.give(name, media_type, edit.origin(name) != name);
-        }
-        for (name, content) in edit.puts() {
-            match self.type_of_put(edit, name, content)? {
-                Some(media_type) => forecast.give(name, &media_type, edit.origin(name) != name),
-                None if edit.changes_extension(name) => forecast.changes.remove(name.clone()),
-                None => {}
-            }
-        }
-        for holder in edit.sure_holders() {
-            let has_entry = self.own(&holder).is_some() && !forecast.changes.touches(&holder);
-            if !has_entry && !matches!(self.by_default(&holder), Declared::Type(_)) {
-                forecast.give(&holder, MediaType::relationships(), false);
-            }
-        }
-        let Forecast {
-            changes, is_sure, ..
-        } = forecast;
+    pub(super) fn idle(&self) -> &[PartName] {
+        &self.idle
+    }
+
+    /// The entries that give the core properties media type, once these changes are made.
+    pub(super) fn core_entries_after(&self, changes: &TypeChanges) -> CoreEntries {
         let kept = self.core.names.iter().filter(|name| !changes.touches(name));
         let added = changes
             .added()
             .filter(|(_, entry)| is_core(entry))
             .map(|(name, _)| name);
-        let names = kept.chain(added).cloned().collect();
-        let core = CoreEntries {
-            names,
+        CoreEntries {
+            names: kept.chain(added).cloned().collect(),
             ..self.core.clone()
-        };
-        Ok(is_sure.then_some((changes, core)))
-    }
-}
-
-struct Forecast<'a> {
-    survey: &'a Survey,
-    changes: TypeChanges,
-    is_sure: bool,
-}
-
-impl Forecast<'_> {
-    /// Removes the Override of a name, if it has one.
-    fn vacate(&mut self, name: &PartName) {
-        if self.survey.own(name).is_some() {
-            self.changes.remove(name.clone());
         }
-    }
-
-    /// Gives a renamed item the entry that it had.
-    fn carry(&mut self, from: &PartName, to: &PartName) {
-        // Such a name may be that of an item that is no part, whatever the entries say.
-        let upper = from.as_str().to_ascii_uppercase();
-        self.is_sure &=
-            !(is_finder_twin(from.as_str()) || upper.contains("%5B") || upper.contains("%5D"));
-        self.vacate(to);
-        match (self.survey.declared(from), self.survey.by_default(to)) {
-            (Declared::Type(media_type), _) => self.give(to, &media_type, true),
-            (Declared::Blank, Declared::Nothing) => {
-                self.changes
-                    .set(to.clone(), TypeEntry::overriding(to.as_str(), ""));
-            }
-            _ => {}
-        }
-    }
-
-    /// Makes a name have a type. The item of a name that `is_new` is spelt as its part is.
-    fn give(&mut self, name: &PartName, media_type: &MediaType, is_new: bool) {
-        let own = self.survey.own(name);
-        if own.is_some_and(|own| own.declared().is(media_type)) && !self.changes.touches(name) {
-            return;
-        }
-        let has_entry = own.is_some() || self.changes.touches(name);
-        if self.survey.by_default(name).is(media_type) {
-            if has_entry {
-                self.changes.remove(name.clone());
-            }
-            return;
-        }
-        let spelt = own.filter(|_| !is_new).map(|own| own.subject.as_str());
-        // An item that is still to come may have its escapes decoded.
-        self.is_sure &= is_new || spelt.is_some() || !name.as_str().contains('%');
-        let entry = TypeEntry::overriding(spelt.unwrap_or(name.as_str()), media_type.as_str());
-        self.changes.set(name.clone(), entry);
     }
 }

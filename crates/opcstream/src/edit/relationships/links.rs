@@ -2,16 +2,16 @@
 
 use percent_encoding::percent_decode;
 
-use super::Edit;
 use crate::buffer::Stash;
 use crate::diagnostic::{Code, Error, Finding, Result, Shown};
+use crate::edit::Edit;
 use crate::mapping::decoded;
 use crate::model::name::reference;
 use crate::model::{PartName, Relationship, Relationships, Source, known};
 use crate::write::Writer;
 
 /// The relationships of one source, as edited.
-pub(super) struct Links {
+pub(in crate::edit) struct Links {
     list: Relationships,
     /// The source's name as its item spells it.
     base: String,
@@ -19,11 +19,11 @@ pub(super) struct Links {
     added: Vec<Box<str>>,
     is_changed: bool,
     /// Whether the part holds more than its relationships, which writing them out would lose.
-    pub(super) has_other_markup: bool,
+    has_other_markup: bool,
 }
 
 /// The name of a source, from that of its relationships part, with its spelling kept.
-pub(super) fn source_spelling(holder: &str) -> String {
+pub(in crate::edit) fn source_spelling(holder: &str) -> String {
     let (folder, file) = holder.rsplit_once('/').unwrap_or_default();
     let (folder, _) = folder.rsplit_once('/').unwrap_or_default();
     let (file, _) = file.rsplit_once('.').unwrap_or_default();
@@ -31,20 +31,14 @@ pub(super) fn source_spelling(holder: &str) -> String {
 }
 
 /// The name of a relationships part, from that of its source, with its spelling kept.
-pub(super) fn holder_spelling(source: &str) -> String {
+pub(in crate::edit) fn holder_spelling(source: &str) -> String {
     let (folder, file) = source.rsplit_once('/').unwrap_or_default();
     format!("{folder}/_rels/{file}.rels")
 }
 
 impl Links {
-    /// The list of a source that has no relationships part, with those that the edit adds.
-    pub(super) fn new(edit: &mut Edit, source: Source, base: String) -> Result<Self> {
-        let mut links = Self::empty(source, base);
-        links.add_all(edit)?;
-        Ok(links)
-    }
-
-    fn empty(source: Source, base: String) -> Self {
+    /// A list for a source that is spelt `base`.
+    pub(super) fn empty(source: Source, base: String) -> Self {
         let list = Relationships::new(source);
         Self {
             list,
@@ -55,40 +49,50 @@ impl Links {
         }
     }
 
-    /// Edits `old`, whose source was spelt `old_base` and is now `source`, spelt `base`.
-    pub(super) fn edit(
-        edit: &mut Edit,
+    /// Fills the list with `old` as edited. The source of `old` was spelt `old_base`.
+    pub(super) fn take_over(
+        &mut self,
         old: &Relationships,
         old_base: &str,
-        (source, base): (Source, String),
+        edit: &mut Edit,
         writer: &mut Writer<'_>,
-    ) -> Result<Self> {
-        let mut links = Self::empty(source.clone(), base);
+    ) -> Result<()> {
+        let source = self.list.source().clone();
         let mut orphaned = Vec::new();
         for relationship in old {
             if edit.take_unrelation(&source, relationship.id()) {
-                links.is_changed = true;
-            } else if let Some(moved) = links.follow(edit, relationship, old_base) {
-                links.is_changed |= moved.target() != relationship.target();
+                self.is_changed = true;
+            } else if let Some(moved) = self.follow(edit, relationship, old_base) {
+                self.is_changed |= moved.target() != relationship.target();
                 if moved
                     .target_part()
                     .is_some_and(|target| edit.has_open_spelling(&target))
                 {
-                    links.added.push(moved.id().into());
+                    self.added.push(moved.id().into());
                 }
-                links.list.push(moved);
+                self.list.push(moved);
             } else {
-                links.is_changed = true;
+                self.is_changed = true;
                 orphaned.push(relationship.id());
             }
         }
-        links.add_all(edit)?;
+        self.add_all(edit)?;
         // An id that the edit uses again leads somewhere once more.
-        orphaned.retain(|id| links.list.get(id).is_none());
-        if let (Source::Part(name), false) = (&source, orphaned.is_empty()) {
+        orphaned.retain(|id| self.list.get(id).is_none());
+        if let Source::Part(name) = &source
+            && !orphaned.is_empty()
+        {
             writer.warn(references_left(name, &orphaned));
         }
-        Ok(links)
+        Ok(())
+    }
+
+    pub(super) fn note_other_markup(&mut self) {
+        self.has_other_markup = true;
+    }
+
+    pub(super) fn has_other_markup(&self) -> bool {
+        self.has_other_markup
     }
 
     /// The relationship after the edit's moves, unless its target is removed.
@@ -109,7 +113,7 @@ impl Links {
         Some(moved.aimed_at(&target, &self.base, &reference::join(old_base, path)))
     }
 
-    fn add_all(&mut self, edit: &mut Edit) -> Result<()> {
+    pub(super) fn add_all(&mut self, edit: &mut Edit) -> Result<()> {
         for relationship in edit.take_additions(self.list.source()) {
             self.add(relationship)?;
         }
@@ -122,20 +126,20 @@ impl Links {
         Ok(())
     }
 
-    pub(super) fn list(&self) -> &Relationships {
+    pub(in crate::edit) fn list(&self) -> &Relationships {
         &self.list
     }
 
-    pub(super) fn is_changed(&self) -> bool {
+    pub(in crate::edit) fn is_changed(&self) -> bool {
         self.is_changed
     }
 
-    pub(super) fn bytes_held(&self) -> u64 {
+    pub(in crate::edit) fn bytes_held(&self) -> u64 {
         self.list.bytes_held()
     }
 
     /// Gives the relationship to the core properties its right type, if it has a misspelt one.
-    pub(super) fn mend_core_type(&mut self) {
+    pub(in crate::edit) fn mend_core_type(&mut self) {
         let misspelt = self
             .list
             .core_relationship()
@@ -152,7 +156,7 @@ impl Links {
     }
 
     /// Makes `name` the core properties, in place of any that lead nowhere.
-    pub(super) fn relate_core(&mut self, name: &PartName) -> Result<()> {
+    pub(in crate::edit) fn relate_core(&mut self, name: &PartName) -> Result<()> {
         self.list = self
             .list
             .map(|it| (!it.is_core_properties()).then(|| it.clone()));
@@ -170,13 +174,13 @@ impl Links {
     }
 
     /// Whether a new relationship leads to an item that is still to come, and may be spelt otherwise.
-    pub(super) fn awaits_spelling(&self, writer: &Writer<'_>) -> bool {
+    pub(in crate::edit) fn awaits_spelling(&self, writer: &Writer<'_>) -> bool {
         self.added_targets()
             .any(|target| target.as_str().contains('%') && writer.item_name(&target).is_none())
     }
 
     /// The list, with the targets of new relationships spelt as their items are.
-    pub(super) fn spelt(mut self, writer: &Writer<'_>) -> Relationships {
+    pub(in crate::edit) fn spelt(mut self, writer: &Writer<'_>) -> Relationships {
         self.added.sort_unstable();
         let is_plain_base = self.base == self.list.source().as_str();
         self.list.map(|relationship| {
@@ -210,7 +214,7 @@ fn references_left(source: &PartName, ids: &[&str]) -> Finding {
 /// Whether a relationships part that cannot be parsed could have a target that the edit moves.
 ///
 /// A target must spell out the letters and digits of the last segment, unless it escapes them.
-pub(super) fn may_cite_moved(edit: &Edit, xml: &Stash) -> Result<bool> {
+pub(in crate::edit) fn may_cite_moved(edit: &Edit, xml: &Stash) -> Result<bool> {
     let mut text = xml.to_vec()?;
     // What is left of UTF-16 is its ASCII.
     text.retain(|&byte| byte != 0);
@@ -229,7 +233,7 @@ pub(super) fn may_cite_moved(edit: &Edit, xml: &Stash) -> Result<bool> {
 }
 
 /// The error for a relationships part that has to change and cannot be parsed.
-pub(super) fn cannot_update(cause: Error) -> Error {
+pub(in crate::edit) fn cannot_update(cause: Error) -> Error {
     let Some(finding) = cause.finding().filter(|_| cause.limit().is_none()) else {
         return cause;
     };
