@@ -8,7 +8,7 @@ use bytes::Bytes;
 
 use crate::buffer::Arena;
 use crate::diagnostic::{Code, Error, Result};
-use crate::xml::is_space;
+use crate::xml::{Flow, is_space};
 
 const LINE: usize = 76;
 const LINE_BYTES: usize = LINE / 4 * 3;
@@ -49,24 +49,25 @@ impl Base64Decoder {
     }
 
     /// Decodes the whole groups so far or, at the end, everything.
-    pub(super) fn take(&mut self, arena: &mut Arena, last: bool) -> Result<Bytes> {
+    pub(super) fn take(&mut self, arena: &mut Arena, flow: Flow) -> Result<Bytes> {
         let invalid = || {
             Error::new(
                 Code::FlatBase64,
                 "the part's pkg:binaryData is not valid base64",
             )
         };
-        let digits = &self.digits[..if last {
-            self.digits.len()
-        } else {
-            self.digits.len() / 4 * 4
-        }];
+        let used = match flow {
+            Flow::More => self.digits.len() / 4 * 4,
+            Flow::Last => self.digits.len(),
+        };
+        let digits = &self.digits[..used];
         if digits.is_empty() {
             return Ok(Bytes::new());
         }
-        if std::mem::replace(&mut self.padded, digits.ends_with(b"=")) {
+        if self.padded {
             return Err(invalid());
         }
+        self.padded = digits.ends_with(b"=");
         let most = base64::decoded_len_estimate(digits.len());
         let length = ENGINE
             .decode_slice(digits, arena.room(most, most))
@@ -85,12 +86,11 @@ pub(super) struct Base64Encoder {
 
 impl Base64Encoder {
     /// Encodes the whole lines so far or, at the end, everything.
-    pub(super) fn encode(&mut self, bytes: &[u8], last: bool, arena: &mut Arena) -> Bytes {
+    pub(super) fn encode(&mut self, bytes: &[u8], flow: Flow, arena: &mut Arena) -> Bytes {
         self.pending.extend_from_slice(bytes);
-        let used = if last {
-            self.pending.len()
-        } else {
-            self.pending.len() / LINE_BYTES * LINE_BYTES
+        let used = match flow {
+            Flow::More => self.pending.len() / LINE_BYTES * LINE_BYTES,
+            Flow::Last => self.pending.len(),
         };
         self.digits.clear();
         ENGINE.encode_string(&self.pending[..used], &mut self.digits);

@@ -5,7 +5,7 @@ use bytes::Bytes;
 use super::portable::{is_portable_markup, is_portable_tag};
 use crate::diagnostic::{Limit, Limits, Result};
 use crate::model::MediaType;
-use crate::xml::{Decoder, Lexer, Token, namespace};
+use crate::xml::{Decoder, Flow, Lexer, Token, namespace};
 
 /// Room for the elements round a part, which count towards the reader's limit too.
 const WRAPPER_BYTES: u64 = 1024;
@@ -83,10 +83,8 @@ impl InlineCheck {
         let lexer = &self.lexer;
         match token {
             Token::Declaration => {
-                lexer.declaration_flaw().is_none()
-                    && lexer
-                        .declared_encoding()
-                        .is_none_or(|(_, truthful)| truthful)
+                let declaration = lexer.declaration();
+                declaration.grammar_flaw().is_none() && !declaration.names_wrong_encoding()
             }
             Token::Start => {
                 lexer
@@ -108,9 +106,9 @@ pub(super) struct InlineText {
 }
 
 impl InlineText {
-    pub(super) fn convert(&mut self, bytes: &[u8], last: bool) -> Result<Bytes> {
+    pub(super) fn convert(&mut self, bytes: &[u8], flow: Flow) -> Result<Bytes> {
         let mut text = String::new();
-        self.decoder.decode(bytes, last, &mut text)?;
+        self.decoder.decode(bytes, flow, &mut text)?;
         let skipped = self.skip.min(text.len() as u64);
         self.skip -= skipped;
         Ok(Bytes::from(text).slice(skipped as usize..))

@@ -3,12 +3,12 @@
 mod base64;
 mod decoder;
 mod inline;
-mod intrusion;
+
 mod packer;
 mod portable;
 
 pub(crate) use decoder::{FlatDecoder, FlatStep};
-pub(crate) use packer::FlatPacker;
+pub(crate) use packer::{Fidelity, FlatPacker};
 
 /// The depth of `pkg:xmlData` and `pkg:binaryData`.
 const CONTENT_DEPTH: usize = 3;

@@ -19,7 +19,7 @@ use crate::model::name::part_name::is_relationships;
 use crate::model::{
     MediaType, PackageKind, PartName, Relationships, RelationshipsParser, Source, known,
 };
-use crate::xml::{DECLARATION, check_text, namespace, push_attribute};
+use crate::xml::{DECLARATION, Flow, check_text, namespace, push_attribute};
 use crate::zip::{Coding, Pumped, Spelling, Totals, Wait};
 
 /// What a part that waits costs, apart from its data and its parsers.
@@ -59,17 +59,55 @@ impl Lane {
     }
 }
 
+/// What Flat OPC keeps of an XML part.
+#[derive(Clone, Copy)]
+pub(crate) enum Fidelity {
+    /// Its meaning, so it can stand inline.
+    Meaning,
+    /// Its bytes, so it is base64.
+    Bytes,
+}
+
+/// The document's declaration, its instruction for Office and its start tag.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Head {
+    Unsure,
+    Due(Option<PackageKind>),
+    Written,
+}
+
+impl Head {
+    fn settle(&mut self, kind: Option<PackageKind>) {
+        if *self == Self::Unsure {
+            *self = Self::Due(kind);
+        }
+    }
+
+    fn write_if_due(&mut self, out: &mut Rope) {
+        let Self::Due(kind) = *self else {
+            return;
+        };
+        let instruction = match kind {
+            Some(PackageKind::Docx) => "<?mso-application progid=\"Word.Document\"?>\r\n",
+            Some(PackageKind::Pptx) => "<?mso-application progid=\"PowerPoint.Show\"?>\r\n",
+            _ => "",
+        };
+        let tag = format!("<pkg:package xmlns:pkg=\"{}\">", namespace::FLAT);
+        out.extend([DECLARATION, instruction, &tag].concat().as_bytes());
+        *self = Self::Written;
+    }
+}
+
 pub(crate) struct FlatPacker {
     lanes: BTreeMap<PartId, Lane>,
     ready: VecDeque<PartId>,
     active: Option<PartId>,
-    /// The kind of package, once it is clear. Nothing is output before.
-    kind: Option<Option<PackageKind>>,
-    head_written: bool,
+    /// Nothing is output before the kind of package is clear.
+    head: Head,
     /// Whether no more parts will come, and the closing tag is still due.
     finishing: bool,
     alt_chunks: HashSet<PartName>,
-    exact: bool,
+    fidelity: Fidelity,
     signed: bool,
     dropped: Findings,
     base64: Base64Encoder,
@@ -82,27 +120,23 @@ pub(crate) struct FlatPacker {
 }
 
 impl FlatPacker {
-    pub(crate) fn new(exact: bool, limits: &Limits, spool: Spool) -> Self {
-        let (lanes, ready, alt_chunks, base64, arena) = Default::default();
-        let (head_written, finishing, signed, any_inline) = Default::default();
-        let (dropped, limits) = (Findings::new(limits), limits.clone());
+    pub(crate) fn new(fidelity: Fidelity, limits: &Limits, spool: Spool) -> Self {
         Self {
-            lanes,
-            ready,
+            lanes: BTreeMap::new(),
+            ready: VecDeque::new(),
             active: None,
-            kind: None,
-            head_written,
-            finishing,
-            alt_chunks,
-            exact,
-            signed,
-            dropped,
-            base64,
-            arena,
-            any_inline,
+            head: Head::Unsure,
+            finishing: false,
+            alt_chunks: HashSet::new(),
+            fidelity,
+            signed: false,
+            dropped: Findings::new(limits),
+            base64: Base64Encoder::default(),
+            arena: Arena::default(),
+            any_inline: false,
             held: 0,
             spool,
-            limits,
+            limits: limits.clone(),
         }
     }
 
@@ -124,14 +158,17 @@ impl FlatPacker {
             // A part that flows holds up the others, so it must be worth it.
             Form::Binary => lane.ended || lane.data.len() > lane.spec.hold as u64,
         };
-        self.ready.extend(lane.queued.then_some(id));
+        if lane.queued {
+            self.ready.push_back(id);
+        }
     }
 
     /// Brings a lane's share of the memory up to date.
     fn account(&mut self, id: PartId) -> Result<()> {
         if let Some(lane) = self.lanes.get_mut(&id) {
             let now = lane.bytes_held();
-            self.held = self.held + now - std::mem::replace(&mut lane.held, now);
+            self.held = self.held + now - lane.held;
+            lane.held = now;
         }
         self.limits.check(Limit::MetadataBytes, self.held)
     }
@@ -144,7 +181,7 @@ impl FlatPacker {
         if *relationships.source() == Source::Package
             && !PackageKind::needs_main_type(relationships)
         {
-            self.kind.get_or_insert(None);
+            self.head.settle(None);
         }
         let chunks = relationships
             .iter()
@@ -194,23 +231,10 @@ impl FlatPacker {
     }
 
     fn step(&mut self, out: &mut Rope) -> Result<Option<usize>> {
-        let Some(kind) = self.kind else {
+        if self.head == Head::Unsure {
             return Ok(None);
-        };
-        if !std::mem::replace(&mut self.head_written, true) {
-            let instruction = match kind {
-                Some(PackageKind::Docx) => "<?mso-application progid=\"Word.Document\"?>\r\n",
-                Some(PackageKind::Pptx) => "<?mso-application progid=\"PowerPoint.Show\"?>\r\n",
-                _ => "",
-            };
-            out.extend(
-                format!(
-                    "{DECLARATION}{instruction}<pkg:package xmlns:pkg=\"{}\">",
-                    namespace::FLAT
-                )
-                .as_bytes(),
-            );
         }
+        self.head.write_if_due(out);
         let Some((id, lane)) = self
             .active
             .and_then(|id| Some((id, self.lanes.get_mut(&id)?)))
@@ -226,16 +250,16 @@ impl FlatPacker {
         if bytes.is_empty() && !last {
             return Ok(None);
         }
-        let (text, close) = match &mut lane.form {
-            Form::Inline(text) => (text.convert(&bytes, last)?, "</pkg:xmlData></pkg:part>"),
-            _ => (
-                self.base64.encode(&bytes, last, &mut self.arena),
-                "</pkg:binaryData></pkg:part>",
-            ),
-        };
-        out.push(text);
+        let flow = if last { Flow::Last } else { Flow::More };
+        out.push(match &mut lane.form {
+            Form::Inline(text) => text.convert(&bytes, flow)?,
+            _ => self.base64.encode(&bytes, flow, &mut self.arena),
+        });
         if last {
-            out.extend(close.as_bytes());
+            out.extend(match lane.form {
+                Form::Inline(_) => b"</pkg:xmlData></pkg:part>",
+                _ => b"</pkg:binaryData></pkg:part>",
+            });
             self.any_inline |= matches!(lane.form, Form::Inline(_));
             self.retire(id);
             self.active = None;
@@ -259,10 +283,9 @@ impl Packer for FlatPacker {
         let relationships = source
             .flatten()
             .map(|source| Box::new(RelationshipsParser::new(source, &self.limits)));
-        let form = if self.exact {
-            Form::Binary
-        } else {
-            Form::Checking(Box::new(InlineCheck::new(&self.limits)))
+        let form = match self.fidelity {
+            Fidelity::Bytes => Form::Binary,
+            Fidelity::Meaning => Form::Checking(Box::new(InlineCheck::new(&self.limits))),
         };
         self.lanes.insert(
             id,
@@ -288,12 +311,14 @@ impl Packer for FlatPacker {
                 .push(Finding::new(Code::ContentDropped, message).in_part(name));
         };
         self.signed |= media_type.is(known::SIGNATURE_MEDIA_TYPE);
-        if self.kind.is_none() {
-            self.kind = PackageKind::of_office_main_part(media_type).map(Some);
+        if self.head == Head::Unsure
+            && let Some(kind) = PackageKind::of_office_main_part(media_type)
+        {
+            self.head.settle(Some(kind));
         }
-        self.lanes
-            .entry(id)
-            .and_modify(|lane| lane.media_type = Some(media_type.clone()));
+        if let Some(lane) = self.lanes.get_mut(&id) {
+            lane.media_type = Some(media_type.clone());
+        }
         self.review(id);
     }
 
@@ -309,8 +334,11 @@ impl Packer for FlatPacker {
         {
             lane.form = Form::Binary;
         }
-        lane.relationships
-            .take_if(|parser| parser.feed(&bytes).is_err());
+        if let Some(parser) = &mut lane.relationships
+            && parser.feed(&bytes).is_err()
+        {
+            lane.relationships = None;
+        }
         self.review(id);
         self.account(id)
     }
@@ -336,13 +364,10 @@ impl Packer for FlatPacker {
 
     fn finish(&mut self, findings: &mut Findings) {
         self.finishing = true;
-        self.kind.get_or_insert(None);
-        self.lanes
-            .keys()
-            .copied()
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|id| self.review(id));
+        self.head.settle(None);
+        for id in Vec::from_iter(self.lanes.keys().copied()) {
+            self.review(id);
+        }
         findings.absorb(&self.dropped, |finding| finding);
         if self.signed
             && (self.any_inline

@@ -3,7 +3,7 @@
 use crate::buffer::Spool;
 use crate::codec::{BLOCK, Compression, Level};
 use crate::diagnostic::{Limit, Limits};
-use crate::flat::FlatPacker;
+use crate::flat::{Fidelity, FlatPacker};
 use crate::mapping::{Format, InterleavedPacker, Packer, SimplePacker};
 use crate::work::Workers;
 use crate::zip::{Encoder, Zip64Style};
@@ -144,7 +144,14 @@ impl WriteOptions {
         let encoder = Encoder::new(self.workers.clone(), self.zip64_style);
         let spool = Spool::new(&self.limits);
         match (self.format, self.layout) {
-            (Format::Flat, _) => Box::new(FlatPacker::new(self.exact, &self.limits, spool)),
+            (Format::Flat, _) => {
+                let fidelity = if self.exact {
+                    Fidelity::Bytes
+                } else {
+                    Fidelity::Meaning
+                };
+                Box::new(FlatPacker::new(fidelity, &self.limits, spool))
+            }
             (Format::Zip, Layout::Simple) => Box::new(SimplePacker::new(encoder, spool)),
             (Format::Zip, Layout::Interleaved) => Box::new(InterleavedPacker::new(
                 encoder,

@@ -30,6 +30,13 @@ struct Frame {
     declared: Vec<Key>,
 }
 
+/// What the compatibility attributes of one tag say.
+#[derive(Default)]
+struct Directions<'a> {
+    declared: Vec<Key>,
+    not_understood: Option<&'a str>,
+}
+
 pub(super) struct Compatibility {
     understood: &'static str,
     /// How many open elements declare each key.
@@ -64,22 +71,49 @@ impl Compatibility {
 
     /// Decides on the lexer's start tag. Call [`leave`](Self::leave) when the element ends.
     pub(super) fn enter(&mut self, lexer: &Lexer, findings: &mut Findings) -> Result<Fate> {
-        let mut flag =
-            |message: String| findings.push(Finding::new(Code::MarkupCompatibility, message));
-        let mut declared = Vec::new();
-        let mut not_understood = None;
+        let Directions {
+            declared,
+            not_understood,
+        } = self.read_directions(lexer, findings)?;
+        for key in &declared {
+            *self.in_force.entry(Key::clone(key)).or_default() += 1;
+        }
+        let fate = self.decide(lexer, findings);
+        let is_alternate = lexer.name() == (namespace::COMPATIBILITY, "AlternateContent");
+        self.frames.push(Frame {
+            branch_taken: is_alternate.then_some(false),
+            declared,
+        });
+        if let Some(uri) = not_understood
+            && fate != Fate::Drop
+        {
+            let message = format!(
+                "the XML must not be read without understanding \"{}\" (MustUnderstand)",
+                Shown(uri)
+            );
+            return Err(Error::new(Code::MarkupCompatibility, message));
+        }
+        Ok(fate)
+    }
+
+    fn read_directions<'a>(
+        &mut self,
+        lexer: &'a Lexer,
+        findings: &mut Findings,
+    ) -> Result<Directions<'a>> {
+        let mut directions = Directions::default();
         for attribute in lexer
             .attributes()
-            .filter(|attribute| attribute.namespace == namespace::COMPATIBILITY)
+            .filter(|it| it.namespace == namespace::COMPATIBILITY)
         {
+            let name = Shown(attribute.local);
             for entry in attribute.value().split_ascii_whitespace() {
                 let (prefix, local) = entry.split_once(':').unwrap_or((entry, ""));
                 let Some(uri) = lexer.scope().resolve(prefix) else {
-                    flag(format!(
-                        "{} names the undeclared prefix \"{}\"",
-                        Shown(attribute.local),
+                    findings.push(flaw(format!(
+                        "{name} names the undeclared prefix \"{}\"",
                         Shown(prefix)
-                    ));
+                    )));
                     continue;
                 };
                 match (attribute.local, local.is_empty()) {
@@ -87,40 +121,41 @@ impl Compatibility {
                         let key = (uri.into(), local.into());
                         self.bytes_held += cost(&key);
                         self.limits.check(Limit::TagBytes, self.bytes_held)?;
-                        declared.push(key);
+                        directions.declared.push(key);
                     }
                     ("MustUnderstand", true) if uri != self.understood => {
-                        not_understood = Some(uri)
+                        directions.not_understood = Some(uri);
                     }
                     ("MustUnderstand", true)
                     | ("PreserveElements" | "PreserveAttributes", false) => {}
-                    _ => flag(format!(
-                        "{}=\"{}\" is no compatibility markup",
-                        Shown(attribute.local),
+                    _ => findings.push(flaw(format!(
+                        "{name}=\"{}\" is no compatibility markup",
                         Shown(entry)
-                    )),
+                    ))),
                 }
             }
         }
-        for key in &declared {
-            *self.in_force.entry(Key::clone(key)).or_default() += 1;
-        }
+        Ok(directions)
+    }
 
+    fn decide(&mut self, lexer: &Lexer, findings: &mut Findings) -> Fate {
         let (uri, local) = lexer.name();
         let own = (uri == namespace::COMPATIBILITY).then_some(local);
         if own == Some("Choice") && required(lexer).is_none() {
-            flag("a Choice lacks Requires, which says when it applies".into());
+            findings.push(flaw(
+                "a Choice lacks Requires, which says when it applies".into(),
+            ));
         }
-        let (understood, hidden) = (self.understood, self.hides(uri));
+        let hidden = self.hides(uri);
         let content_kept = hidden && (self.declares(uri, local) || self.declares(uri, "*"));
-        let fate = match (
-            own,
-            self.frames
-                .last_mut()
-                .and_then(|parent| parent.branch_taken.as_mut()),
-        ) {
+        let branch_taken = self
+            .frames
+            .last_mut()
+            .and_then(|parent| parent.branch_taken.as_mut());
+        match (own, branch_taken) {
             (Some(branch @ ("Choice" | "Fallback")), Some(taken)) => {
-                let fits = !*taken && (branch == "Fallback" || requires_only(lexer, understood));
+                let fits =
+                    !*taken && (branch == "Fallback" || requires_only(lexer, self.understood));
                 *taken |= fits;
                 if fits { Fate::Unwrap } else { Fate::Drop }
             }
@@ -129,36 +164,20 @@ impl Compatibility {
             (None, _) if hidden => Fate::Drop,
             (None, None) => Fate::Keep,
             _ => {
-                flag(format!(
-                    "the element {} is out of place in compatibility markup",
-                    Shown(local)
-                ));
+                let name = Shown(local);
+                findings.push(flaw(format!(
+                    "the element {name} is out of place in compatibility markup"
+                )));
                 Fate::Drop
             }
-        };
-        self.frames.push(Frame {
-            branch_taken: (own == Some("AlternateContent")).then_some(false),
-            declared,
-        });
-        match not_understood.filter(|_| fate != Fate::Drop) {
-            Some(uri) => Err(Error::new(
-                Code::MarkupCompatibility,
-                format!(
-                    "the XML must not be read without understanding \"{}\" (MustUnderstand)",
-                    Shown(uri)
-                ),
-            )),
-            None => Ok(fate),
         }
     }
 
     pub(super) fn leave(&mut self) {
-        for key in self
-            .frames
-            .pop()
-            .into_iter()
-            .flat_map(|frame| frame.declared)
-        {
+        let Some(frame) = self.frames.pop() else {
+            return;
+        };
+        for key in frame.declared {
             self.bytes_held -= cost(&key);
             if let hashbrown::hash_map::Entry::Occupied(mut count) = self.in_force.entry(key) {
                 *count.get_mut() -= 1;
@@ -184,4 +203,8 @@ fn requires_only(lexer: &Lexer, understood: &str) -> bool {
             .split_ascii_whitespace()
             .all(|prefix| lexer.scope().resolve(prefix) == Some(understood))
     })
+}
+
+fn flaw(message: String) -> Finding {
+    Finding::new(Code::MarkupCompatibility, message)
 }

@@ -1,5 +1,10 @@
 //! The grammar of the XML declaration.
 
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::decode;
+use crate::diagnostic::{Code, Finding, Shown};
+
 use super::syntax::is_space;
 
 /// What a whole `<?xml …?>` is worth.
@@ -64,4 +69,55 @@ fn is_encoding_name(text: &str) -> bool {
         && text
             .bytes()
             .all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+}
+
+/// A declaration, and the encoding that its document proved to be in.
+pub(crate) struct Declaration<'a> {
+    raw: &'a str,
+    actual: &'static Encoding,
+}
+
+impl<'a> Declaration<'a> {
+    pub(super) fn new(raw: &'a str, actual: &'static Encoding) -> Self {
+        Self { raw, actual }
+    }
+
+    /// Whether it names another encoding than the bytes are in.
+    pub(crate) fn names_wrong_encoding(&self) -> bool {
+        let Some(label) = decode::declared_encoding(self.raw) else {
+            return false;
+        };
+        let declared = Encoding::for_label(label.as_bytes());
+        let is_plain_utf_16 = self.actual == UTF_16BE && declared == Some(UTF_16LE);
+        declared != Some(self.actual) && !is_plain_utf_16
+    }
+
+    /// How it breaks the grammar.
+    pub(crate) fn grammar_flaw(&self) -> Option<Finding> {
+        let Verdict::IllFormed(why) = judge(self.raw) else {
+            return None;
+        };
+        Some(Finding::new(
+            Code::XmlMalformed,
+            format!("the XML declaration {why}"),
+        ))
+    }
+
+    /// All that is wrong with it in the package's own XML.
+    pub(crate) fn flaws(&self) -> impl Iterator<Item = Finding> + use<> {
+        self.grammar_flaw().into_iter().chain(self.encoding_flaw())
+    }
+
+    fn encoding_flaw(&self) -> Option<Finding> {
+        let label = decode::declared_encoding(self.raw)?;
+        let why = if self.names_wrong_encoding() {
+            format!("but is in {}", self.actual.name())
+        } else if [UTF_8, UTF_16LE, UTF_16BE].contains(&self.actual) {
+            return None;
+        } else {
+            "which is neither UTF-8 nor UTF-16".into()
+        };
+        let message = format!("the XML declares the encoding \"{}\", {why}", Shown(&label));
+        Some(Finding::new(Code::XmlEncoding, message))
+    }
 }

@@ -8,6 +8,13 @@ use crate::diagnostic::{Code, Error, Result, Shown};
 /// No real XML declaration is longer.
 const DECLARATION_WINDOW: usize = 1024;
 
+/// Whether more bytes follow these.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flow {
+    More,
+    Last,
+}
+
 enum State {
     /// Collecting the first bytes, which tell the encoding.
     Sniffing(Vec<u8>),
@@ -37,7 +44,7 @@ impl Decoder {
     }
 
     /// Appends the text of `bytes` to `out`. On an error, the text before the fault is appended.
-    pub(crate) fn decode(&mut self, bytes: &[u8], last: bool, out: &mut String) -> Result<()> {
+    pub(crate) fn decode(&mut self, bytes: &[u8], flow: Flow, out: &mut String) -> Result<()> {
         match &mut self.state {
             State::Sniffing(head) => {
                 let mut head = std::mem::take(head);
@@ -47,12 +54,12 @@ impl Decoder {
                     head.extend_from_slice(bytes);
                     &head
                 };
-                let Some(state) = sniff(seen, last)? else {
+                let Some(state) = sniff(seen, flow)? else {
                     self.state = State::Sniffing(seen.to_vec());
                     return Ok(());
                 };
                 self.state = state;
-                self.decode(seen, last, out)
+                self.decode(seen, flow, out)
             }
             State::Latin1 => {
                 out.push_str(&encoding_rs::mem::decode_latin1(bytes));
@@ -61,37 +68,30 @@ impl Decoder {
             // encoding_rs touches every spare page of its output, which a small input must not pay for.
             State::Decoding(_) if out.capacity() - out.len() > 64 * 1024 + 64 * bytes.len() => {
                 let mut text = String::new();
-                let outcome = self.decode(bytes, last, &mut text);
+                let outcome = self.decode(bytes, flow, &mut text);
                 out.push_str(&text);
                 outcome
             }
             State::Decoding(decoder) => {
-                out.reserve(
-                    decoder
-                        .max_utf8_buffer_length_without_replacement(bytes.len())
-                        .unwrap_or(0),
-                );
-                match decoder
-                    .decode_to_string_without_replacement(bytes, out, last)
-                    .0
-                {
-                    DecoderResult::InputEmpty => Ok(()),
-                    _ => {
-                        let name = decoder.encoding().name();
-                        Err(Error::new(
-                            Code::XmlEncoding,
-                            format!("the XML has bytes that are not valid in its encoding, {name}"),
-                        ))
-                    }
+                let most = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+                out.reserve(most.unwrap_or(0));
+                let is_last = flow == Flow::Last;
+                let (result, _) = decoder.decode_to_string_without_replacement(bytes, out, is_last);
+                if result == DecoderResult::InputEmpty {
+                    return Ok(());
                 }
+                let name = decoder.encoding().name();
+                let message =
+                    format!("the XML has bytes that are not valid in its encoding, {name}");
+                Err(Error::new(Code::XmlEncoding, message))
             }
         }
     }
 }
 
 /// Chooses the encoding, or returns `None` if that takes more bytes.
-fn sniff(head: &[u8], last: bool) -> Result<Option<State>> {
-    if head.len() < 6 && !last {
+fn sniff(head: &[u8], flow: Flow) -> Result<Option<State>> {
+    if head.len() < 6 && flow == Flow::More {
         return Ok(None);
     }
     let encoding = match head {
@@ -109,7 +109,7 @@ fn sniff(head: &[u8], last: bool) -> Result<Option<State>> {
                 Some(end) => str::from_utf8(&window[..=end])
                     .ok()
                     .and_then(declared_encoding),
-                None if last || window.len() == DECLARATION_WINDOW => None,
+                None if flow == Flow::Last || window.len() == DECLARATION_WINDOW => None,
                 None => return Ok(None),
             };
             match label {

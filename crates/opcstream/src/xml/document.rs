@@ -172,7 +172,7 @@ impl Document {
             let dropping = self.fates.last() == Some(&Fate::Drop);
             match token {
                 Token::Declaration => {
-                    for flaw in self.lexer.declaration_flaws() {
+                    for flaw in self.lexer.declaration().flaws() {
                         schema.findings().push(flaw);
                     }
                 }

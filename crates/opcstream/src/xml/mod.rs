@@ -13,7 +13,7 @@ pub(crate) mod namespace;
 mod scope;
 mod syntax;
 
-pub(crate) use decode::Decoder;
+pub(crate) use decode::{Decoder, Flow};
 pub(crate) use document::{Document, Element, Schema};
 pub(crate) use lexer::{Attribute, Lexer, Token};
 pub(crate) use syntax::{is_blank, is_ncname, is_space};

@@ -64,7 +64,16 @@ impl Name {
 #[derive(Clone, Copy)]
 pub(super) struct AttributeSpan {
     pub(super) name: Name,
-    pub(super) value: (usize, usize),
+    value_start: usize,
+    value_end: usize,
+}
+
+impl AttributeSpan {
+    /// The value as it is written.
+    #[inline]
+    pub(super) fn value(self, text: &str) -> &str {
+        &text[self.value_start..self.value_end]
+    }
 }
 
 pub(super) struct StartTag {
@@ -194,18 +203,21 @@ pub(super) fn entity(text: &str, start: usize) -> Result<usize, Stop> {
     let body = &text[start + 1..start + 1 + length];
     let known = match body.strip_prefix('#') {
         None => quick_xml::escape::resolve_xml_entity(body).is_some(),
-        Some(number) => (number
-            .strip_prefix('x')
-            .map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16))
-            .ok())
-        .and_then(char::from_u32)
-        .is_some_and(is_legal),
+        Some(number) => numbered_character(number).is_some_and(is_legal),
     };
     if known && rest[length] == b';' {
         Ok(start + length + 2)
     } else {
         Err(UNKNOWN)
     }
+}
+
+fn numbered_character(number: &str) -> Option<char> {
+    let code = match number.strip_prefix('x') {
+        Some(hex) => u32::from_str_radix(hex, 16),
+        None => number.parse(),
+    };
+    char::from_u32(code.ok()?)
 }
 
 /// Scans the start tag whose `<` stands at `start`.
@@ -239,7 +251,7 @@ pub(super) fn start_tag(
             }
             (at, _) => {
                 let attribute = attribute(text, at)?;
-                previous_end = attribute.value.1 + 1;
+                previous_end = attribute.value_end + 1;
                 attributes.push(attribute);
             }
         }
@@ -264,7 +276,8 @@ fn attribute(text: &str, start: usize) -> Result<AttributeSpan, Stop> {
             byte if byte == quote => {
                 return Ok(AttributeSpan {
                     name,
-                    value: (open + 1, at),
+                    value_start: open + 1,
+                    value_end: at,
                 });
             }
             b'<' => return Err(Stop::Malformed("an attribute's value has a <")),

@@ -1,0 +1,150 @@
+//! The decoded text that the lexer has at hand, and the token's place in it.
+
+use encoding_rs::Encoding;
+
+use crate::diagnostic::{Code, Error};
+use crate::xml::decode::{Decoder, Flow};
+use crate::xml::syntax;
+
+pub(super) struct Window {
+    decoder: Decoder,
+    text: String,
+    /// How much text has been dropped from the front of `text`.
+    dropped: u64,
+    start: usize,
+    end: usize,
+    is_closed: bool,
+    /// A fault in bytes after `text`, raised once the text before it has been read.
+    fault: Option<Error>,
+}
+
+impl Window {
+    pub(super) fn new() -> Self {
+        Self {
+            decoder: Decoder::new(),
+            text: String::new(),
+            dropped: 0,
+            start: 0,
+            end: 0,
+            is_closed: false,
+            fault: None,
+        }
+    }
+
+    /// Drops the text that has been read, and adds more.
+    pub(super) fn push(&mut self, bytes: &[u8]) {
+        self.append(bytes, Flow::More);
+    }
+
+    pub(super) fn close(&mut self) {
+        self.append(&[], Flow::Last);
+        self.is_closed = true;
+    }
+
+    fn append(&mut self, bytes: &[u8], flow: Flow) {
+        if self.is_final() {
+            return;
+        }
+        self.text.drain(..self.end);
+        self.dropped += self.end as u64;
+        self.start = 0;
+        self.end = 0;
+
+        let old = self.text.len();
+        self.fault = self.decoder.decode(bytes, flow, &mut self.text).err();
+        if let Some(at) = syntax::first_illegal(&self.text[old..]) {
+            self.text.truncate(old + at);
+            self.fault = Some(self.malformed_at(old + at, "it has a control character"));
+        }
+    }
+
+    pub(super) fn shrink(&mut self) {
+        if self.text.len() - self.end < self.text.capacity() / 8 {
+            self.push(&[]);
+            self.text.shrink_to_fit();
+        }
+    }
+
+    pub(super) fn bytes_held(&self) -> usize {
+        self.text.capacity()
+    }
+
+    pub(super) fn encoding(&self) -> &'static Encoding {
+        self.decoder.encoding()
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.is_closed
+    }
+
+    /// Whether no more text will be added.
+    pub(super) fn is_final(&self) -> bool {
+        self.is_closed || self.fault.is_some()
+    }
+
+    pub(super) fn has_had_text(&self) -> bool {
+        self.dropped > 0 || !self.text.is_empty()
+    }
+
+    pub(super) fn fault(&self) -> Option<&Error> {
+        self.fault.as_ref()
+    }
+
+    /// Starts an empty token where the last one ended.
+    #[inline]
+    pub(super) fn begin_token(&mut self) {
+        self.start = self.end;
+    }
+
+    #[inline]
+    pub(super) fn end_token_at(&mut self, end: usize) {
+        self.end = end;
+    }
+
+    #[inline]
+    pub(super) fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Where the token starts in [`text`](Self::text).
+    #[inline]
+    pub(super) fn start(&self) -> usize {
+        self.start
+    }
+
+    #[inline]
+    pub(super) fn token(&self) -> &str {
+        &self.text[self.start..self.end]
+    }
+
+    #[inline]
+    pub(super) fn token_length(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// The text from the token's start on.
+    #[inline]
+    pub(super) fn rest(&self) -> &str {
+        &self.text[self.start..]
+    }
+
+    pub(super) fn position(&self) -> u64 {
+        self.dropped + self.start as u64
+    }
+
+    pub(super) fn since(&self, position: u64) -> &str {
+        &self.text[(position - self.dropped) as usize..self.start]
+    }
+
+    /// An error at the token.
+    pub(super) fn malformed(&self, why: &str) -> Error {
+        self.malformed_at(self.start, why)
+    }
+
+    #[cold]
+    fn malformed_at(&self, at: usize, why: &str) -> Error {
+        let at = self.dropped + at as u64;
+        let message = format!("the XML is not well-formed near byte {at} of its text: {why}");
+        Error::new(Code::XmlMalformed, message)
+    }
+}
