@@ -37,15 +37,15 @@ pub(crate) fn draw(results: &[Results]) -> String {
         );
     }
     for (index, (title, ratio, target)) in bars.into_iter().enumerate() {
-        let (top, end, mark) = (40 + ROW * index, x(ratio.value), x(target));
-        let (label, colour) = (
-            escape(format!("{title}: {} ÷ {}", ratio.of, ratio.to)),
-            if ratio.value >= target {
-                "#2a7ab0"
-            } else {
-                "#d9822b"
-            },
-        );
+        let top = 40 + ROW * index;
+        let end = x(ratio.value);
+        let mark = x(target);
+        let label = escape(format!("{title}: {} ÷ {}", ratio.of, ratio.to));
+        let colour = if ratio.value >= target {
+            "#2a7ab0"
+        } else {
+            "#d9822b"
+        };
         svg += &format!(
             "<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{label}</text>",
             LABELS - 8.0,

@@ -39,7 +39,7 @@ fn run(command: &mut Command) {
 fn through_pipes(package: &Bytes, line: &'static str) -> impl Fn() -> u64 + use<> {
     job(package, 1, move |package| {
         piped(package, |source, sink| {
-            run(command(line).stdin(source).stdout(sink))
+            run(command(line).stdin(source).stdout(sink));
         })
     })
 }

@@ -11,7 +11,8 @@ use crate::settings::Settings;
 use crate::workloads::{self, SHEET_BYTES, SHEET_NAME};
 
 async fn parts_of(package: Vec<u8>) -> opcstream::Result<Vec<(String, Bytes)>> {
-    let (mut reader, mut parts) = (Reader::from_bytes(package), Vec::new());
+    let mut reader = Reader::from_bytes(package);
+    let mut parts = Vec::new();
     while let Some(mut part) = reader.next_part().await? {
         parts.push((
             format!("part{}", parts.len()),
@@ -34,9 +35,11 @@ pub(crate) fn compare(settings: &Settings) {
         )]);
     }
     let levels: Vec<_> = (1..=7).filter_map(Level::new).collect();
-    let (mut times, mut sizes) = (vec![Vec::new(); levels.len()], vec![0; levels.len()]);
+    let mut times = vec![Vec::new(); levels.len()];
+    let mut sizes = vec![0; levels.len()];
     for (index, &level) in (0..settings.rounds).flat_map(|_| levels.iter().enumerate()) {
-        let (start, options) = (Instant::now(), WriteOptions::new().level(level));
+        let start = Instant::now();
+        let options = WriteOptions::new().level(level);
         sizes[index] = packages
             .iter()
             .map(|parts| ours::write(parts, "application/octet-stream", &options))

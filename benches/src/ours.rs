@@ -33,7 +33,8 @@ pub(crate) fn reader(package: &Bytes, workers: &Workers) -> Reader<'static> {
 /// Reads every part. Returns their bytes.
 pub(crate) fn drain(package: &Bytes, workers: &Workers) -> u64 {
     block_on(async {
-        let (mut reader, mut total) = (reader(package, workers), 0);
+        let mut reader = reader(package, workers);
+        let mut total = 0;
         while let Some(mut part) = reader.next_part().await? {
             while let Some(chunk) = part.chunk().await? {
                 total += black_box(chunk).len() as u64;
@@ -95,7 +96,8 @@ impl BufRead for Pulled<'_> {
 
 /// Pulls all of quick-xml's events. Returns the bytes parsed.
 pub(crate) fn parse_xml(source: impl BufRead) -> u64 {
-    let (mut xml, mut buffer) = (quick_xml::Reader::from_reader(source), Vec::new());
+    let mut xml = quick_xml::Reader::from_reader(source);
+    let mut buffer = Vec::new();
     while !matches!(
         black_box(xml.read_event_into(&mut buffer).expect("it is XML")),
         quick_xml::events::Event::Eof
@@ -106,7 +108,8 @@ pub(crate) fn parse_xml(source: impl BufRead) -> u64 {
 }
 
 pub(crate) fn parse_parts(package: &Bytes, workers: &Workers) -> u64 {
-    let (mut reader, mut total) = (reader(package, workers), 0);
+    let mut reader = reader(package, workers);
+    let mut total = 0;
     while let Some(part) = block_on(reader.next_part()).expect("the package is sound") {
         total += parse_xml(Pulled(part, Bytes::new()));
     }

@@ -59,16 +59,16 @@ pub fn zip_stream(mut package: impl Read, consume: Consume<'_>) -> u64 {
 
 pub(crate) fn rawzip(package: &[u8], consume: Consume<'_>) -> u64 {
     let archive = rawzip::ZipArchive::from_slice(package).expect("it is a ZIP");
-    let (mut records, mut total) = (archive.entries(), 0);
+    let mut records = archive.entries();
+    let mut total = 0;
     while let Some(record) = records.next_entry().expect("the directory is sound") {
         let item = archive
             .get_entry(record.wayfinder())
             .expect("the item is sound");
-        let length = match record.compression_method() == rawzip::CompressionMethod::DEFLATE {
-            true => consume(
-                &mut item.verifying_reader(flate2::bufread::DeflateDecoder::new(item.data())),
-            ),
-            false => consume(&mut item.verifying_reader(item.data())),
+        let length = if record.compression_method() == rawzip::CompressionMethod::DEFLATE {
+            consume(&mut item.verifying_reader(flate2::bufread::DeflateDecoder::new(item.data())))
+        } else {
+            consume(&mut item.verifying_reader(item.data()))
         };
         total += counts(record.file_path().as_ref()) * length;
     }
@@ -81,12 +81,11 @@ pub fn async_zip_stream(package: impl BufRead) -> u64 {
         let mut archive = async_zip::base::read::stream::ZipFileReader::new(
             futures::io::AllowStdIo::new(package),
         );
-        let (mut buffer, mut total) = (vec![0; CHUNK], 0);
+        let mut buffer = vec![0; CHUNK];
+        let mut total = 0;
         while let Some(mut item) = archive.next_with_entry().await.expect("the item is sound") {
-            let (weight, crc) = (
-                counts(item.reader().entry().filename().as_bytes()),
-                item.reader().entry().crc32(),
-            );
+            let weight = counts(item.reader().entry().filename().as_bytes());
+            let crc = item.reader().entry().crc32();
             while let length @ 1.. = item
                 .reader_mut()
                 .read(black_box(&mut buffer))
@@ -107,7 +106,8 @@ pub fn async_zip_stream(package: impl BufRead) -> u64 {
 /// The stored bytes of each item, with whether they are deflated and whether they count.
 pub(crate) fn bare_items(package: &Bytes) -> Vec<(Bytes, bool, u64)> {
     let archive = rawzip::ZipArchive::from_slice(&package[..]).expect("it is a ZIP");
-    let (mut records, mut items) = (archive.entries(), Vec::new());
+    let mut records = archive.entries();
+    let mut items = Vec::new();
     while let Some(record) = records.next_entry().expect("the directory is sound") {
         let data = package.slice_ref(
             archive
@@ -126,7 +126,9 @@ pub(crate) fn bare_items(package: &Bytes) -> Vec<(Bytes, bool, u64)> {
 
 /// Only the codec and the CRC, with one state and one buffer.
 pub(crate) fn bare(items: &[(Bytes, bool, u64)], mut consume: impl FnMut(&[u8])) -> u64 {
-    let (mut state, mut buffer, mut total) = (Decompress::new(false), vec![0; 2 * CHUNK], 0);
+    let mut state = Decompress::new(false);
+    let mut buffer = vec![0; 2 * CHUNK];
+    let mut total = 0;
     for (data, deflated, weight) in items {
         let mut crc = crc32fast::Hasher::new();
         if *deflated && !data.is_empty() {
@@ -196,8 +198,9 @@ pub(crate) fn zip_write(parts: &[(String, Bytes)]) -> u64 {
     for (name, data) in parts {
         zip.start_file(name, SimpleFileOptions::default())
             .expect("the name is new");
-        data.chunks(CHUNK)
-            .for_each(|chunk| zip.write_all(chunk).expect("the sink cannot fail"));
+        for chunk in data.chunks(CHUNK) {
+            zip.write_all(chunk).expect("the sink cannot fail");
+        }
     }
     zip.finish().expect("the sink cannot fail").into_inner().0
 }
@@ -228,10 +231,8 @@ pub(crate) fn async_zip_write(parts: &[(String, Bytes)]) -> u64 {
 
 /// Copies an archive from a stream, which with zip means inflating and deflating each item.
 pub fn zip_recompress(mut input: impl Read, output: impl Write) -> io::Result<()> {
-    let (mut zip, mut buffer) = (
-        zip::ZipWriter::new_stream(io::BufWriter::with_capacity(CHUNK, output)),
-        vec![0; CHUNK],
-    );
+    let mut zip = zip::ZipWriter::new_stream(io::BufWriter::with_capacity(CHUNK, output));
+    let mut buffer = vec![0; CHUNK];
     while let Some(mut item) = zip::read::read_zipfile_from_stream(&mut input)? {
         zip.start_file(
             String::from_utf8_lossy(item.name_raw()),

@@ -40,7 +40,8 @@ fn drained(
     threads: usize,
     streamable: bool,
 ) -> Row {
-    let (items, worker) = (peers::bare_items(package), Workers::new(threads - 1));
+    let items = peers::bare_items(package);
+    let worker = Workers::new(threads - 1);
     let mut row = Row::new(title).reader(
         Ours,
         ONE,
@@ -148,7 +149,8 @@ fn with_limit(row: Row, _: &Bytes) -> Row {
 pub(crate) fn sheet_parsed(settings: &Settings) -> Row {
     const PARSER: &str = "parsing alone";
     let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
-    let (package, worker) = (&workloads::workbook(sheet.clone()), Workers::new(1));
+    let package = &workloads::workbook(sheet.clone());
+    let worker = Workers::new(1);
     let parse = |data: &mut dyn Read| ours::parse_xml(BufReader::with_capacity(CHUNK, data));
     (Row::new("the sheet, parsed with quick-xml").of_unequal_jobs())
         .reader(

@@ -56,7 +56,8 @@ impl Report {
             let against = Vec::from_iter(ratios.iter().map(|ratio| contender(results, ratio.to)));
             let values = Vec::from_iter(ratios.iter().map(value));
             let ours = contender(results, ratios[0].of);
-            let (against, values) = (against.join("<br>"), values.join("<br>"));
+            let against = against.join("<br>");
+            let values = values.join("<br>");
             self.push(&format!("| {title} | {ours} | {against} | {values} |\n"));
             title = "";
         }

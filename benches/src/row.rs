@@ -145,7 +145,8 @@ impl Row {
 
     pub(crate) fn measure(self, settings: &Settings, memory: Vec<usize>) -> Results {
         let count = self.contenders.len();
-        let (mut times, mut done) = (vec![Vec::new(); count], vec![(0, None); count]);
+        let mut times = vec![Vec::new(); count];
+        let mut done = vec![(0, None); count];
         let began = Instant::now();
         for round in (0..usize::from(settings.rounds))
             .take_while(|&round| round < 5 || began.elapsed() < ROW_TIME)

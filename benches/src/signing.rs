@@ -44,14 +44,13 @@ fn verify(reader: Reader<'_>, _: Sink) {
 }
 
 pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
-    let (package, mut signed) = (
-        workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES))),
-        Vec::new(),
-    );
+    let package = workloads::workbook(workloads::sheet(settings.scaled(SHEET_BYTES)));
+    let mut signed = Vec::new();
     sign(Reader::from_bytes(package.clone()), &mut signed);
     let items = peers::bare_items(&package);
     let content = peers::bare(&items, |_| {});
-    let (signed, worker) = (Bytes::from(signed), Workers::new(1));
+    let signed = Bytes::from(signed);
+    let worker = Workers::new(1);
     let from_pipe = |package: &Bytes, workers: &Workers, work: fn(Reader<'_>, Sink)| {
         let options = ReadOptions::new().workers(workers.clone());
         job(package, 1, move |package| {
@@ -59,7 +58,7 @@ pub(crate) fn sign_and_verify(settings: &Settings) -> Row {
                 work(
                     Reader::from_futures(AllowStdIo::new(source)).with_options(options.clone()),
                     AllowStdIo::new(sink),
-                )
+                );
             });
             content
         })

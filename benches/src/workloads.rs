@@ -65,7 +65,8 @@ pub(crate) fn sheet(length: usize) -> Bytes {
         if xml.len() >= length {
             break;
         }
-        let (count, cents) = (random.u32(1..500), random.u32(100..1_000_000));
+        let count = random.u32(1..500);
+        let cents = random.u32(100..1_000_000);
         _ = write!(
             xml,
             "<row r=\"{row}\" spans=\"1:8\"><c r=\"A{row}\"><v>{}</v></c>",
@@ -83,7 +84,8 @@ pub(crate) fn sheet(length: usize) -> Bytes {
             "<c r=\"E{row}\" s=\"2\"><v>{}</v></c><c r=\"F{row}\"><v>{count}</v></c>",
             random.u32(43_000..46_000)
         );
-        let (price, total) = (f64::from(cents) / 100.0, f64::from(cents * count) / 100.0);
+        let price = f64::from(cents) / 100.0;
+        let total = f64::from(cents * count) / 100.0;
         _ = write!(
             xml,
             "<c r=\"G{row}\" s=\"3\"><v>{price}</v></c><c r=\"H{row}\" s=\"3\"><f>F{row}*G{row}</f><v>{total}</v></c></row>"
@@ -169,10 +171,8 @@ fn paragraphs(random: &mut Rng, length: usize) -> Bytes {
         let text: Vec<_> = (0..random.usize(4..24))
             .map(|_| words[random.usize(..words.len())])
             .collect();
-        let (id, style) = (
-            random.u32(..1 << 24),
-            ["Normal", "Heading1", "ListParagraph"][random.usize(..3)],
-        );
+        let id = random.u32(..1 << 24);
+        let style = ["Normal", "Heading1", "ListParagraph"][random.usize(..3)];
         _ = write!(
             xml,
             "<w:p w:rsidR=\"{id:08X}\"><w:pPr><w:pStyle w:val=\"{style}\"/></w:pPr><w:r><w:t>{}</w:t></w:r></w:p>",
@@ -200,7 +200,8 @@ pub(crate) fn small_parts(count: usize) -> Bytes {
 /// The same items as pieces: ten parts are open at a time, and each has a hundred pieces.
 pub(crate) fn spool(count: usize) -> Bytes {
     small_items(count, |number| {
-        let (part, piece) = (number / 1000 * 10 + number % 10, number % 1000 / 10);
+        let part = number / 1000 * 10 + number % 10;
+        let piece = number % 1000 / 10;
         format!(
             "pages/page{part}.xml/[{piece}]{}.piece",
             if piece == 99 || number + 10 >= count {

@@ -26,10 +26,8 @@ fn written(
     media_type: &'static str,
     two_threads: bool,
 ) -> Row {
-    let (length, parts) = (
-        parts.iter().map(|(_, data)| data.len()).sum(),
-        Rc::new(parts),
-    );
+    let length = parts.iter().map(|(_, data)| data.len()).sum();
+    let parts = Rc::new(parts);
     let our_writer = |options: WriteOptions| {
         let parts = parts.clone();
         move || ours::write(&parts, media_type, &options)
@@ -85,8 +83,8 @@ pub(crate) fn photos(settings: &Settings) -> Row {
 
 /// Runs `work` between two pipes. Returns how much it wrote.
 pub(crate) fn piped(input: &[u8], work: impl FnOnce(PipeReader, PipeWriter)) -> u64 {
-    let ((source, mut feed), (mut tap, sink)) =
-        (io::pipe().expect("a pipe"), io::pipe().expect("a pipe"));
+    let (source, mut feed) = io::pipe().expect("a pipe");
+    let (mut tap, sink) = io::pipe().expect("a pipe");
     thread::scope(|scope| {
         // A peer may stop reading before the central directory.
         scope.spawn(move || feed.write_all(input).ok());
@@ -98,17 +96,18 @@ pub(crate) fn piped(input: &[u8], work: impl FnOnce(PipeReader, PipeWriter)) -> 
 
 pub(crate) fn copy(settings: &Settings) -> Row {
     let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
-    let (length, package) = (sheet.len(), &workloads::workbook(sheet));
+    let length = sheet.len();
+    let package = &workloads::workbook(sheet);
     let our_copy = |source, sink| {
         _ = ours::copy(
             Reader::from_futures(AllowStdIo::new(source)),
             AllowStdIo::new(sink),
             &WriteOptions::new(),
-        )
+        );
     };
     let their_copy = |source, sink| {
         peers::zip_recompress(BufReader::with_capacity(CHUNK, source), sink)
-            .expect("the copy succeeds")
+            .expect("the copy succeeds");
     };
     (Row::new("copy the workbook, pipe to pipe").writer(
         Ours,
@@ -151,7 +150,8 @@ fn converted(
     workers: &Workers,
     options: WriteOptions,
 ) -> impl Fn() -> u64 + use<> {
-    let (workers, options) = (workers.clone(), options.workers(workers.clone()));
+    let options = options.workers(workers.clone());
+    let workers = workers.clone();
     job(package, 1, move |package| {
         ours::copy(
             ours::reader(package, &workers),
@@ -163,10 +163,8 @@ fn converted(
 
 pub(crate) fn to_flat(settings: &Settings) -> Row {
     let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
-    let (package, flat) = (
-        workloads::workbook(sheet.clone()),
-        WriteOptions::new().format(Format::Flat),
-    );
+    let package = workloads::workbook(sheet.clone());
+    let flat = WriteOptions::new().format(Format::Flat);
     (Row::new("the workbook to Flat OPC").writer(
         Ours,
         ONE,
@@ -191,16 +189,15 @@ pub(crate) fn to_flat(settings: &Settings) -> Row {
 pub(crate) fn from_flat(settings: &Settings) -> Row {
     const STORED: &str = "opcstream, stored";
     const DEFLATED: &str = "opcstream, deflated, 2 threads";
-    let (sheet, mut flat) = (workloads::sheet(settings.scaled(SHEET_BYTES)), Vec::new());
+    let sheet = workloads::sheet(settings.scaled(SHEET_BYTES));
+    let mut flat = Vec::new();
     ours::copy(
         Reader::from_bytes(workloads::workbook(sheet.clone())),
         &mut flat,
         &WriteOptions::new().format(Format::Flat),
     );
-    let (flat, stored) = (
-        Bytes::from(flat),
-        WriteOptions::new().compression(Compression::Stored),
-    );
+    let flat = Bytes::from(flat);
+    let stored = WriteOptions::new().compression(Compression::Stored);
     (Row::new("the workbook from Flat OPC").writer(
         Ours,
         STORED,

@@ -64,8 +64,10 @@ pub struct Item {
 impl Item {
     /// A stored item.
     pub fn stored(name: impl AsRef<[u8]>, data: impl AsRef<[u8]>) -> Self {
-        let (name, body) = (name.as_ref().to_vec(), data.as_ref().to_vec());
-        let (crc, size) = (crc32fast::hash(&body), body.len() as u32);
+        let name = name.as_ref().to_vec();
+        let body = data.as_ref().to_vec();
+        let crc = crc32fast::hash(&body);
+        let size = body.len() as u32;
         Self {
             name,
             body,
@@ -149,31 +151,31 @@ impl Item {
     }
 
     fn fields(&self, out: &mut Vec<u8>, with_values: bool) {
-        [self.version, self.flags, self.method]
-            .into_iter()
-            .for_each(|value| out.put_u16_le(value));
+        for value in [self.version, self.flags, self.method] {
+            out.put_u16_le(value);
+        }
         out.put_u32_le(self.time);
-        [self.crc, self.compressed, self.size]
-            .into_iter()
-            .for_each(|value| out.put_u32_le(value * u32::from(with_values)));
-        [self.name.len(), self.extra.len()]
-            .into_iter()
-            .for_each(|length| out.put_u16_le(length as u16));
+        for value in [self.crc, self.compressed, self.size] {
+            out.put_u32_le(value * u32::from(with_values));
+        }
+        for length in [self.name.len(), self.extra.len()] {
+            out.put_u16_le(length as u16);
+        }
     }
 
     /// The local header, the data and the descriptor.
     pub fn local(&self) -> Vec<u8> {
         let mut out = b"PK\x03\x04".to_vec();
         self.fields(&mut out, self.descriptor.is_none() || self.filled);
-        [&self.name, &self.extra, &self.body]
-            .into_iter()
-            .for_each(|bytes| out.put_slice(bytes));
+        for bytes in [&self.name, &self.extra, &self.body] {
+            out.put_slice(bytes);
+        }
         if let Some(form) = self.descriptor {
             out.put_slice(if form.signed { b"PK\x07\x08" } else { b"" });
             out.put_u32_le(self.crc);
-            [self.compressed, self.size]
-                .into_iter()
-                .for_each(|size| out.put_uint_le(size.into(), if form.wide { 8 } else { 4 }));
+            for size in [self.compressed, self.size] {
+                out.put_uint_le(size.into(), if form.wide { 8 } else { 4 });
+            }
         }
         out
     }
@@ -183,12 +185,12 @@ impl Item {
         out.put_slice(&[20, self.host]);
         self.fields(out, true);
         out.put_u16_le(self.comment.len() as u16);
-        [0, self.attributes, self.offset]
-            .into_iter()
-            .for_each(|value| out.put_u32_le(value));
-        [&self.name, &self.extra, &self.comment]
-            .into_iter()
-            .for_each(|bytes| out.put_slice(bytes));
+        for value in [0, self.attributes, self.offset] {
+            out.put_u32_le(value);
+        }
+        for bytes in [&self.name, &self.extra, &self.comment] {
+            out.put_slice(bytes);
+        }
     }
 }
 
@@ -224,33 +226,37 @@ impl Archive {
 
     /// The bytes, with a central directory that `tamper` has changed.
     pub fn build_with(&self, tamper: impl FnOnce(&mut Vec<Item>)) -> Bytes {
-        let (mut out, mut listed) = (Vec::new(), self.items.clone());
+        let mut out = Vec::new();
+        let mut listed = self.items.clone();
         for item in &mut listed {
             item.offset = out.len() as u32;
             out.extend(item.local());
         }
         tamper(&mut listed);
         let start = out.len() as u64;
-        listed.iter().for_each(|item| item.central(&mut out));
-        let (count, end) = (listed.len() as u64, out.len() as u64);
+        for item in &listed {
+            item.central(&mut out);
+        }
+        let count = listed.len() as u64;
+        let end = out.len() as u64;
         if self.zip64 || count >= 0xFFFF {
             out.put_slice(b"PK\x06\x06");
             out.put_u64_le(44);
             out.put_slice(&[45, 0, 45, 0]);
-            [0, count, count, end - start, start]
-                .into_iter()
-                .for_each(|value| out.put_u64_le(value));
+            for value in [0, count, count, end - start, start] {
+                out.put_u64_le(value);
+            }
             out.put_slice(b"PK\x06\x07\0\0\0\0");
             out.put_u64_le(end);
             out.put_u32_le(1);
         }
         out.put_slice(b"PK\x05\x06\0\0\0\0");
-        [count, count]
-            .into_iter()
-            .for_each(|count| out.put_u16_le(count.min(0xFFFF) as u16));
-        [end - start, start]
-            .into_iter()
-            .for_each(|value| out.put_u32_le(value as u32));
+        for count in [count, count] {
+            out.put_u16_le(count.min(0xFFFF) as u16);
+        }
+        for value in [end - start, start] {
+            out.put_u32_le(value as u32);
+        }
         out.put_u16_le(self.comment.len() as u16);
         out.put_slice(&self.comment);
         out.into()
@@ -262,7 +268,8 @@ impl Archive {
         let short = |at: usize| u16::from_le_bytes([bytes[at], bytes[at + 1]]);
         let long = |at: usize| u32::from(short(at)) | u32::from(short(at + 2)) << 16;
         let end = bytes.len() - 22;
-        let (mut at, mut items) = (long(end + 16) as usize, Vec::new());
+        let mut at = long(end + 16) as usize;
+        let mut items = Vec::new();
         while bytes[at..].starts_with(b"PK\x01\x02") {
             let local = long(at + 42) as usize;
             let extra = local + 30 + usize::from(short(local + 26));

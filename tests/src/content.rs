@@ -97,7 +97,8 @@ pub fn noise(seed: u64, length: usize) -> Bytes {
 
 /// Seeded well-formed XML of at least `length` bytes.
 pub fn prose(seed: u64, length: usize) -> Bytes {
-    let (mut random, mut text) = (fastrand::Rng::with_seed(seed), String::from("<text>"));
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut text = String::from("<text>");
     while text.len() < length {
         text += &format!(
             "<p n=\"{}\">{}</p>",

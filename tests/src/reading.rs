@@ -58,8 +58,9 @@ pub fn cut(
 
 /// Reads all events, and checks that they agree with the summary.
 pub async fn contents(mut reader: Reader<'_>) -> Result<Contents> {
-    let (mut data, mut names, mut types) =
-        (HashMap::<_, Vec<u8>>::new(), HashMap::new(), HashMap::new());
+    let mut data = HashMap::<_, Vec<u8>>::new();
+    let mut names = HashMap::new();
+    let mut types = HashMap::new();
     while let Some(event) = reader.next_event().await? {
         match event {
             Event::PartStart(info) => {
@@ -69,20 +70,23 @@ pub async fn contents(mut reader: Reader<'_>) -> Result<Contents> {
                         .map(|media_type| (info.id(), media_type.clone())),
                 );
             }
-            Event::OtherStart { id, name, .. } => drop(names.insert(name, id)),
+            Event::OtherStart { id, name, .. } => {
+                names.insert(name, id);
+            }
             Event::Data { id, bytes, .. } | Event::OtherData { id, bytes, .. } => {
-                data.entry(id).or_default().extend_from_slice(&bytes)
+                data.entry(id).or_default().extend_from_slice(&bytes);
             }
             Event::MediaType { id, media_type, .. } => {
                 assert!(
                     types.insert(id, media_type).is_none(),
                     "a type is settled once"
-                )
+                );
             }
             _ => {}
         }
     }
-    let (summary, mut contents) = (reader.finish().await?, Contents::default());
+    let summary = reader.finish().await?;
+    let mut contents = Contents::default();
     let mut take = |name: &str, size: u64| {
         let bytes = Bytes::from(data.remove(&names[name]).unwrap_or_default());
         assert_eq!(bytes.len() as u64, size, "the size of {name}");

@@ -26,11 +26,9 @@ impl Bench {
             features.extend(["--features", "opcstream/libdeflate"]);
         }
         project::build_release(&features)?;
-        let (sh, bench, arguments) = (
-            Shell::new()?,
-            project::release_program("bench"),
-            self.arguments,
-        );
+        let sh = Shell::new()?;
+        let bench = project::release_program("bench");
+        let arguments = self.arguments;
         Ok(cmd!(sh, "{bench} {arguments...}").quiet().run()?)
     }
 }

@@ -46,11 +46,13 @@ pub(crate) fn run() -> Result<()> {
     cmd!(sh, "cargo test --workspace").run()?;
     cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip::forms random faults").run()?;
 
-    let (opc, conformance) = (project::opc()?, project::shared()?.join("conformance.py"));
+    let opc = project::opc()?;
+    let conformance = project::shared()?.join("conformance.py");
     cmd!(sh, "python3 {conformance} {opc}").run()?;
     let trials = project::shared()?.join("trials.py");
     cmd!(sh, "python3 {trials} {opc} copies signatures").run()?;
-    let (xtask, bench) = (std::env::current_exe()?, project::release_program("bench"));
+    let xtask = std::env::current_exe()?;
+    let bench = project::release_program("bench");
     cmd!(sh, "{xtask} interop").run()?;
     Ok(cmd!(sh, "{bench} --scale 0.01 --rounds 1").run()?)
 }

@@ -35,7 +35,8 @@ impl Gateway {
         command
             .envs(["TMPDIR", "TMP"].map(|name| (name, temp.path())))
             .stdout(Stdio::piped());
-        let (mut process, mut line) = (Running(command.spawn()?), String::new());
+        let mut process = Running(command.spawn()?);
+        let mut line = String::new();
         BufReader::new(process.0.stdout.take().context("no pipe")?).read_line(&mut line)?;
         let (_, address) = line
             .trim()

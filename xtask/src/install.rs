@@ -16,12 +16,10 @@ const CRATES: [&str; 4] = [
 
 /// Works on the last commit.
 pub(crate) fn run() -> Result<()> {
-    let (sh, folder, root, target) = (
-        project::shell()?,
-        tempfile::tempdir()?,
-        project::root(),
-        project::target_dir(),
-    );
+    let sh = project::shell()?;
+    let folder = tempfile::tempdir()?;
+    let root = project::root();
+    let target = project::target_dir();
     let version = env!("CARGO_PKG_VERSION");
     cmd!(sh, "cargo package --workspace").run()?;
     sh.change_dir(folder.path());

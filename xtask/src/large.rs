@@ -125,7 +125,9 @@ impl Lab {
 }
 
 pub(crate) fn run() -> Result<()> {
-    let (opc, folder, sh) = (project::opc()?, tempfile::tempdir()?, Shell::new()?);
+    let opc = project::opc()?;
+    let folder = tempfile::tempdir()?;
+    let sh = Shell::new()?;
     sh.change_dir(folder.path());
     let search = opc
         .parent()

@@ -36,7 +36,8 @@ async fn receive(
     let mut package = upload.tee(original).into_reader();
     let mut validator = Validator::new(package.limits());
     // Files are numbered, because a name from a package is no safe path.
-    let (mut numbers, mut index) = (HashMap::new(), String::new());
+    let mut numbers = HashMap::new();
+    let mut index = String::new();
     while let Some(event) = package.next_event().await? {
         validator.observe(&event);
         match event {

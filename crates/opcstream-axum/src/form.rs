@@ -164,23 +164,23 @@ fn parameter(header: &str, wanted: &str) -> Option<String> {
     let mut rest = header;
     loop {
         let (name, after) = rest.split_once(';')?.1.split_once('=')?;
-        let value;
-        (value, rest) = match after.trim_start().strip_prefix('"') {
-            // Browsers leave backslashes as they are, so only one before a quote is an escape.
-            Some(quoted) => {
-                let unescaped = quoted
-                    .match_indices('"')
-                    .find(|&(at, _)| !quoted[..at].ends_with('\\'));
-                let end = unescaped.map(|(at, _)| at).or_else(|| quoted.rfind('"'))?;
-                (quoted[..end].replace("\\\"", "\""), &quoted[end..])
-            }
-            None => {
-                let (token, rest) = after.split_at(after.find(';').unwrap_or(after.len()));
-                (token.trim().into(), rest)
-            }
-        };
+        let (value, after) = parameter_value(after)?;
+        rest = after;
         if name.trim().eq_ignore_ascii_case(wanted) {
             return Some(value);
         }
     }
+}
+
+/// The value at the start of `text`, and what follows it.
+fn parameter_value(text: &str) -> Option<(String, &str)> {
+    let Some(quoted) = text.trim_start().strip_prefix('"') else {
+        let (token, rest) = text.split_at(text.find(';').unwrap_or(text.len()));
+        return Some((token.trim().into(), rest));
+    };
+    // Browsers leave backslashes as they are, so only one before a quote is an escape.
+    let mut quotes = quoted.match_indices('"').map(|(at, _)| at);
+    let unescaped = quotes.find(|&at| !quoted[..at].ends_with('\\'));
+    let end = unescaped.or_else(|| quoted.rfind('"'))?;
+    Some((quoted[..end].replace("\\\"", "\""), &quoted[end..]))
 }

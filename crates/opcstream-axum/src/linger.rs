@@ -114,7 +114,8 @@ impl Drop for Lingering {
 }
 
 async fn discard(body: Body, mut allowance: u64, stall_timeout: Duration) {
-    let (mut chunks, began) = (body.into_data_stream(), Instant::now());
+    let mut chunks = body.into_data_stream();
+    let began = Instant::now();
     while (allowance > 0 || began.elapsed() < GRACE)
         && let Ok(Some(Ok(chunk))) = timeout(stall_timeout, chunks.next()).await
     {

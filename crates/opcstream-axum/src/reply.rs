@@ -156,7 +156,8 @@ impl Relay {
 
     /// Sends all the output that there is, and returns how it ended.
     async fn deliver(&mut self, sender: &Sender, unwritten: mpsc::Sender<()>) -> Result<()> {
-        let (mut outcome, mut taken_at) = (Ok(()), Instant::now());
+        let mut outcome = Ok(());
+        let mut taken_at = Instant::now();
         while self.source.is_some() || !self.backlog.is_empty() {
             let pause = match self.backlog.len() {
                 ..WINDOW => Duration::ZERO,

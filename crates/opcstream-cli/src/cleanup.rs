@@ -24,7 +24,9 @@ static FIRST_SIGNAL: OnceLock<Signal> = OnceLock::new();
 pub(crate) fn uninterrupted() -> MutexGuard<'static, Option<Undo>> {
     static HANDLER: Once = Once::new();
     // Without a handler the temporary file stays behind, but nothing has the final name.
-    HANDLER.call_once(|| drop(signals::watch(interrupt)));
+    HANDLER.call_once(|| {
+        signals::watch(interrupt).ok();
+    });
     UNDO.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -33,8 +35,7 @@ fn interrupt(signal: Signal) {
     FIRST_SIGNAL.get_or_init(|| signal);
     match undo.take() {
         Some(Undo::Notify(main_task)) => return main_task.notify_one(),
-        // The main thread may still be adding files.
-        Some(Undo::Remove(path)) => drop((0..8).find(|_| remove(&path).is_ok())),
+        Some(Undo::Remove(path)) => remove_stubbornly(&path),
         None => {}
     }
     end_if_interrupted();
@@ -44,6 +45,15 @@ pub(crate) fn end_if_interrupted() {
     if let Some(&signal) = FIRST_SIGNAL.get() {
         crate::progress::clear();
         signals::end_by(signal);
+    }
+}
+
+/// The main thread may still be adding files.
+fn remove_stubbornly(path: &Path) {
+    for _ in 0..8 {
+        if remove(path).is_ok() {
+            break;
+        }
     }
 }
 

@@ -145,10 +145,10 @@ impl Input {
     /// The package's model, read as a stream. A package that is refused is a failure.
     pub(crate) async fn model(&self) -> Outcome<Report> {
         let report = Validator::run(self.stream().await?).await?;
-        report
-            .error()
-            .cloned()
-            .map_or(Ok(report), |error| Err(error.into()))
+        match report.error() {
+            Some(error) => Err(error.clone().into()),
+            None => Ok(report),
+        }
     }
 
     /// Direct access, unless the input can only be read as a stream.

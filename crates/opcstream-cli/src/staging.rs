@@ -72,17 +72,19 @@ impl Staging {
 
     /// The renames that merge the new files in. It never goes through a link.
     fn plan(&self) -> io::Result<Vec<(PathBuf, PathBuf)>> {
-        let (mut moves, mut folders) = (Vec::new(), vec![(self.root(), self.target.clone())]);
+        let mut moves = Vec::new();
+        let mut folders = vec![(self.root(), self.target.clone())];
         while let Some((from, to)) = folders.pop() {
             for entry in fs::read_dir(from)? {
                 let entry = entry?;
-                let (from, to) = (entry.path(), to.join(entry.file_name()));
+                let from = entry.path();
+                let to = to.join(entry.file_name());
                 match (
                     entry.file_type()?.is_dir(),
                     fs::symlink_metadata(&to).map(|found| found.is_dir()),
                 ) {
                     (_, Err(error)) if error.kind() == io::ErrorKind::NotFound => {
-                        moves.push((from, to))
+                        moves.push((from, to));
                     }
                     (_, Err(error)) => return Err(about(to.display())(error)),
                     (true, Ok(true)) => folders.push((from, to)),

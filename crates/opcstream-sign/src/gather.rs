@@ -92,7 +92,8 @@ pub(crate) fn is_needed_whole(name: &PartName, media_type: Option<&MediaType>) -
 
 impl Gather {
     pub(crate) fn new(plan: Plan, reader: &Reader<'_>) -> Self {
-        let (spool, limits) = (reader.spool().clone(), reader.limits().clone());
+        let spool = reader.spool().clone();
+        let limits = reader.limits().clone();
         Self {
             plan,
             spool,
@@ -125,7 +126,7 @@ impl Gather {
                 }
             }
             Event::Data { id, bytes, .. } | Event::OtherData { id, bytes, .. } => {
-                self.data(*id, bytes).await?
+                self.data(*id, bytes).await?;
             }
             Event::PartEnd(end) | Event::OtherEnd { end, .. } => {
                 if let Some(Passing { hashers, stash, .. }) = self.passing.remove(&end.id()) {
@@ -185,7 +186,8 @@ impl Gather {
             return Ok(());
         };
         if let Some(mut stash) = part.stash.take() {
-            let (before, more) = (stash.len(), bytes.len() as u64);
+            let before = stash.len();
+            let more = bytes.len() as u64;
             if part.claim == Claim::Unknown && before + more >= HEAD as u64 {
                 let mut head = stash.to_vec()?;
                 head.extend(&bytes[..HEAD - head.len()]);
@@ -218,9 +220,9 @@ impl Gather {
                 }
             }
         }
-        part.hashers
-            .iter_mut()
-            .for_each(|hasher| hasher.update(bytes));
+        for hasher in &mut part.hashers {
+            hasher.update(bytes);
+        }
         Ok(())
     }
 
@@ -247,7 +249,8 @@ impl Gather {
         {
             return Ok(digest.clone());
         }
-        let (stash, mut hasher) = (part.stash.as_ref().ok_or_else(missing)?, algorithm.hasher());
+        let stash = part.stash.as_ref().ok_or_else(missing)?;
+        let mut hasher = algorithm.hasher();
         replay(stash, stash.len(), std::slice::from_mut(&mut hasher)).await?;
         let digest = hasher.finish();
         part.digests.push(digest.clone());
@@ -306,7 +309,9 @@ async fn replay(stash: &Stash, mut length: u64, hashers: &mut [Hasher]) -> Resul
     while let Some(chunk) = chunks.next().filter(|_| length > 0) {
         let chunk = chunk?;
         let wanted = &chunk[..length.min(chunk.len() as u64) as usize];
-        hashers.iter_mut().for_each(|hasher| hasher.update(wanted));
+        for hasher in hashers.iter_mut() {
+            hasher.update(wanted);
+        }
         length -= wanted.len() as u64;
         pause().await;
     }
@@ -323,5 +328,5 @@ pub(crate) async fn pause() {
         cx.waker().wake_by_ref();
         Poll::Pending
     })
-    .await
+    .await;
 }

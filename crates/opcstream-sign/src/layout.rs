@@ -53,7 +53,9 @@ pub(crate) fn bytes_held(relationship: &Relationship) -> u64 {
 
 impl Layout {
     pub(crate) async fn find(gather: &Gather, summary: &Summary) -> Result<Self> {
-        let (mut lists, mut damaged, mut held) = (HashMap::new(), HashMap::new(), 0);
+        let mut lists = HashMap::new();
+        let mut damaged = HashMap::new();
+        let mut held = 0;
         let names: Vec<_> = summary
             .parts()
             .map(|part| (part.id(), part.name()))
@@ -81,17 +83,18 @@ impl Layout {
                     );
                 }
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error.into()),
-                Err(error) => drop(damaged.insert(name, error)),
+                Err(error) => {
+                    damaged.insert(name, error);
+                }
             }
             pause().await;
         }
-        let (origins, signatures, apparatus, problems) = Default::default();
         let mut layout = Self {
             lists,
-            origins,
-            signatures,
-            apparatus,
-            problems,
+            origins: BTreeSet::default(),
+            signatures: BTreeMap::default(),
+            apparatus: HashSet::default(),
+            problems: Vec::new(),
         };
         layout.follow(summary)?;
         // Damage elsewhere hides no signature.
@@ -126,7 +129,9 @@ impl Layout {
             };
             match problem {
                 Some(problem) => self.problems.push(problem.at(origin.as_str())),
-                None => drop(self.apparatus.insert(origin.clone())),
+                None => {
+                    self.apparatus.insert(origin.clone());
+                }
             }
             for name in self.targets(&origin.into(), known::SIGNATURE, Code::SignatureMissing) {
                 self.signatures.insert(name, BTreeSet::new());
@@ -156,14 +161,17 @@ impl Layout {
 
     /// Where a source's relationships of one type lead. One that leads to no name is a problem.
     fn targets(&mut self, source: &Source, type_uri: &str, code: Code) -> BTreeSet<PartName> {
-        let (mut found, mut astray) = (BTreeSet::new(), None);
+        let mut found = BTreeSet::new();
+        let mut astray = None;
         for relationship in self
             .of(source)
             .into_iter()
             .flat_map(|list| list.of_type(type_uri))
         {
             match relationship.target_part() {
-                Some(name) => drop(found.insert(name)),
+                Some(name) => {
+                    found.insert(name);
+                }
                 None => astray = Some(quoted(relationship.target())),
             }
         }

@@ -137,10 +137,10 @@ impl fmt::Display for Problem {
             write!(f, "{reference}: ")?;
         }
         f.write_str(&self.message)?;
-        self.code
-            .rules()
-            .first()
-            .map_or(Ok(()), |rule| write!(f, " ({rule})"))
+        if let Some(rule) = self.code.rules().first() {
+            write!(f, " ({rule})")?;
+        }
+        Ok(())
     }
 }
 

@@ -38,16 +38,17 @@ pub async fn removal(
     };
     for (name, certificates) in &gone {
         take(name, known::SIGNATURE_MEDIA_TYPE);
-        (certificates
+        for certificate in certificates
             .iter()
-            .filter(|it| kept.iter().all(|(_, used)| !used.contains(it))))
-        .for_each(|certificate| take(certificate, known::CERTIFICATE_MEDIA_TYPE));
+            .filter(|it| kept.iter().all(|(_, used)| !used.contains(it)))
+        {
+            take(certificate, known::CERTIFICATE_MEDIA_TYPE);
+        }
     }
     if kept.is_empty() {
-        layout
-            .origins
-            .iter()
-            .for_each(|origin| take(origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE));
+        for origin in &layout.origins {
+            take(origin, known::SIGNATURE_ORIGIN_MEDIA_TYPE);
+        }
     }
 
     let mut edit = Edit::new();

@@ -64,7 +64,8 @@ async fn produce(mut socket: TcpStream, pages: u32, log: impl Fn(String)) -> Res
 
 /// Handles the pages as they come, and returns a copy of the spool once all of it has checked out.
 async fn consume(mut socket: TcpStream, log: impl Fn(String)) -> Result<Vec<u8>> {
-    let ((spool, mut receipts), mut copy) = (socket.split(), Vec::new());
+    let (spool, mut receipts) = socket.split();
+    let mut copy = Vec::new();
     let chunks = futures::stream::try_unfold(spool, async |mut spool| {
         let mut chunk = Vec::with_capacity(64 * 1024);
         let length = spool.read_buf(&mut chunk).await?;

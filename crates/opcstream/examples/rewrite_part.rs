@@ -17,7 +17,8 @@ pub(crate) async fn fill_in(
 ) -> Result<Written> {
     let text = quick_xml::escape::escape(text);
     let mut copier = Edit::new().begin(&mut reader)?;
-    let (mut taken, mut pending) = (None, Vec::new());
+    let mut taken = None;
+    let mut pending = Vec::new();
     while let Some(event) = copier.next_event(&mut reader, &mut writer).await? {
         let ours = taken
             .filter(|&(id, _)| Some(id) == event.id())
@@ -53,7 +54,8 @@ pub(crate) async fn fill_in(
 
 /// Takes what is ready from `pending`, leaving an ending that could be the start of a placeholder.
 fn replace(pending: &mut Vec<u8>, placeholder: &str, text: &str) -> Vec<u8> {
-    let (mut ready, mut done) = (Vec::new(), 0);
+    let mut ready = Vec::new();
+    let mut done = 0;
     for at in memchr::memmem::find_iter(pending, placeholder) {
         ready.extend_from_slice(&pending[done..at]);
         ready.extend_from_slice(text.as_bytes());

@@ -120,38 +120,42 @@ impl<R: AsyncBufRead + AsyncSeek + Unpin + Send> Entries for ZipArchiveReader<R>
 /// ```
 pub fn reader(zip: &mut impl SeekableZip) -> Reader<'_> {
     let items = async_stream::try_stream! {
-        let mut arena = Arena::default();
-        for index in 0.. {
-            let Some(listed) = zip.listed(index).transpose().map_err(from_zip)? else { break };
-            let (name, offset, stated) = (decode_name(listed.name, &mut String::new())?.0, listed.offset, listed.totals);
-            let method = Method::from_number(listed.method).map_err(|error| error.in_part(&name))?;
-            // Without totals, a copy takes the data and never asks for the stored bytes.
-            let (totals, wide) = (None, Encoder::may_need_zip64(stated.size));
-            let start = ItemStart { name: Spelling::new(name.clone()), offset, method, totals, growth_hint: None, wide, with_deflated: false };
-            yield ZipEvent::Start(start);
-            let place = |error: Error| error.in_part(&name).at(offset);
-            let mut data = zip.data(index).await.map_err(|error| place(from_zip(error)))?;
-            let (mut size, mut crc) = (0, crc32fast::Hasher::new());
-            while stated.compressed > 0 && size <= stated.size {
-                let length = data.read(arena.room(8 * 1024, 64 * 1024)).await.map_err(|error| place(from_read(error)))?;
-                if length == 0 {
-                    break;
+            let mut arena = Arena::default();
+            for index in 0.. {
+                let Some(listed) = zip.listed(index).transpose().map_err(from_zip)? else { break };
+                let name = decode_name(listed.name, &mut String::new())?.0;
+    let offset = listed.offset;
+    let stated = listed.totals;
+                let method = Method::from_number(listed.method).map_err(|error| error.in_part(&name))?;
+                // Without totals, a copy takes the data and never asks for the stored bytes.
+                let totals = None;
+    let wide = Encoder::may_need_zip64(stated.size);
+                let start = ItemStart { name: Spelling::new(name.clone()), offset, method, totals, growth_hint: None, wide, with_deflated: false };
+                yield ZipEvent::Start(start);
+                let place = |error: Error| error.in_part(&name).at(offset);
+                let mut data = zip.data(index).await.map_err(|error| place(from_zip(error)))?;
+                let mut size = 0;
+    let mut crc = crc32fast::Hasher::new();
+                while stated.compressed > 0 && size <= stated.size {
+                    let length = data.read(arena.room(8 * 1024, 64 * 1024)).await.map_err(|error| place(from_read(error)))?;
+                    if length == 0 {
+                        break;
+                    }
+                    size += length as u64;
+                    let bytes = arena.take(length);
+                    crc.update(&bytes);
+                    yield ZipEvent::Data(bytes);
                 }
-                size += length as u64;
-                let bytes = arena.take(length);
-                crc.update(&bytes);
-                yield ZipEvent::Data(bytes);
+                if size != stated.size {
+                    Err(place(Error::new(Code::SizeMismatch, "the item's data does not have its stated size")))?;
+                }
+                if crc.finalize() != stated.crc {
+                    Err(place(Error::new(Code::CrcMismatch, "the item's data does not match its CRC")))?;
+                }
+                yield ZipEvent::End(stated);
             }
-            if size != stated.size {
-                Err(place(Error::new(Code::SizeMismatch, "the item's data does not have its stated size")))?;
-            }
-            if crc.finalize() != stated.crc {
-                Err(place(Error::new(Code::CrcMismatch, "the item's data does not match its CRC")))?;
-            }
-            yield ZipEvent::End(stated);
-        }
-        yield ZipEvent::ItemsEnd;
-    };
+            yield ZipEvent::ItemsEnd;
+        };
     Reader::from_engine(
         Bridge {
             items: items.boxed(),
@@ -267,7 +271,9 @@ impl<'z, W: AsyncWrite + Unpin> PartWriter<'z, W> {
             .transpose()
             .map_err(|error| error.in_part(part.name.as_str()))?
             .flatten();
-        relationships.map_or(Ok(()), |list| self.manifest.check_later(list))?;
+        if let Some(list) = relationships {
+            self.manifest.check_later(list)?;
+        }
         self.manifest.add_part(&part)?;
         self.write(
             spelling.text(),

@@ -10,11 +10,9 @@ use opcstream_tests::*;
 
 #[tokio::test]
 async fn a_package_is_uploaded_in_parts_and_read_by_range_until_it_changes() {
-    let (store, path, data) = (
-        Arc::new(InMemory::new()),
-        "a.opc".into(),
-        noise(1, 40 << 20),
-    );
+    let store = Arc::new(InMemory::new());
+    let path = "a.opc".into();
+    let data = noise(1, 40 << 20);
     let package = Writer::stream(async |mut writer| {
         writer.add_part("/a.bin", BINARY, data.clone()).await?;
         writer.finish().await

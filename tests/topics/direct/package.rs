@@ -165,10 +165,8 @@ async fn parts_of_a_file_are_read_at_the_same_time_until_it_changes() {
 
 #[test]
 fn an_edit_is_the_same_from_either_reader() {
-    let (edit, mut output) = (
-        || Edit::new().set_property(Property::Title, "New"),
-        Vec::new(),
-    );
+    let edit = || Edit::new().set_property(Property::Title, "New");
+    let mut output = Vec::new();
     let package = block_on(Package::open(document().build())).unwrap();
     block_on(edit().run(package.reader(), Writer::from_tokio(&mut output))).unwrap();
     assert_eq!(

@@ -71,7 +71,8 @@ fn untouched_parts_keep_their_compressed_bytes_and_growth_hints() {
         "word/media/a.png",
         "long.xml",
     ] {
-        let (before, after) = (archive.item(name), output.item(name));
+        let before = archive.item(name);
+        let after = output.item(name);
         assert_eq!(
             (&after.body, after.method, &after.extra, after.version),
             (&before.body, before.method, &before.extra, 20),
@@ -172,7 +173,7 @@ fn relationships_are_changed() {
         assert_eq!(
             report.graph().get(&main(), "link").unwrap().target(),
             "https://example.net/"
-        )
+        );
     });
 }
 
@@ -194,7 +195,7 @@ fn properties_are_changed_or_made() {
             .remove_property(Property::Title)
     };
     each_result(edit, |_, report| {
-        assert_eq!(properties(report), ["New", "Records office"])
+        assert_eq!(properties(report), ["New", "Records office"]);
     });
     each_result(
         || edit().rename(name("/docProps/a.core"), name("/b")),
@@ -273,7 +274,8 @@ fn an_edit_that_does_not_fit_the_package_fails() {
 
 #[test]
 fn other_items_are_kept_unless_dropped() {
-    let (trash, stray) = (noise(1, 400_000), Bytes::from("stray"));
+    let trash = noise(1, 400_000);
+    let stray = Bytes::from("stray");
     let mut archive = Archive::package([
         Item::stored("folder/", ""),
         Item::stored("[trash]/0.dat", &trash),
@@ -312,7 +314,7 @@ fn other_items_are_kept_unless_dropped() {
 fn a_rename_of_case_alone_reaches_the_relationships() {
     let edit = || Edit::new().rename(name("/word/document.xml"), name("/word/Document.xml"));
     each_result(edit, |_, report| {
-        assert_eq!(targets(report)[0], "/ main word/Document.xml")
+        assert_eq!(targets(report)[0], "/ main word/Document.xml");
     });
 }
 
@@ -328,7 +330,8 @@ fn an_edit_warns_of_what_it_cannot_keep_or_mend() {
         Item::stored("_rels/a.rels", "junk"),
         Item::stored("../up", "x"),
     ]);
-    let (edit, mut output) = (Edit::new().remove(name("/word/media/a.png")), Vec::new());
+    let edit = Edit::new().remove(name("/word/media/a.png"));
+    let mut output = Vec::new();
     let written = block_on(edit.run(
         opcstream::Reader::from_bytes(archive.build()),
         opcstream::Writer::from_tokio(&mut output),

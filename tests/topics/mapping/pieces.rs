@@ -16,10 +16,8 @@ fn parts_in_order(
     options: ReadOptions,
 ) -> opcstream::Result<Vec<(String, Option<String>, Bytes)>> {
     block_on(async {
-        let (mut reader, mut parts) = (
-            Reader::from_bytes(package.clone()).with_options(options),
-            Vec::new(),
-        );
+        let mut reader = Reader::from_bytes(package.clone()).with_options(options);
+        let mut parts = Vec::new();
         while let Some(mut part) = reader.next_part().await? {
             parts.push((
                 part.name().to_string(),
@@ -84,10 +82,8 @@ fn a_part_may_have_tens_of_thousands_of_pieces_in_either_direction() {
 
 #[test]
 fn the_media_types_stream_and_relationships_may_be_cut_anywhere() {
-    let (types, relationships) = (
-        utf16(TYPES, true),
-        rels(&rel("é", "urn:a", "a.bin")).into_bytes(),
-    );
+    let types = utf16(TYPES, true);
+    let relationships = rels(&rel("é", "urn:a", "a.bin")).into_bytes();
     for at in 0..types.len() {
         let (head, tail) = relationships.split_at(at % relationships.len());
         let items = [

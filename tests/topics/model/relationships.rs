@@ -40,10 +40,8 @@ fn the_graph_is_the_same_in_any_item_order_and_by_direct_access() {
 #[test]
 fn relationships_are_found_by_source_id_and_type() {
     let report = validate(&document().build());
-    let (graph, main) = (
-        report.graph(),
-        Source::try_from("/WORD/document.xml").unwrap(),
-    );
+    let graph = report.graph();
+    let main = Source::try_from("/WORD/document.xml").unwrap();
     assert_eq!(
         graph.get(&main, "image").unwrap().target_part().unwrap(),
         "/word/media/a.png"
@@ -184,7 +182,8 @@ fn odd_targets_are_written_back_unchanged() {
 #[test]
 fn the_writer_takes_relationships_at_any_time_and_makes_ids() {
     for layout in [Layout::Simple, Layout::Interleaved] {
-        let (a, b) = (name("/x/y/a.xml"), name("/x/z/c:d.xml"));
+        let a = name("/x/y/a.xml");
+        let b = name("/x/z/c:d.xml");
         let package = write(WriteOptions::new().layout(layout), async |writer| {
             assert_eq!(
                 writer.relate(Relationship::internal(&a, "urn:a", &b).with_id("rId2"))?,

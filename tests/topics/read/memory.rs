@@ -16,8 +16,8 @@ fn steady_reading_allocates_nothing_for_each_chunk() {
         let package = Archive::package([item]).build();
         for mut reader in [cut(&package, || 8192), Reader::from_tokio(&package[..])] {
             block_on(async {
-                let (mut part, mut held) =
-                    (reader.next_part().await.unwrap().unwrap(), None::<Bytes>);
+                let mut part = reader.next_part().await.unwrap().unwrap();
+                let mut held = None::<Bytes>;
                 let mut read = |chunks| {
                     for _ in 0..chunks {
                         held = std::iter::repeat_with(|| {

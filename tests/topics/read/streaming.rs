@@ -24,21 +24,22 @@ fn shared_with(owner: &[u8], chunks: &[Bytes]) -> usize {
 }
 
 fn payloads(reader: Reader<'_>) -> (Vec<Bytes>, Vec<Bytes>) {
-    let (mut data, mut deflated) = (Vec::new(), Vec::new());
-    futures::executor::block_on_stream(reader).for_each(|event| match event.unwrap() {
-        Event::Data { bytes, .. } => data.push(bytes),
-        Event::Deflated { bytes, .. } => deflated.push(bytes),
-        _ => {}
-    });
+    let mut data = Vec::new();
+    let mut deflated = Vec::new();
+    for event in futures::executor::block_on_stream(reader) {
+        match event.unwrap() {
+            Event::Data { bytes, .. } => data.push(bytes),
+            Event::Deflated { bytes, .. } => deflated.push(bytes),
+            _ => {}
+        };
+    }
     (data, deflated)
 }
 
 #[test]
 fn stored_and_deflated_bytes_are_slices_of_the_input() {
-    let (data, packed) = (
-        noise(1, 300_000),
-        Item::deflated("d.bin", prose(1, 300_000)),
-    );
+    let data = noise(1, 300_000);
+    let packed = Item::deflated("d.bin", prose(1, 300_000));
     let items = [
         Item::stored("a.bin", &data),
         Item::stored("b.bin", &data).descriptor(Descriptor::PLAIN),
@@ -69,10 +70,8 @@ fn stored_and_deflated_bytes_are_slices_of_the_input() {
 
 #[test]
 fn the_writer_passes_stored_and_deflated_bytes_through_uncopied() {
-    let (data, deflated) = (
-        noise(1, 1_000_000),
-        Bytes::from(deflate(&prose(1, 2_000_000))),
-    );
+    let data = noise(1, 1_000_000);
+    let deflated = Bytes::from(deflate(&prose(1, 2_000_000)));
     let stored =
         |name| NewPart::new(name, BINARY).map(|part| part.compression(Compression::Stored));
     let package = Writer::stream(async |mut writer| {
@@ -160,7 +159,8 @@ fn a_stalled_consumer_stalls_the_source() {
             CHUNK
         })
         .with_options(options);
-        let (mut part, mut consumed) = (block_on(reader.next_part()).unwrap().unwrap(), 0);
+        let mut part = block_on(reader.next_part()).unwrap().unwrap();
+        let mut consumed = 0;
         while let Some(chunk) = block_on(part.chunk()).unwrap() {
             consumed += chunk.len();
             assert!(taken.load(Ordering::Relaxed) <= consumed + window + 1000);
@@ -191,22 +191,20 @@ fn a_stalled_stream_stalls_the_writer() {
 #[test]
 fn a_flush_makes_everything_so_far_readable() {
     let (writer, package) = Writer::channel();
-    let (mut writer, mut reader) = (
-        writer.with_options(WriteOptions::new().layout(Layout::Interleaved)),
-        Reader::new(package),
-    );
+    let mut writer = writer.with_options(WriteOptions::new().layout(Layout::Interleaved));
+    let mut reader = Reader::new(package);
     let parts = ["/a.txt", "/b.txt"]
         .map(|name| block_on(writer.start(NewPart::new(name, "text/plain").unwrap())).unwrap());
     for round in 0..3 {
-        parts
-            .iter()
-            .for_each(|&part| block_on(writer.write(part, format!("round {round}"))).unwrap());
+        for &part in &parts {
+            block_on(writer.write(part, format!("round {round}"))).unwrap();
+        }
         block_on(writer.flush()).unwrap();
         let mut seen = Vec::new();
         while let Some(event) = reader.next_event().now_or_never() {
             match event.unwrap().unwrap() {
                 Event::PartStart(info) => {
-                    assert!(info.media_type().is_some(), "the Override comes first")
+                    assert!(info.media_type().is_some(), "the Override comes first");
                 }
                 Event::Data { bytes, .. } => seen.push(bytes),
                 _ => {}

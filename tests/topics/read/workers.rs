@@ -20,7 +20,7 @@ fn read_slowly(reader: Reader<'_>) -> (Vec<(String, u32)>, Option<Code>) {
             Ok(Event::PartStart(info)) => name = info.name().to_string(),
             Ok(Event::Data { bytes, .. }) => crc.update(&bytes),
             Ok(Event::PartEnd(_)) => {
-                parts.push((name.clone(), std::mem::take(&mut crc).finalize()))
+                parts.push((name.clone(), std::mem::take(&mut crc).finalize()));
             }
             Ok(_) => continue,
             Err(error) => return (parts, Some(code(&error))),

@@ -151,7 +151,8 @@ async fn nothing_is_read_ahead_or_copied() {
             .unwrap();
         let mut reader = upload.into_reader();
         let mut part = reader.next_part().await.unwrap().unwrap();
-        let (mut given, mut copied) = (0, 0);
+        let mut given = 0;
+        let mut copied = 0;
         while let Some(chunk) = part.chunk().await.unwrap() {
             given += chunk.len();
             copied += if whole.as_ptr_range().contains(&chunk.as_ptr()) {
@@ -168,7 +169,8 @@ async fn nothing_is_read_ahead_or_copied() {
 
 #[tokio::test]
 async fn refusals_have_their_status_and_findings() {
-    let (config, good) = (UploadConfig::new, document().build());
+    let config = UploadConfig::new;
+    let good = document().build();
     assert_eq!(
         check(config(), request(RAW, good.clone())).await.status(),
         200
@@ -221,7 +223,8 @@ async fn the_size_limit_holds_with_or_without_a_length() {
 
 #[tokio::test]
 async fn bad_forms_are_refused() {
-    let (config, whole) = (UploadConfig::new, form(&document().build()));
+    let config = UploadConfig::new;
+    let whole = form(&document().build());
     assert_eq!(
         check(config().field("file"), request(FORM, whole.clone()))
             .await
@@ -338,7 +341,8 @@ async fn a_reply_refuses_early_and_aborts_late() {
     let late = large().build_with(|directory| directory[2].crc ^= 1);
     let response = copy(UploadConfig::new(), counted(&late).0).await;
     assert_eq!(response.status(), 200);
-    let (mut body, mut output) = (response.into_body().into_data_stream(), Vec::new());
+    let mut body = response.into_body().into_data_stream();
+    let mut output = Vec::new();
     while let Ok(chunk) = body
         .next()
         .await

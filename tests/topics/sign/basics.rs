@@ -75,7 +75,8 @@ fn every_key_signs_with_every_strong_digest() {
 
 #[test]
 fn signing_is_deterministic_valid_and_keeps_stored_bytes() {
-    let (original, package) = (document(), signed());
+    let original = document();
+    let package = signed();
     assert_eq!(package, signed());
     assert!(validate(&package).passes(Profile::Strict));
     let name = "word/document.xml";
@@ -302,7 +303,8 @@ fn a_package_is_signed_as_it_is_written_on_another_task() {
         signer("p256")
             .sign(Reader::new(unsigned), Writer::from_tokio(&mut package))
             .await?;
-        let (package, verifier) = (Bytes::from(package), Verifier::new());
+        let package = Bytes::from(package);
+        let verifier = Verifier::new();
         let direct = verifier
             .verify_package(&opcstream::Package::open(package.clone()).await?)
             .await?;
@@ -435,14 +437,17 @@ fn signatures_are_removed_one_by_one() {
 
 #[test]
 fn damage_to_a_signature_is_never_a_panic_or_another_claim() {
-    let (package, mut random) = (signed(), fastrand::Rng::with_seed(8));
-    let (text, sound) = (item_text(&package, SIGNATURE), verify(&package));
+    let package = signed();
+    let mut random = fastrand::Rng::with_seed(8);
+    let text = item_text(&package, SIGNATURE);
+    let sound = verify(&package);
     for _ in 0..300 {
         let mut bytes = text.clone().into_bytes();
         let at = random.usize(..bytes.len());
-        match random.bool() {
-            true => bytes[at] = random.choice(*b"<>&\"=:/ Aa0\0\xFF").unwrap(),
-            false => drop(bytes.drain(at..bytes.len().min(at + random.usize(1..60)))),
+        if random.bool() {
+            bytes[at] = random.choice(*b"<>&\"=:/ Aa0\0\xFF").unwrap();
+        } else {
+            drop(bytes.drain(at..bytes.len().min(at + random.usize(1..60))));
         }
         let reader = Reader::from_bytes(with_item(&package, SIGNATURE, bytes));
         let verification = block_on(Verifier::new().verify(reader)).unwrap();

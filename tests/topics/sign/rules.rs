@@ -119,6 +119,7 @@ fn codes(verification: &Verification) -> Vec<Code> {
         .collect()
 }
 
+#[expect(clippy::too_many_lines, reason = "a table of cases")]
 fn breaches() -> Vec<(Code, Bytes)> {
     use Code::*;
     let object = |content: &str| {
@@ -642,7 +643,8 @@ fn signing_names_the_signatures_that_it_breaks() {
         (SIGNED.clone(), false),
     ] {
         assert!(verify(&package).is_intact());
-        let (mut output, signer) = (Vec::new(), signer("p256"));
+        let mut output = Vec::new();
+        let signer = signer("p256");
         let signed =
             block_on(signer.sign(Reader::from_bytes(package), Writer::from_tokio(&mut output)));
         assert_eq!(
@@ -684,7 +686,8 @@ fn the_rules_page_and_the_codes_agree() {
             .all(|&rule| expected.contains(rule))
     );
     for row in rows {
-        let (rule, how) = (row[0], row[2]);
+        let rule = row[0];
+        let how = row[2];
         assert!(expected.remove(rule), "{rule} is unknown or repeated");
         let listed: BTreeSet<_> = row[3].split('`').skip(1).step_by(2).collect();
         let own = Code::ALL.iter().filter(|code| code.rules().contains(&rule));

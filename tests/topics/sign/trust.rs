@@ -93,7 +93,7 @@ fn a_faulty_chain_says_why() {
     for (verifier, chain, expected) in cases {
         match trust(verifier, chain) {
             Trust::Untrusted { reason, .. } => {
-                assert!(reason.contains(expected), "{chain:?}: {reason}")
+                assert!(reason.contains(expected), "{chain:?}: {reason}");
             }
             other => panic!("{chain:?}: {other:?}"),
         }
@@ -143,7 +143,8 @@ impl SigningKey for Parameters {
         _: DigestAlgorithm,
         digest: &[u8],
     ) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>> {
-        let (oid, more) = ([6, 9, 96, 134, 72, 1, 101, 3, 4, 2, 1], self.0.len() as u8);
+        let oid = [6, 9, 96, 134, 72, 1, 101, 3, 4, 2, 1];
+        let more = self.0.len() as u8;
         let info = [
             &[0x30, 47 + more, 0x30, 11 + more],
             &oid[..],

@@ -66,6 +66,7 @@ fn patched(package: Bytes, from_end: usize, value: u8) -> Bytes {
     bytes.into()
 }
 
+#[expect(clippy::too_many_lines, reason = "a table of cases")]
 fn breaking(code: Code) -> Bytes {
     let created = |text: &str| {
         properties(&format!(

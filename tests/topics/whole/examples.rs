@@ -108,15 +108,18 @@ async fn one_part_is_rewritten_and_the_rest_pass_through() {
     let pieces = edited(&types_last.build(), Edit::new(), interleaved()).unwrap();
     for (package, whole_items) in [(types_last.build(), true), (pieces, false)] {
         for length in [1, 7, usize::MAX] {
-            let (reader, mut output) = (cut(&package, move || length), Vec::new());
-            let (writer, name) = (Writer::from_tokio(&mut output), "/a.xml".parse().unwrap());
+            let reader = cut(&package, move || length);
+            let mut output = Vec::new();
+            let writer = Writer::from_tokio(&mut output);
+            let name = "/a.xml".parse().unwrap();
             rewrite_part::fill_in(reader, writer, &name, "{{client}}", "A & B")
                 .await
                 .unwrap();
             if whole_items {
                 assert_eq!(Archive::parse(&output).item("other.xml").body, other.body);
             }
-            let (before, after) = (read(&package).unwrap(), read(&output.into()).unwrap());
+            let before = read(&package).unwrap();
+            let after = read(&output.into()).unwrap();
             assert_eq!(
                 after.text("/a.xml"),
                 letter.replace("{{client}}", "A &amp; B")

@@ -49,7 +49,8 @@ fn a_package_cut_at_any_byte_is_truncated() {
 
 #[test]
 fn a_package_with_any_byte_flipped_is_refused_or_unchanged() {
-    let (package, ahead) = (varied(), ReadOptions::new().workers(workers()));
+    let package = varied();
+    let ahead = ReadOptions::new().workers(workers());
     let expected = read(&package).unwrap();
     for (at, mask) in
         (0..package.len()).flat_map(|at| [0x01, 0x08, 0x80, 0xFF].map(|mask| (at, mask)))
@@ -109,7 +110,8 @@ fn a_source_that_fails_at_any_chunk_gives_its_own_error() {
 fn a_read_that_is_cancelled_at_every_await_loses_nothing() {
     let package = varied();
     for options in [ReadOptions::new(), ReadOptions::new().workers(workers())] {
-        let (mut bytes, mut stalled) = (stream::iter(package.to_vec()), false);
+        let mut bytes = stream::iter(package.to_vec());
+        let mut stalled = false;
         let hesitant = stream::poll_fn(move |cx| {
             stalled = !stalled;
             if stalled {
@@ -120,7 +122,8 @@ fn a_read_that_is_cancelled_at_every_await_loses_nothing() {
                     .map(|byte| Some(Ok::<_, io::Error>(vec![byte?].into())))
             }
         });
-        let (mut reader, mut parts) = (Reader::new(hesitant).with_options(options), Vec::new());
+        let mut reader = Reader::new(hesitant).with_options(options);
+        let mut parts = Vec::new();
         loop {
             let Some(next) = reader.next_part().now_or_never() else {
                 continue;
@@ -273,10 +276,8 @@ fn a_copy_of_a_package_that_is_refused_late_is_never_finished() {
     for options in all_forms() {
         let mut output = Vec::new();
         block_on(async {
-            let (mut reader, mut writer) = (
-                Reader::from_bytes(package.clone()),
-                Writer::from_tokio(&mut output).with_options(options),
-            );
+            let mut reader = Reader::from_bytes(package.clone());
+            let mut writer = Writer::from_tokio(&mut output).with_options(options);
             let mut copier = Edit::new().begin(&mut reader).unwrap();
             while let Ok(Some(event)) = copier.next_event(&mut reader, &mut writer).await {
                 copier.forward(&event, &mut writer).await.unwrap();

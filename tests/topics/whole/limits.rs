@@ -31,7 +31,8 @@ fn with_rels(content: &str) -> Bytes {
 /// A package, the limits to start from, and the least value of `limit` that lets it pass.
 fn edge(limit: Limit) -> Option<(Bytes, Limits, u64)> {
     let zeros = Archive::package([Item::deflated("a.bin", vec![0; 1_000_000])]).build();
-    let (inflated, defaults) = (1_000_000 + TYPES.len() as u64, Limits::default());
+    let inflated = 1_000_000 + TYPES.len() as u64;
+    let defaults = Limits::default();
     let early = Archive::package([
         Item::stored("a.bin/[1].last.piece", [0; 5000]),
         Item::stored("a.bin/[0].piece", ""),
@@ -147,10 +148,8 @@ fn findings_are_capped_for_each_code_and_the_rest_counted() {
 #[test]
 fn the_defaults_stop_bombs() {
     // A deflate block that ends on a byte boundary can simply be repeated.
-    let (mut state, mut block) = (
-        flate2::Compress::new(flate2::Compression::best(), false),
-        Vec::with_capacity(1 << 16),
-    );
+    let mut state = flate2::Compress::new(flate2::Compression::best(), false);
+    let mut block = Vec::with_capacity(1 << 16);
     state
         .compress_vec(&vec![0; 16 << 20], &mut block, flate2::FlushCompress::Sync)
         .unwrap();
@@ -276,10 +275,8 @@ fn what_a_small_input_could_multiply_is_counted() {
         });
         Archive::package(pieces).build()
     };
-    let (many_findings, long_tags) = (
-        open_with(&"<a/>".repeat(100)),
-        open_with(&format!("<a b='{}", "c".repeat(20_000))),
-    );
+    let many_findings = open_with(&"<a/>".repeat(100));
+    let long_tags = open_with(&format!("<a b='{}", "c".repeat(20_000)));
     let long_source = Item::stored(
         format!("{}/_rels/a.rels", "f".repeat(20_000)),
         rels(&rel("a", "urn:a", "b").repeat(100)),

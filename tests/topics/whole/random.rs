@@ -46,7 +46,9 @@ fn options(random: &mut Rng) -> WriteOptions {
 fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
     let mut expected = BTreeMap::new();
     let package = write(options(random), async |writer| {
-        let (mut open, mut untyped, mut unstarted) = (Vec::new(), Vec::new(), random.usize(1..14));
+        let mut open = Vec::new();
+        let mut untyped = Vec::new();
+        let mut unstarted = random.usize(1..14);
         while unstarted > 0 || !open.is_empty() {
             if unstarted > 0 && (open.is_empty() || random.u8(..3) == 0) {
                 unstarted -= 1;
@@ -55,11 +57,10 @@ fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
                     ["", "a/", "a/b%20c/"][random.usize(..3)],
                     ["", ".xml", ".png", ".PNG"][random.usize(..4)]
                 );
-                let (media_type, content, late) = (
-                    ["application/xml", "image/png", "text/plain;a=\"<\""][random.usize(..3)],
-                    data(random, true),
-                    random.bool(),
-                );
+                let media_type =
+                    ["application/xml", "image/png", "text/plain;a=\"<\""][random.usize(..3)];
+                let content = data(random, true);
+                let late = random.bool();
                 let part = if late {
                     NewPart::untyped(&name)?
                 } else {
@@ -102,7 +103,7 @@ fn written(random: &mut Rng) -> (Bytes, BTreeMap<String, (String, Bytes)>) {
                 _ => {
                     writer
                         .write(*handle, rest.split_to(random.usize(..=rest.len())))
-                        .await?
+                        .await?;
                 }
             }
         }
@@ -239,10 +240,9 @@ fn the_two_views_agree_and_a_copy_keeps_everything() {
         let Ok(expected) = read(&package) else {
             continue;
         };
-        let (mut reader, mut parts) = (
-            Reader::from_bytes(package.clone()).with_options(ReadOptions::new().types_first(true)),
-            BTreeMap::new(),
-        );
+        let mut reader =
+            Reader::from_bytes(package.clone()).with_options(ReadOptions::new().types_first(true));
+        let mut parts = BTreeMap::new();
         while let Some(mut part) = block_on(reader.next_part()).unwrap() {
             parts.insert(
                 part.name().to_string(),

@@ -40,7 +40,8 @@ fn types_of(package: &Bytes) -> String {
 
 #[test]
 fn items_take_the_forms_that_other_programs_accept() {
-    let (text, photo) = (prose(1, 700_000), noise(1, 700_000));
+    let text = prose(1, 700_000);
+    let photo = noise(1, 700_000);
     let package = write(WriteOptions::new(), async |writer| {
         streamed(writer, binary("/small"), &text.slice(..9000), 1000).await?;
         streamed(writer, binary("/long"), &text, 50_000).await?;
@@ -171,7 +172,8 @@ fn zip64_is_used_only_when_asked_for_or_needed() {
         })
         .unwrap();
         let archive = Archive::parse(&package);
-        let (large, small) = (archive.item("large"), archive.item("small-after-all"));
+        let large = archive.item("large");
+        let small = archive.item("small-after-all");
         assert_eq!(
             (
                 large.version,
@@ -288,10 +290,8 @@ fn the_interleaved_layout_sends_each_override_ahead_of_its_part() {
             .layout(Layout::Interleaved)
             .piece_size(4),
         async |writer| {
-            let (a, b) = (
-                writer.start(binary("/a").growth_hint(8)).await?,
-                writer.start(NewPart::untyped("/b")?).await?,
-            );
+            let a = writer.start(binary("/a").growth_hint(8)).await?;
+            let b = writer.start(NewPart::untyped("/b")?).await?;
             writer.write(a, "123456").await?;
             writer.write(b, "1").await?;
             writer.end(b).await?;
@@ -375,6 +375,7 @@ fn a_refused_part_leaves_no_trace() {
 }
 
 #[test]
+#[expect(clippy::too_many_lines, reason = "a table of cases")]
 fn what_would_be_invalid_is_never_finished() {
     type Misuse = for<'a, 'w> fn(
         &'a mut Writer<'w>,

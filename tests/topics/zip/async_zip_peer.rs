@@ -76,18 +76,14 @@ async fn it_reads_our_simple_layout_as_a_stream_and_by_seeking() {
         Ok(())
     })
     .unwrap();
-    let (mut forward, mut seeking) = (
-        stream::ZipFileReader::new(&package[..]),
-        seek::ZipFileReader::new(Cursor::new(&package))
-            .await
-            .unwrap(),
-    );
+    let mut forward = stream::ZipFileReader::new(&package[..]);
+    let mut seeking = seek::ZipFileReader::new(Cursor::new(&package))
+        .await
+        .unwrap();
     for (index, (name, expected)) in parts.iter().enumerate() {
-        let (mut entry, mut first, mut second) = (
-            forward.next_with_entry().await.unwrap().unwrap(),
-            Vec::new(),
-            Vec::new(),
-        );
+        let mut entry = forward.next_with_entry().await.unwrap().unwrap();
+        let mut first = Vec::new();
+        let mut second = Vec::new();
         assert_eq!(entry.reader().entry().filename().as_str().unwrap(), *name);
         futures::AsyncReadExt::read_to_end(entry.reader_mut(), &mut first)
             .await

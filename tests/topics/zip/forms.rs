@@ -48,9 +48,9 @@ fn every_descriptor_form_is_read_with_either_method_and_any_length() {
 fn a_deflated_item_with_no_bytes_is_empty() {
     let item = Item::deflated("a.bin", "").body(Vec::new());
     assert_reads(item.clone(), b"");
-    Descriptor::ALL
-        .into_iter()
-        .for_each(|form| assert_reads(item.clone().descriptor(form), b""));
+    for form in Descriptor::ALL {
+        assert_reads(item.clone().descriptor(form), b"");
+    }
 }
 
 #[test]
@@ -146,12 +146,12 @@ fn a_directory_that_tells_another_story_is_refused() {
                 listed[2]
                     .clone()
                     .with(|item| item.name = b"twin.xml".into()),
-            )
+            );
         },
     ];
-    changes
-        .into_iter()
-        .for_each(|change| assert_refused(document().build_with(change), Code::DirectoryMismatch));
+    for change in changes {
+        assert_refused(document().build_with(change), Code::DirectoryMismatch);
+    }
 }
 
 #[test]

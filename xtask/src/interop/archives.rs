@@ -112,7 +112,8 @@ fn renders_alike(
             .contains("1.fpage/[3].piece"),
         "the pages are not in pieces"
     );
-    let (plain, pieces) = (render("plain")?, render("pieces")?);
+    let plain = render("plain")?;
+    let pieces = render("pieces")?;
     ensure!(plain[0] != plain[1], "the pages are blank");
     ensure!(plain == pieces, "the interleaved pages look different");
     Ok(())

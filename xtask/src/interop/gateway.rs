@@ -68,22 +68,22 @@ pub(super) fn curl(sh: &Shell, opc: &Path) -> Result<()> {
 
 const MARKUP: &str = "<img src=x onerror=alert(1)><b>bold</b>";
 
+/// A relationships part, from the end of each type, its target and its mode.
+fn relationships(links: &[(&str, &str, &str)]) -> String {
+    let links = links.iter().zip(1..).map(|((kind, target, mode), id)| {
+        let kind = format!("http://schemas.openxmlformats.org/{kind}");
+        format!(r#"<Relationship Id="r{id}" Type="{kind}" Target="{target}" TargetMode="{mode}"/>"#)
+    });
+    let namespace = "http://schemas.openxmlformats.org/package/2006/relationships";
+    format!(
+        r#"<Relationships xmlns="{namespace}">{}</Relationships>"#,
+        String::from_iter(links)
+    )
+}
+
 /// A document with a thumbnail, a finding, and markup wherever a package can carry text.
 fn write_document(sh: &Shell, opc: &Path) -> Result<()> {
     let markup = MARKUP.replace('<', "&lt;");
-    let relationships = |links: &[(&str, &str, &str)]| {
-        let links = links.iter().zip(1..).map(|((kind, target, mode), id)| {
-            let kind = format!("http://schemas.openxmlformats.org/{kind}");
-            format!(
-                r#"<Relationship Id="r{id}" Type="{kind}" Target="{target}" TargetMode="{mode}"/>"#
-            )
-        });
-        let namespace = "http://schemas.openxmlformats.org/package/2006/relationships";
-        format!(
-            r#"<Relationships xmlns="{namespace}">{}</Relationships>"#,
-            String::from_iter(links)
-        )
-    };
     let image = "officeDocument/2006/relationships/image";
     cmd!(sh, "{opc} sample sample.docx").quiet().run()?;
     cmd!(sh, "{opc} extract sample.docx content")

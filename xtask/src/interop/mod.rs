@@ -110,12 +110,14 @@ pub(crate) struct Interop {
 impl Interop {
     pub(crate) fn run(self) -> Result<()> {
         let opc = project::opc()?;
-        let (mut passed, mut failed) = (0, 0);
+        let mut passed = 0;
+        let mut failed = 0;
         for (name, check) in CHECKS
             .iter()
             .filter(|(name, _)| name.contains(self.filter.as_deref().unwrap_or_default()))
         {
-            let (sh, folder) = (Shell::new()?, tempfile::tempdir()?);
+            let sh = Shell::new()?;
+            let folder = tempfile::tempdir()?;
             sh.change_dir(folder.path());
             match check(&sh, &opc) {
                 Ok(()) => {

@@ -10,10 +10,8 @@ use crate::project;
 
 /// The text that LibreOffice finds in each docx.
 fn texts<const N: usize>(sh: &Shell, stems: [&str; N]) -> Result<[String; N]> {
-    let (profile, files) = (
-        sh.current_dir().join("profile"),
-        stems.map(|stem| format!("{stem}.docx")),
-    );
+    let profile = sh.current_dir().join("profile");
+    let files = stems.map(|stem| format!("{stem}.docx"));
     cmd!(
         sh,
         "soffice -env:UserInstallation=file://{profile} --headless --convert-to txt:Text {files...}"

@@ -58,7 +58,8 @@ fn xmlsec_flags(sh: &Shell) -> Result<Vec<String>> {
 
 /// Whether xmlsec1 accepts the signature, its chain and every reference of its manifest.
 fn xmlsec_verdict(sh: &Shell) -> Result<(bool, String)> {
-    let (flags, root) = (xmlsec_flags(sh)?, key_file("root.crt"));
+    let flags = xmlsec_flags(sh)?;
+    let root = key_file("root.crt");
     let count = flags.len() / 2 - 1;
     let command = cmd!(
         sh,
@@ -110,7 +111,8 @@ pub(super) fn we_accept_xmlsecs(sh: &Shell, opc: &Path) -> Result<()> {
             format!("{signed}<xd:QualifyingProperties{xades}"),
         )?;
         sh.write_file("parts/word/document.xml", "<!-- unsigned --><changed />")?;
-        let (flags, key) = (xmlsec_flags(sh)?, key_file(&format!("{name}.key")));
+        let flags = xmlsec_flags(sh)?;
+        let key = key_file(&format!("{name}.key"));
         let root = key_file("root.crt");
         cmd!(
             sh,

@@ -172,7 +172,8 @@ impl Connection {
     }
 
     fn answer(&mut self) -> Result<(u16, Vec<u8>)> {
-        let ((status, length), mut body) = (self.head()?, Vec::new());
+        let (status, length) = self.head()?;
+        let mut body = Vec::new();
         if let Some(length) = length {
             self.bytes(length, &mut body)?;
             return Ok((status, body));

@@ -43,20 +43,25 @@ impl Load {
         let opc = project::opc()?;
         let package = Package::make(&opc, usize::from(self.megabytes) * 1_000_000)?;
         // A client that waits for the others to begin has not stalled.
-        let (uploads, timeout) = (self.uploads.to_string(), self.timeout.to_string());
+        let uploads = self.uploads.to_string();
+        let timeout = self.timeout.to_string();
         let mut gateway = Gateway::start(
             &opc,
             &["--max-uploads", &uploads, "--stall-timeout", &timeout],
         )?;
-        let (address, patience) = (gateway.address, Duration::from_secs(self.timeout.into()));
+        let address = gateway.address;
+        let patience = Duration::from_secs(self.timeout.into());
         client::health(address, patience)?;
         let idle = gauge::memory_kib(&gateway);
 
         let roles = Vec::from_iter((0..self.uploads.into()).map(Role::of));
-        let (all_begun, began) = (Barrier::new(roles.len()), Instant::now());
-        let (mut probes, mut peak) = (Vec::new(), idle);
+        let all_begun = Barrier::new(roles.len());
+        let began = Instant::now();
+        let mut probes = Vec::new();
+        let mut peak = idle;
         let outcomes = thread::scope(|scope| {
-            let (package, all_begun) = (&package, &all_begun);
+            let package = &package;
+            let all_begun = &all_begun;
             let clients =
                 Vec::from_iter(roles.iter().map(|role| {
                     scope.spawn(move || role.play(address, package, all_begun, patience))
@@ -94,15 +99,7 @@ impl Load {
             ),
             _ => println!("memory: not measured on this system"),
         }
-        let mut probes = probes.into_iter().collect::<Result<Vec<_>>>()?;
-        ensure!(!probes.is_empty(), "the run was too short to probe /health");
-        probes.sort();
-        let [median, p99, worst] =
-            [50, 99, 100].map(|percent| probes[(probes.len() * percent).div_ceil(100) - 1]);
-        println!(
-            "/health: median {median:.1?}, p99 {p99:.1?}, worst {worst:.1?} ({} probes)",
-            probes.len()
-        );
+        let p99 = report_health(probes)?;
         let left = gauge::temp_files(&gateway)?;
         println!("temp files left: {left}");
 
@@ -118,6 +115,18 @@ impl Load {
         );
         Ok(())
     }
+}
+
+/// Prints how long `/health` took, and returns its 99th percentile.
+fn report_health(probes: Vec<Result<Duration>>) -> Result<Duration> {
+    let mut probes = probes.into_iter().collect::<Result<Vec<_>>>()?;
+    ensure!(!probes.is_empty(), "the run was too short to probe /health");
+    probes.sort();
+    let count = probes.len();
+    let [median, p99, worst] =
+        [50, 99, 100].map(|percent| probes[(count * percent).div_ceil(100) - 1]);
+    println!("/health: median {median:.1?}, p99 {p99:.1?}, worst {worst:.1?} ({count} probes)");
+    Ok(p99)
 }
 
 /// Prints how each role fared, and returns the number of wrong answers.

@@ -19,7 +19,8 @@ pub(super) struct Package {
 impl Package {
     /// A document of about `size` bytes: deflated XML of half that size, and images for the rest.
     pub(super) fn make(opc: &Path, size: usize) -> Result<Self> {
-        let (sh, folder) = (Shell::new()?, tempfile::tempdir()?);
+        let sh = Shell::new()?;
+        let folder = tempfile::tempdir()?;
         sh.change_dir(folder.path());
         let mut random = fastrand::Rng::with_seed(1);
         let mut xml = String::from("<sheet>");

@@ -23,11 +23,10 @@ impl Check {
         // A strict reader would stop at the first violation.
         let report = Validator::run(self.input.stream_as(Profile::Tolerant).await?.0).await?;
         let profile = self.input.profile();
-        match self.json {
-            true => print_json(&report.verdict(profile))?,
-            false => {
-                print(|out| diagnostics(out, &self.input.location.to_string(), &report, profile))?
-            }
+        if self.json {
+            print_json(&report.verdict(profile))?;
+        } else {
+            print(|out| diagnostics(out, &self.input.location.to_string(), &report, profile))?;
         }
         if report.passes(profile) {
             Ok(())
@@ -86,14 +85,14 @@ fn diagnostic(out: &mut Out, input: &str, finding: &Finding, help: &str) -> io::
         finding.message()
     )?;
     write!(out, "  --> {}", Safe(input))?;
-    finding
-        .part()
-        .map_or(Ok(()), |part| write!(out, ": {}", Safe(part)))?;
-    finding
-        .offset()
-        .map_or(Ok(()), |offset| write!(out, " (at byte {offset})"))?;
-    finding.rule().map_or(Ok(()), |rule| {
-        write!(out, "\n   = rule: {rule} of ISO/IEC 29500-2")
-    })?;
+    if let Some(part) = finding.part() {
+        write!(out, ": {}", Safe(part))?;
+    }
+    if let Some(offset) = finding.offset() {
+        write!(out, " (at byte {offset})")?;
+    }
+    if let Some(rule) = finding.rule() {
+        write!(out, "\n   = rule: {rule} of ISO/IEC 29500-2")?;
+    }
     writeln!(out, "\n   = help: {help}\n")
 }

@@ -128,17 +128,18 @@ impl Edit {
         for [source, type_uri, target] in self.relate.as_chunks().0 {
             let source = parse_source(source).map_err(Failure::trouble)?;
             edit = edit.relate(
-                match target
+                if target
                     .split('/')
                     .next()
                     .is_some_and(|first| first.contains(':'))
                 {
-                    true => Relationship::external(source, type_uri, target),
-                    false => Relationship::internal(
+                    Relationship::external(source, type_uri, target)
+                } else {
+                    Relationship::internal(
                         source,
                         type_uri,
                         &parse_part(target).map_err(Failure::trouble)?,
-                    ),
+                    )
                 },
             );
         }

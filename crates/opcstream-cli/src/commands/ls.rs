@@ -89,10 +89,12 @@ impl Digests {
                 Event::Data { id, bytes, .. } => {
                     open.entry(id).or_default().update(&bytes);
                 }
-                Event::PartEnd(end) => drop(self.0.insert(
-                    end.id(),
-                    open.remove(&end.id()).unwrap_or_default().finalize().into(),
-                )),
+                Event::PartEnd(end) => {
+                    self.0.insert(
+                        end.id(),
+                        open.remove(&end.id()).unwrap_or_default().finalize().into(),
+                    );
+                }
                 _ => {}
             }
         }
@@ -124,9 +126,9 @@ fn table(out: &mut Out, summary: &Summary, digests: &Digests) -> io::Result<()> 
         .unwrap_or(0)
         .min(WIDEST_NAME);
     for part in summary.parts() {
-        digests
-            .hex(part.id())
-            .map_or(Ok(()), |hex| write!(out, "{hex}  "))?;
+        if let Some(hex) = digests.hex(part.id()) {
+            write!(out, "{hex}  ")?;
+        }
         writeln!(
             out,
             "{:>size_width$}  {:name_width$}  {}",

@@ -46,7 +46,13 @@ struct Item {
     name: ItemName,
     size: u64,
     is_executable: bool,
-    part: Option<(PartName, MediaType)>,
+    part: Option<Typed>,
+}
+
+/// What makes an item a part.
+struct Typed {
+    name: PartName,
+    media_type: MediaType,
 }
 
 impl Pack {
@@ -68,7 +74,7 @@ impl Pack {
         write_package(&self.output, None, options, async |mut writer| {
             match &xml {
                 Some(xml) => {
-                    writer.declare_media_types(xml, items.iter().map(|item| &item.name))?
+                    writer.declare_media_types(xml, items.iter().map(|item| &item.name))?;
                 }
                 None => declare_guesses(&items, &mut writer)?,
             }
@@ -134,7 +140,7 @@ impl Item {
                 Some(types) => types.get(&name).cloned(),
                 None => Some(guess_media_type(&name)?),
             };
-            self.part = media_type.map(|media_type| (name, media_type));
+            self.part = media_type.map(|media_type| Typed { name, media_type });
         }
         if self.part.is_none() {
             say(format_args!(
@@ -172,7 +178,7 @@ fn spell(items: &mut [Item], noted: &HashSet<ItemName>, limits: &Limits) -> Outc
         let differs = item
             .part
             .as_ref()
-            .is_some_and(|(name, _)| name.as_str() != item.name.as_str());
+            .is_some_and(|Typed { name, .. }| name.as_str() != item.name.as_str());
         differs && !noted.contains(&item.name)
     };
     let habits = if items.iter().any(is_open) {
@@ -183,7 +189,7 @@ fn spell(items: &mut [Item], noted: &HashSet<ItemName>, limits: &Limits) -> Outc
     for item in items {
         if let Some(name) = noted.get(&item.name) {
             item.name = name.clone();
-        } else if let Some((name, _)) = &item.part
+        } else if let Some(Typed { name, .. }) = &item.part
             && !habits.wants_file_name(name)
         {
             item.name = name.clone().into();
@@ -198,7 +204,7 @@ fn habits(items: &[Item], limits: &Limits) -> io::Result<Habits> {
         let source = item
             .part
             .as_ref()
-            .and_then(|(name, _)| Source::of_relationships_part(name));
+            .and_then(|Typed { name, .. }| Source::of_relationships_part(name));
         let Some(source) = source else { continue };
         let xml = fs::read(&item.path).map_err(about(item.path.display()))?;
         if let Ok(relationships) = Relationships::parse(source, &xml, limits) {
@@ -215,13 +221,13 @@ fn declare_guesses(items: &[Item], writer: &mut Writer<'_>) -> opcstream::Result
     let is_plain = |item: &Item| {
         item.part
             .as_ref()
-            .is_some_and(|(name, _)| name.as_str() == item.name.as_str())
+            .is_some_and(|Typed { name, .. }| name.as_str() == item.name.as_str())
     };
     if !items.iter().all(is_plain) {
         return Ok(());
     }
     let mut defaults = HashSet::new();
-    for (name, media_type) in parts() {
+    for Typed { name, media_type } in parts() {
         let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
         if media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE)
             || extension.is_empty()
@@ -242,7 +248,7 @@ async fn write_item(
     progress: &mut Progress,
 ) -> Outcome<OpenPart> {
     let open = match &item.part {
-        Some((_, media_type)) => {
+        Some(Typed { media_type, .. }) => {
             let part = NewPart::stored_as(&item.name, media_type)?.size_hint(item.size);
             if item.size <= WHOLE_FILE {
                 progress.advance(item.size as usize);

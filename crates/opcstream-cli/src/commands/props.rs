@@ -20,14 +20,13 @@ pub(crate) struct Props {
 
 impl Props {
     pub(crate) async fn run(self) -> Outcome {
-        let properties = match self.input.direct().await? {
-            Some(package) => package.core_properties().await?,
-            None => {
-                let report = self.input.model().await?;
-                // Without its own relationships, a package cannot say which properties count.
-                report.graph().of(&Source::Package)?;
-                report.core_properties()?.cloned()
-            }
+        let properties = if let Some(package) = self.input.direct().await? {
+            package.core_properties().await?
+        } else {
+            let report = self.input.model().await?;
+            // Without its own relationships, a package cannot say which properties count.
+            report.graph().of(&Source::Package)?;
+            report.core_properties()?.cloned()
         };
         if properties.is_none() && !self.json {
             say(format_args!("the package has no core properties"));

@@ -58,10 +58,10 @@ impl Rels {
                 .print()
             })?,
         }
-        graph
-            .damage()
-            .next()
-            .map_or(Ok(()), |error| Err(error.clone().into()))
+        match graph.damage().next() {
+            Some(error) => Err(error.clone().into()),
+            None => Ok(()),
+        }
     }
 }
 
@@ -143,7 +143,7 @@ impl<'a> Tree<'a> {
             {
                 None => writeln!(self.out, "{part}")?,
                 Some(below) if !self.seen.insert(below.source()) => {
-                    writeln!(self.out, "{part} (shown elsewhere)")?
+                    writeln!(self.out, "{part} (shown elsewhere)")?;
                 }
                 Some(below) if depth == DEEPEST => {
                     writeln!(self.out, "{part} (continued below)")?;

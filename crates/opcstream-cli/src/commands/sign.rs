@@ -56,7 +56,8 @@ pub(crate) struct Sign {
 
 impl Sign {
     pub(crate) async fn run(self) -> Outcome {
-        let (signer, copy) = (self.signer()?, &self.copy);
+        let signer = self.signer()?;
+        let copy = &self.copy;
         let mut options = copy.write.options(&copy.input.resources, Format::Zip)?;
         if !self.canonical_xml {
             options = options.exact(true);

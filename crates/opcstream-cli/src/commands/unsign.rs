@@ -58,10 +58,8 @@ async fn set_aside(input: &Input) -> Outcome<Option<Stash>> {
         return Ok(None);
     }
     let limits = input.resources.limits();
-    let (mut chunks, mut stash) = (
-        input::open(&input.location).await?.0,
-        Spool::new(&limits).stash(),
-    );
+    let mut chunks = input::open(&input.location).await?.0;
+    let mut stash = Spool::new(&limits).stash();
     while let Some(chunk) = chunks.try_next().await.map_err(about(&input.location))? {
         stash.push(&chunk)?;
         limits.check(opcstream::Limit::InputBytes, stash.len())?;

@@ -136,7 +136,8 @@ impl HttpBody for Visit {
 
 impl Drop for Visit {
     fn drop(&mut self) {
-        let (path, status) = (&self.path, self.status.map(|status| status.as_u16()));
+        let path = &self.path;
+        let status = self.status.map(|status| status.as_u16());
         let ms = self.began.elapsed().as_millis();
         // `Debug` quotes and escapes it, so text from a package cannot forge a line.
         let problem = self.problem.as_ref().map(field::debug);

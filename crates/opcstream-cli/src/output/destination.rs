@@ -16,7 +16,13 @@ use crate::stdio::{self, Patient};
 /// A file being written. Dropping it removes what was written, unless it is a pipe or a device.
 pub(super) struct Destination {
     file: File,
-    pending: Option<(NamedTempFile, PathBuf)>,
+    pending: Option<Pending>,
+}
+
+/// A file that takes its final name once it is complete.
+struct Pending {
+    temporary: NamedTempFile,
+    target: PathBuf,
 }
 
 impl Destination {
@@ -72,7 +78,7 @@ impl Destination {
         }
         Ok(Self {
             file: temporary.as_file().try_clone()?,
-            pending: Some((temporary, target)),
+            pending: Some(Pending { temporary, target }),
         })
     }
 
@@ -81,7 +87,7 @@ impl Destination {
     }
 
     pub(super) fn commit(self) -> io::Result<()> {
-        let Some((temporary, target)) = self.pending else {
+        let Some(Pending { temporary, target }) = self.pending else {
             return Ok(());
         };
         match self.file.sync_all() {

@@ -203,7 +203,13 @@ fn at_least(length: u64, chunks: Chunks) -> Chunks {
 /// `Unsupported`, and the package can be read as a stream.
 pub(super) struct Source {
     resource: Resource,
-    first_seen: OnceLock<(Version, u64)>,
+    first_seen: OnceLock<Sighting>,
+}
+
+/// What the first reply said of the file.
+struct Sighting {
+    version: Version,
+    length: u64,
 }
 
 impl Source {
@@ -228,8 +234,11 @@ impl Source {
             return Err(unsupported());
         }
         let version = Version::of(&reply);
-        let (first, first_length) = self.first_seen.get_or_init(|| (version.clone(), whole));
-        if !first.is(&version) || *first_length != whole {
+        let first = self.first_seen.get_or_init(|| Sighting {
+            version: version.clone(),
+            length: whole,
+        });
+        if !first.version.is(&version) || first.length != whole {
             return Err(changed());
         }
         let mut chunks = self.resource.client.body_of(reply);
@@ -243,7 +252,7 @@ impl Source {
     }
 
     async fn range(&self, range: Range<u64>) -> io::Result<RangeStream> {
-        let (version, length) = self
+        let Sighting { version, length } = self
             .first_seen
             .get()
             .ok_or_else(|| io::Error::other("the end must be read first"))?;

@@ -115,9 +115,8 @@ fn extract_merges_into_a_folder_only_when_all_is_well() {
     for name in ["word/document.xml", "word/mine.txt"] {
         fs::write(folder.path().join(name), "mine").unwrap();
     }
-    let (before, text) = (files_under(folder.path()), |name| {
-        fs::read(folder.path().join(name)).unwrap()
-    });
+    let before = files_under(folder.path());
+    let text = |name| fs::read(folder.path().join(name)).unwrap();
     for target in [".", "new"] {
         opc_in(
             folder.path(),
@@ -140,7 +139,8 @@ fn extract_merges_into_a_folder_only_when_all_is_well() {
 #[cfg(unix)]
 #[test]
 fn links_are_never_followed() {
-    let (folder, elsewhere) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let elsewhere = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink(elsewhere.path(), folder.path().join("word")).unwrap();
     opc_in(folder.path(), &["extract", "-", "."], &document().build()).expect(2);
     opc_in(folder.path(), &["pack", ".", "-"], b"").expect(2);

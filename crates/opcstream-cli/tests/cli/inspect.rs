@@ -12,10 +12,8 @@ fn both_ways(arguments: &[&str], package: &[u8]) -> Ran {
     std::fs::write(folder.path().join("input"), package).unwrap();
     let mut by_path = arguments.to_vec();
     by_path[1] = "input";
-    let (piped, direct) = (
-        opc(arguments, package),
-        opc_in(folder.path(), &by_path, b""),
-    );
+    let piped = opc(arguments, package);
+    let direct = opc_in(folder.path(), &by_path, b"");
     assert_eq!(
         (piped.status, &piped.stdout),
         (direct.status, &direct.stdout)

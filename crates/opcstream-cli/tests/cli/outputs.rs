@@ -9,7 +9,8 @@ use crate::run::{command, opc, opc_in};
 
 #[test]
 fn convert_passes_compressed_data_through_unless_told_otherwise() {
-    let (input, main) = (document(), "word/document.xml");
+    let input = document();
+    let main = "word/document.xml";
     let converted = |flags: &[&str]| {
         Archive::parse(
             &opc(&[&["convert", "-", "-"], flags].concat(), &input.build())
@@ -61,7 +62,8 @@ fn edit_may_name_one_file_twice_and_keeps_its_format() {
         )
         .expect(0);
         let output = fs::read(folder.path().join("a")).unwrap().into();
-        let (contents, report) = (read(&output).unwrap(), validate(&output));
+        let contents = read(&output).unwrap();
+        let report = validate(&output);
         assert_eq!(
             [
                 &contents.parts["/notes/1.txt"],
@@ -211,7 +213,8 @@ mod unix {
     #[test]
     fn a_file_that_is_replaced_keeps_its_permissions_and_its_links() {
         let folder = tempfile::tempdir().unwrap();
-        let (file, link) = (folder.path().join("a"), folder.path().join("link"));
+        let file = folder.path().join("a");
+        let link = folder.path().join("link");
         fs::write(&file, document().build()).unwrap();
         fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
         std::os::unix::fs::symlink(&file, &link).unwrap();

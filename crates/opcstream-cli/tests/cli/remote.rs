@@ -26,6 +26,17 @@ enum Manner {
 /// The method and the range of each request.
 type Log = Arc<Mutex<Vec<String>>>;
 
+/// The status, the start and the end of the reply to a range of an object of `whole` bytes.
+fn stretch(range: Option<&str>, whole: usize) -> (&'static str, usize, usize) {
+    const PARTIAL: &str = "206 Partial Content";
+    let number = |text: &str| text.parse::<usize>().unwrap();
+    match range.and_then(|range| range.split_once('-')) {
+        None => ("200 OK", 0, whole),
+        Some(("", length)) => (PARTIAL, whole.saturating_sub(number(length)), whole),
+        Some((first, last)) => (PARTIAL, number(first), number(last) + 1),
+    }
+}
+
 fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> std::io::Result<()> {
     let head: Vec<_> = BufReader::new(&socket)
         .lines()
@@ -33,7 +44,8 @@ fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> s
         .take_while(|line| !line.is_empty())
         .collect();
     let header = |name: &str| head.iter().find_map(|line| line.strip_prefix(name));
-    let (method, range) = (head[0].split(' ').next().unwrap(), header("range: bytes="));
+    let method = head[0].split(' ').next().unwrap();
+    let range = header("range: bytes=");
     assert!(
         head[0].contains(" /files/a%20b.docx?token=1 "),
         "{}",
@@ -73,22 +85,10 @@ fn answer(mut socket: TcpStream, object: &Bytes, manner: Manner, log: &Log) -> s
         }
         _ => {}
     }
-    let (status, start, end) = match range
-        .filter(|_| manner != Manner::IgnoresRange)
-        .and_then(|range| range.split_once('-'))
-    {
-        None => ("200 OK", 0, object.len()),
-        Some(("", length)) => (
-            "206 Partial Content",
-            object.len().saturating_sub(length.parse().unwrap()),
-            object.len(),
-        ),
-        Some((first, last)) => (
-            "206 Partial Content",
-            first.parse().unwrap(),
-            last.parse::<usize>().unwrap() + 1,
-        ),
-    };
+    let (status, start, end) = stretch(
+        range.filter(|_| manner != Manner::IgnoresRange),
+        object.len(),
+    );
     let content_range = format!("Content-Range: bytes {start}-{}/{}", end - 1, object.len());
     let length = end - start - usize::from(manner == Manner::CutsRepliesShort && earlier > 0);
     write!(
@@ -108,11 +108,9 @@ fn against(manner: Manner, arguments: &[&str]) -> (Ran, Vec<String>) {
     archive
         .items
         .push(Item::stored("padding.bin", noise(1, 2 << 20)));
-    let (object, log, listener) = (
-        archive.build(),
-        Log::default(),
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-    );
+    let object = archive.build();
+    let log = Log::default();
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!(
         "http://user:hidden@{}/files/a%20b.docx?token=1",
         listener.local_addr().unwrap()
@@ -123,7 +121,7 @@ fn against(manner: Manner, arguments: &[&str]) -> (Ran, Vec<String>) {
             .incoming()
             .take(20)
             .flatten()
-            .for_each(|socket| drop(answer(socket, &object, manner, &server_log)))
+            .for_each(|socket| drop(answer(socket, &object, manner, &server_log)));
     });
     let mut arguments = arguments.to_vec();
     arguments[1] = &url;

@@ -56,7 +56,8 @@ fn check_answers_with_the_json_of_the_command() {
 
 #[test]
 fn inspect_adds_the_model() {
-    let (gateway, package) = (Gateway::start(&[]), document().build());
+    let gateway = Gateway::start(&[]);
+    let package = document().build();
     let model = gateway.ask("POST /inspect?strict=false", &package).json();
     assert_eq!(model["ok"], true);
     assert_eq!(
@@ -71,7 +72,8 @@ fn inspect_adds_the_model() {
 
 #[test]
 fn convert_takes_the_options_of_the_command() {
-    let (gateway, package) = (Gateway::start(&[]), document().build());
+    let gateway = Gateway::start(&[]);
+    let package = document().build();
     for (query, flags) in [
         ("", ""),
         ("to=flat&exact", "--to flat --exact"),
@@ -117,7 +119,8 @@ fn convert_takes_the_options_of_the_command() {
 
 #[test]
 fn parts_are_reported_while_the_upload_runs() {
-    let (gateway, package) = (Gateway::start(&[]), document().build());
+    let gateway = Gateway::start(&[]);
+    let package = document().build();
     let (first, second) = package.split_at(package.len() / 2);
     let mut client = gateway.open("POST /parts", package.len(), "");
     client.send(first);
@@ -160,7 +163,8 @@ fn a_client_that_sends_everything_first_gets_a_large_answer() {
 
 #[test]
 fn a_client_that_sends_everything_first_gets_an_early_refusal() {
-    let (gateway, rubbish) = (Gateway::start(&[]), vec![b'x'; LARGE]);
+    let gateway = Gateway::start(&[]);
+    let rubbish = vec![b'x'; LARGE];
     for (request, status) in [
         ("POST /check", 422),
         ("POST /parts", 415),
@@ -210,7 +214,8 @@ fn a_late_failure_aborts_the_answer_and_loses_none_of_it() {
 
 #[test]
 fn uploads_past_the_cap_are_turned_away_and_health_still_answers() {
-    let (gateway, package) = (Gateway::start(&["--max-uploads", "1"]), document().build());
+    let gateway = Gateway::start(&["--max-uploads", "1"]);
+    let package = document().build();
     let holder = gateway.admitted(package.len());
     let busy = gateway.ask("POST /check", &LARGE_PACKAGE);
     assert_eq!((busy.status, busy.header("retry-after")), (503, Some("1")));
@@ -266,7 +271,8 @@ fn the_page_may_load_nothing_else() {
 #[cfg(unix)]
 #[test]
 fn a_signal_lets_uploads_finish() {
-    let (mut gateway, package) = (Gateway::start(&[]), document().build());
+    let mut gateway = Gateway::start(&[]);
+    let package = document().build();
     let mut client = gateway.admitted(package.len());
     let kill = format!("kill -TERM {}", gateway.child.id());
     assert!(

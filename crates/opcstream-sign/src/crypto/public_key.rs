@@ -117,7 +117,8 @@ impl PublicKey {
                 .verify_prehash(hash, &p521::ecdsa::Signature::from_slice(&value).ok()?)
                 .ok(),
             Self::Dsa(key) => {
-                let ((r, s), q) = (value.split_at(value.len() / 2), key.components().q());
+                let (r, s) = value.split_at(value.len() / 2);
+                let q = key.components().q();
                 let signature = dsa::Signature::from_components(number(r, q)?, number(s, q)?)?;
                 key.verify_prehash(hash, &signature).ok()
             }
@@ -150,7 +151,9 @@ fn dsa_key(info: &SubjectPublicKeyInfoOwned) -> Option<dsa::VerifyingKey> {
         let bytes = Some(number.as_bytes()).filter(|it| (20..=MOST_DSA_BYTES).contains(&it.len()));
         bytes.map(BoxedUint::from_be_slice_vartime)
     };
-    let (p, q) = (modulus(p)?, modulus(q)?);
-    let (g, y) = (number(g.as_bytes(), &p)?, number(y.as_bytes(), &p)?);
+    let p = modulus(p)?;
+    let q = modulus(q)?;
+    let g = number(g.as_bytes(), &p)?;
+    let y = number(y.as_bytes(), &p)?;
     dsa::VerifyingKey::from_components(dsa::Components::from_components(p, q, g).ok()?, y).ok()
 }

@@ -202,7 +202,8 @@ fn issued(subject: &Certificate, issuer: &Certificate) -> Result<(), String> {
 
 /// The checks that hold for every certificate of a chain.
 fn usable(certificate: &Certificate, time: SystemTime) -> Result<(), String> {
-    let (fields, subject) = (certificate.fields(), certificate.subject());
+    let fields = certificate.fields();
+    let subject = certificate.subject();
     if time < certificate.not_before() {
         return Err(format!(
             "{subject} is not valid before {}",
@@ -225,10 +226,11 @@ fn usable(certificate: &Certificate, time: SystemTime) -> Result<(), String> {
     let unknown = fields.extensions().into_iter().flatten().find(|it| {
         it.extn_id == NameConstraints::OID || (it.critical && !understood.contains(&it.extn_id))
     });
-    unknown.map_or(Ok(()), |it| {
-        Err(format!(
+    match unknown {
+        Some(extension) => Err(format!(
             "{subject} is bound by the extension {}, which is not supported",
-            it.extn_id
-        ))
-    })
+            extension.extn_id
+        )),
+        None => Ok(()),
+    }
 }

@@ -54,7 +54,8 @@ impl PartReference {
                 .filter(|value| value.contains(['/', '%'])))
             .and_then(|value| percent_decode_str(value).decode_utf8().ok())
             .ok_or_else(|| Code::ReferenceQuery.because("the query gives no media type"))?;
-            let (transform, digest) = (part_transform(element)?, digest(element)?);
+            let transform = part_transform(element)?;
+            let digest = digest(element)?;
             Ok(Self {
                 name,
                 media_type: media_type.into(),
@@ -132,7 +133,8 @@ fn transforms(reference: Element<'_>) -> Result<Vec<Element<'_>>, Problem> {
 }
 
 fn part_transform(reference: Element<'_>) -> Result<Transform, Problem> {
-    let (mut outcome, mut awaits_canonical) = (Transform::None, false);
+    let mut outcome = Transform::None;
+    let mut awaits_canonical = false;
     for transform in transforms(reference)? {
         let uri = algorithm(transform);
         awaits_canonical = [RELATIONSHIPS_TRANSFORM, RELATIONSHIPS_TRANSFORM_2005].contains(&uri);

@@ -46,9 +46,13 @@ impl Xades {
                     return Err(Code::XadesUnsigned.because("the XAdES properties are not signed"));
                 }
                 is_astray |= !is_aimed;
-                properties.extend(is_wholly_signed.then_some(own));
+                if is_wholly_signed {
+                    properties.push(own);
+                }
             }
-            all.subtree().for_each(|element| xades.note(element));
+            for element in all.subtree() {
+                xades.note(element);
+            }
         }
         if is_astray {
             let message = "the XAdES properties aim at another id than this signature's";
@@ -83,7 +87,7 @@ impl Xades {
         match element.name() {
             (XADES, "EncapsulatedTimeStamp" | "XMLTimeStamp") => self.has_time_stamp = true,
             (XADES, "RevocationValues" | "CompleteRevocationRefs") => {
-                self.has_revocation_data = true
+                self.has_revocation_data = true;
             }
             (XADES, "EncapsulatedX509Certificate")
                 if self.spare_certificates.len() < super::MOST_CERTIFICATES =>

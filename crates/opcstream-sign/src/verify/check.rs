@@ -61,7 +61,8 @@ impl<'a> Checker<'a> {
             .summary
             .part(name)
             .map_or_else(|| name.clone(), |part| part.name());
-        let (mut report, mut covered) = (Signature::new(name, trust), Covered::default());
+        let mut report = Signature::new(name, trust);
+        let mut covered = Covered::default();
         if let Err(error) = self
             .fill(&mut report, &mut covered, certificate_parts)
             .await
@@ -258,10 +259,8 @@ impl<'a> Checker<'a> {
             return Ok(Some(missing_part(reference)?));
         };
         if part.media_type().as_str() != reference.media_type {
-            let (now, signed) = (
-                quoted(part.media_type().as_str()),
-                quoted(&reference.media_type),
-            );
+            let now = quoted(part.media_type().as_str());
+            let signed = quoted(&reference.media_type);
             let message = format!("the media type is {now}, but {signed} was signed");
             return Err(Code::MediaTypeMismatch.because(message).into());
         }

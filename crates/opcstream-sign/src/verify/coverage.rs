@@ -100,8 +100,12 @@ pub(super) struct Covered {
 impl Covered {
     pub(super) fn add(&mut self, reference: PartReference) {
         match reference.transform {
-            Transform::Relationships(it) => drop(self.selections.insert(reference.name, it)),
-            Transform::None | Transform::Canonical(_) => drop(self.whole.insert(reference.name)),
+            Transform::Relationships(it) => {
+                self.selections.insert(reference.name, it);
+            }
+            Transform::None | Transform::Canonical(_) => {
+                self.whole.insert(reference.name);
+            }
         }
     }
 
@@ -113,7 +117,8 @@ impl Covered {
             {
                 continue;
             }
-            let (list, selection) = (layout.list(&name), self.selections.get(&name));
+            let list = layout.list(&name);
+            let selection = self.selections.get(&name);
             let unsigned = list
                 .into_iter()
                 .flat_map(|list| &list.relationships)

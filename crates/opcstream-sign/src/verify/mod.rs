@@ -104,12 +104,13 @@ impl Verifier {
     /// [spool](Reader::spool) in case another algorithm or a transform is asked for. A part that
     /// finds no room is digested with every algorithm instead.
     pub async fn verify(&self, reader: Reader<'_>) -> Result<Verification> {
-        let plan = match self.digests.is_empty() {
-            true => Plan::Open,
-            false => Plan::Algorithms {
+        let plan = if self.digests.is_empty() {
+            Plan::Open
+        } else {
+            Plan::Algorithms {
                 all: self.digests.clone(),
                 transforms: true,
-            },
+            }
         };
         self.run(plan, reader).await
     }
@@ -157,7 +158,8 @@ async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
     };
     let reader = package.reader_of(is_needed);
     let (gather, _) = Gather::run(Plan::signatures_only(), reader).await?;
-    let (summary, mut budget) = (package.summary(), Budget::new(&gather.limits));
+    let summary = package.summary();
+    let mut budget = Budget::new(&gather.limits);
     let twins = summary
         .other_items()
         .filter(|item| item.kind() == OtherKind::FinderTwin);
@@ -181,7 +183,9 @@ async fn needs(package: &Package) -> Result<HashMap<PartName, Need>> {
         for reference in manifest.into_iter().filter(|it| exists(&it.name)) {
             let need = needs.entry(reference.name).or_default();
             match reference.transform {
-                Transform::None => drop(need.algorithms.insert(reference.digest.algorithm)),
+                Transform::None => {
+                    need.algorithms.insert(reference.digest.algorithm);
+                }
                 _ => need.content = true,
             }
         }

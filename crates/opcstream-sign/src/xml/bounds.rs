@@ -46,8 +46,10 @@ impl Budget {
 /// The steps that one pass over the document takes. It fails if the tree would be too large.
 pub(crate) fn weigh(text: &str, limits: &Limits) -> Result<u64> {
     let mut reader = quick_xml::Reader::from_str(text);
-    let (mut scopes, mut top_level) = (Vec::<Scope>::new(), 0);
-    let (mut steps, mut memory) = (text.len() as u64 / 32, 2 * text.len() as u64);
+    let mut scopes = Vec::<Scope>::new();
+    let mut top_level = 0;
+    let mut steps = text.len() as u64 / 32;
+    let mut memory = 2 * text.len() as u64;
     loop {
         let event = reader.read_event().map_err(super::malformed)?;
         top_level += usize::from(scopes.is_empty());
@@ -64,7 +66,9 @@ pub(crate) fn weigh(text: &str, limits: &Limits) -> Result<u64> {
                 steps += scope.weight + attributes;
                 memory += attributes * ATTRIBUTE_BYTES + (1 + attributes) * scope.copied;
                 limits.check(Limit::XmlDepth, scopes.len() as u64 + 1)?;
-                scopes.extend(matches!(event, Event::Start(_)).then_some(scope));
+                if matches!(event, Event::Start(_)) {
+                    scopes.push(scope);
+                }
             }
             _ => {}
         }
@@ -93,7 +97,8 @@ impl Scope {
         let mut count = 0;
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute.map_err(super::malformed)?;
-            let (name, value) = (attribute.key.0, &*attribute.value);
+            let name = attribute.key.0;
+            let value = &*attribute.value;
             if name.starts_with("xmlns") {
                 self.weight += 1 + (name.len() + value.len()) as u64 / 128;
                 if value.contains('&') {

@@ -11,8 +11,9 @@ pub(super) fn normalize(mut text: Cow<'_, str>) -> Cow<'_, str> {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }
-    let (mut reader, mut normal, mut copied) =
-        (quick_xml::Reader::from_str(&text), String::new(), 0);
+    let mut reader = quick_xml::Reader::from_str(&text);
+    let mut normal = String::new();
+    let mut copied = 0;
     // Damage is left for the parser to report.
     reader.config_mut().check_end_names = false;
     while let Some(event) = reader

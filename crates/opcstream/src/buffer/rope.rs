@@ -43,7 +43,9 @@ impl Rope {
     }
 
     pub(crate) fn append(&mut self, mut other: Rope) {
-        other.chunks.drain(..).for_each(|chunk| self.push(chunk));
+        for chunk in other.chunks.drain(..) {
+            self.push(chunk);
+        }
         self.extend(&other.tail);
     }
 
@@ -108,8 +110,9 @@ impl Rope {
             Some(only) if only.len() == self.len => only,
             _ => {
                 scratch.clear();
-                self.slices()
-                    .for_each(|slice| scratch.extend_from_slice(slice));
+                for slice in self.slices() {
+                    scratch.extend_from_slice(slice);
+                }
                 scratch
             }
         }

@@ -143,7 +143,7 @@ impl Stash {
                 shared.memory += length;
                 match self.segments.back_mut() {
                     Some(Segment::Memory(last)) if last.len() + slice.len() <= SEGMENT / 8 => {
-                        last.extend_from_slice(slice)
+                        last.extend_from_slice(slice);
                     }
                     _ => self.segments.push_back(Segment::Memory(slice.into())),
                 }

@@ -81,7 +81,9 @@ pub(crate) struct Block {
 impl Block {
     pub(crate) fn bare(data: Rope) -> Self {
         let mut crc = Hasher::new();
-        data.slices().for_each(|slice| crc.update(slice));
+        for slice in data.slices() {
+            crc.update(slice);
+        }
         Self {
             size: data.len() as u64,
             bytes: data,
@@ -122,7 +124,7 @@ impl Deflater {
                 (block.bytes, block.bare) = (
                     stored_blocks(block.bytes, input.place == Place::Last),
                     false,
-                )
+                );
             }
         }
         Ok(block)
@@ -192,10 +194,12 @@ pub(crate) fn looks_incompressible(data: &[u8]) -> bool {
     }
     let starts = (1..=SAMPLES).map(|index| data.len() / SAMPLES * index - SAMPLE);
     let mut counts = [0u64; 256];
-    starts
+    for &byte in starts
         .clone()
         .flat_map(|start| &data[start..start + SAMPLE])
-        .for_each(|&byte| counts[usize::from(byte)] += 1);
+    {
+        counts[usize::from(byte)] += 1;
+    }
     // Evenly spread bytes give about 1.06 times the least possible sum; JPEG gives up to 1.2.
     let least = ((SAMPLES * SAMPLE).pow(2) / 256) as u64;
     let even = counts.iter().map(|count| count * count).sum::<u64>() * 4 <= least * 5;

@@ -118,7 +118,10 @@ impl fmt::Display for Finding {
             write!(f, "{}: ", Shown(part))?;
         }
         f.write_str(&self.message)?;
-        self.rule().map_or(Ok(()), |rule| write!(f, " [{rule}]"))
+        if let Some(rule) = self.rule() {
+            write!(f, " [{rule}]")?;
+        }
+        Ok(())
     }
 }
 

@@ -116,7 +116,8 @@ impl Limits {
 
     #[cold]
     fn exceeded(&self, limit: Limit) -> Error {
-        let (value, what) = (self.get(limit), limit.counts());
+        let value = self.get(limit);
+        let what = limit.counts();
         Error::past_limit(
             limit,
             format!("more than {value} {what}; the limit {limit} sets this"),

@@ -14,6 +14,9 @@ impl fmt::Display for Shown<'_> {
                 _ => write!(f, "{}", c.escape_debug())?,
             }
         }
-        chars.next().map_or(Ok(()), |_| f.write_char('…'))
+        if chars.next().is_some() {
+            f.write_char('…')?;
+        }
+        Ok(())
     }
 }

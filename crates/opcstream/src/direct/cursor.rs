@@ -73,19 +73,18 @@ pub(super) struct Cursor {
 
 impl Cursor {
     pub(super) fn new(items: Arc<Items>, plan: Vec<usize>) -> Self {
-        let (run, input, decoder, totals, inflater, scratch) = Default::default();
         Self {
             items,
             plan,
             position: 0,
-            run,
-            input,
-            decoder,
-            totals,
+            run: None,
+            input: None,
+            decoder: None,
+            totals: None,
             size: 0,
             inflated: 0,
-            inflater,
-            scratch,
+            inflater: Inflater::default(),
+            scratch: String::new(),
         }
     }
 
@@ -111,13 +110,16 @@ impl Cursor {
     }
 
     fn step(&mut self, item: usize, session: &mut Session) -> Result<ItemStep> {
-        let (listed, extent) = (&self.items.entries[item], self.items.extent(item));
+        let listed = &self.items.entries[item];
+        let extent = self.items.extent(item);
         let input = self
             .input
             .get_or_insert_with(|| Input::starting_at(extent.start));
         let Some(decoder) = &mut self.decoder else {
             if let Some(totals) = self.totals.take() {
-                (self.input, self.size, self.position) = (None, 0, self.position + 1);
+                self.input = None;
+                self.size = 0;
+                self.position += 1;
                 return Ok(ItemStep::Event(ZipEvent::End(totals)));
             }
             let begun =

@@ -22,12 +22,22 @@ const READ: u64 = 256 * 1024;
 #[derive(Debug, Clone)]
 pub struct FileSource {
     file: Arc<Mutex<File>>,
-    stamp: (u64, Option<SystemTime>),
+    stamp: Stamp,
 }
 
-fn stamp(file: &File) -> io::Result<(u64, Option<SystemTime>)> {
-    file.metadata()
-        .map(|metadata| (metadata.len(), metadata.modified().ok()))
+/// What shows that a file has changed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
+}
+
+fn stamp(file: &File) -> io::Result<Stamp> {
+    let metadata = file.metadata()?;
+    Ok(Stamp {
+        length: metadata.len(),
+        modified: metadata.modified().ok(),
+    })
 }
 
 async fn unblock<T: Send + 'static>(
@@ -73,7 +83,7 @@ impl FileSource {
 
 impl RangeSource for FileSource {
     fn read_tail(&self, length: u64) -> BoxFuture<'_, io::Result<Tail>> {
-        let whole = self.stamp.0;
+        let whole = self.stamp.length;
         self.clone()
             .read(whole.saturating_sub(length)..whole)
             .map(move |bytes| Ok(Tail::new(bytes?, whole)))
@@ -81,7 +91,8 @@ impl RangeSource for FileSource {
     }
 
     fn read_range(&self, range: Range<u64>) -> BoxFuture<'_, io::Result<RangeStream>> {
-        let (file, end) = (self.clone(), range.end);
+        let file = self.clone();
+        let end = range.end;
         let chunks = stream::iter(range.step_by(READ as usize))
             .then(move |start| file.clone().read(start..end.min(start + READ)));
         future::ok(chunks.boxed()).boxed()

@@ -158,12 +158,11 @@ async fn read_entries(
     findings: &mut Findings,
 ) -> Result<()> {
     let start = items.directory_start;
-    let (mut reply, mut input) = (
-        items.object.read(start..items.object.tail.length),
-        Input::starting_at(start),
-    );
-    let (mut directory, mut scratch, mut name_bytes) =
-        (Directory::starting_at(start), String::new(), 0);
+    let mut reply = items.object.read(start..items.object.tail.length);
+    let mut input = Input::starting_at(start);
+    let mut directory = Directory::starting_at(start);
+    let mut scratch = String::new();
+    let mut name_bytes = 0;
     loop {
         session.budget.pace().await;
         let limits = &session.options.limits;
@@ -185,9 +184,11 @@ async fn read_entries(
                 .map(|()| None)
         });
         match step? {
-            DirectoryStep::Busy(finding) => finding
-                .into_iter()
-                .for_each(|finding| findings.push(finding)),
+            DirectoryStep::Busy(finding) => {
+                if let Some(finding) = finding {
+                    findings.push(finding);
+                }
+            }
             DirectoryStep::NeedInput => match reply.try_next().await? {
                 Some(chunk) => input.push(chunk),
                 None => input.end(),
@@ -252,7 +253,9 @@ async fn admit(
                 .entry(placement.id)
                 .or_default()
                 .push((piece.number, item)),
-            None => drop(owners.whole.insert(placement.id, item)),
+            None => {
+                owners.whole.insert(placement.id, item);
+            }
         }
     }
     catalog.close_items()?;

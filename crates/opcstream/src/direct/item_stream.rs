@@ -56,7 +56,7 @@ impl ItemStream {
         while self.rest.is_empty() {
             match ready!(self.events.poll_event(cx))? {
                 Some(Event::Data { bytes, .. } | Event::OtherData { bytes, .. }) => {
-                    self.rest = bytes
+                    self.rest = bytes;
                 }
                 Some(_) => {}
                 None => return Poll::Ready(Ok(None)),

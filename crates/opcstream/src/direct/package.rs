@@ -114,14 +114,16 @@ impl Package {
 
     /// The relationships of all sources.
     pub async fn graph(&self) -> Result<Graph> {
-        let (limits, mut graph, mut held) = (&self.0.options.limits, Graph::default(), 0);
+        let limits = &self.0.options.limits;
+        let mut graph = Graph::default();
+        let mut held = 0;
         let mut reader = self.reader_of(|part| part.name().is_relationships());
         while let Some(mut part) = reader.next_part().await? {
             let Some(source) = Source::of_relationships_part(part.name()) else {
                 continue;
             };
-            let (mut parser, mut parsed) =
-                (RelationshipsParser::new(source.clone(), limits), Ok(()));
+            let mut parser = RelationshipsParser::new(source.clone(), limits);
+            let mut parsed = Ok(());
             while let Some(chunk) = part.chunk().await? {
                 parsed = parsed.and_then(|()| parser.feed(&chunk));
             }
@@ -152,10 +154,8 @@ impl Package {
         let Some(entry) = self.summary().core_properties_part(Some(&package)) else {
             return Ok(None);
         };
-        let (mut part, mut parser) = (
-            self.part(entry.name())?,
-            CoreParser::new(&self.0.options.limits),
-        );
+        let mut part = self.part(entry.name())?;
+        let mut parser = CoreParser::new(&self.0.options.limits);
         let place = |error: Error| error.in_part(entry.name_str());
         while let Some(chunk) = part.chunk().await? {
             parser.feed(&chunk).map_err(place)?;

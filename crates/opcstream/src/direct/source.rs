@@ -102,7 +102,8 @@ impl Object {
         if missing.is_empty() {
             return held.boxed();
         }
-        let (source, expected) = (self.source.clone(), missing.end - missing.start);
+        let source = self.source.clone();
+        let expected = missing.end - missing.start;
         let reply = stream::once(async move { source.read_range(missing).await })
             .try_flatten()
             .boxed();
@@ -124,9 +125,10 @@ impl Object {
 }
 
 fn wrong_length(received: u64, expected: u64) -> Error {
-    let (kind, what) = match received < expected {
-        true => (io::ErrorKind::UnexpectedEof, "a short reply"),
-        false => (io::ErrorKind::InvalidData, "more than the range asked for"),
+    let (kind, what) = if received < expected {
+        (io::ErrorKind::UnexpectedEof, "a short reply")
+    } else {
+        (io::ErrorKind::InvalidData, "more than the range asked for")
     };
     io::Error::new(
         kind,

@@ -36,9 +36,10 @@ impl MediaType {
     /// Parses a media type. The error names the rule that it breaks.
     pub fn new(text: &str) -> Result<Self> {
         let media_type = Self::unchecked(text);
-        media_type
-            .flaw()
-            .map_or(Ok(media_type), |finding| Err(finding.into()))
+        match media_type.flaw() {
+            Some(finding) => Err(finding.into()),
+            None => Ok(media_type),
+        }
     }
 
     pub(crate) fn unchecked(text: &str) -> Self {
@@ -190,7 +191,8 @@ fn take_parameter<'a>(rest: &mut &'a str) -> Result<Parameter<'a>, Code> {
     let Some(quoted) = rest.strip_prefix('"') else {
         return Ok((name, take_token(rest)?.into()));
     };
-    let (mut value, mut chars) = (String::new(), quoted.chars());
+    let mut value = String::new();
+    let mut chars = quoted.chars();
     loop {
         let c = match chars.next() {
             Some('"') => break,

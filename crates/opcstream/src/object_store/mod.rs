@@ -90,10 +90,8 @@ impl ObjectSource {
 
     fn accept(&self, reply: Result<GetResult, StoreError>) -> io::Result<RangeStream> {
         let reply = reply.map_err(to_io)?;
-        let (first, now) = (
-            self.first_seen.get_or_init(|| reply.meta.clone()),
-            &reply.meta,
-        );
+        let first = self.first_seen.get_or_init(|| reply.meta.clone());
+        let now = &reply.meta;
         let same_version = match (&first.e_tag, &now.e_tag) {
             (Some(first), Some(now)) => first.trim_matches('"') == now.trim_matches('"'),
             _ => first.last_modified.timestamp() == now.last_modified.timestamp(),
@@ -115,7 +113,7 @@ impl ObjectSource {
                             if meta.size == 0
                                 || matches!(error, StoreError::NotSupported { .. }) =>
                         {
-                            drop(self.first_seen.set(meta))
+                            drop(self.first_seen.set(meta));
                         }
                         _ => return Err(to_io(error)),
                     }

@@ -187,7 +187,11 @@ impl Items {
                 match ready!(ahead.advance(cx)) {
                     Progress::Busy(work) => session.budget.spend(work),
                     Progress::NeedInput if waiting => return Poll::Pending,
-                    Progress::NeedInput => source.failure.take().map_or(Ok(()), Err)?,
+                    Progress::NeedInput => {
+                        if let Some(failure) = source.failure.take() {
+                            return Poll::Ready(Err(failure));
+                        }
+                    }
                 }
                 Poll::Ready(Ok(None))
             }

@@ -27,6 +27,7 @@ pub struct ReadOptions {
 
 /// Which options the caller has set.
 #[derive(Debug, Clone, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "one mark for each option")]
 struct Chosen {
     profile: bool,
     /// In the order of [`Limit::ALL`].

@@ -14,6 +14,12 @@ use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, PartInfo};
 use crate::model::{MediaType, PartName};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Inflated,
+    Deflated,
+}
+
 /// A part that [`Reader::next_part`](crate::Reader::next_part) has yielded. It is a `Stream` of its
 /// data. Dropping it skips the rest, which is still verified.
 pub struct Part<'r> {
@@ -59,7 +65,7 @@ impl<'r> Part<'r> {
 
     /// The next bytes, or `None` once the part has ended and matched its CRC. Cancel safe.
     pub async fn chunk(&mut self) -> Result<Option<Bytes>> {
-        poll_fn(|cx| self.poll_chunk(cx, false)).await
+        poll_fn(|cx| self.poll_chunk(cx, Form::Inflated)).await
     }
 
     /// The next bytes as they are stored, in raw deflate. The data is still inflated, to verify it.
@@ -73,38 +79,35 @@ impl<'r> Part<'r> {
                 self.name()
             )));
         }
-        poll_fn(|cx| self.poll_chunk(cx, true)).await
+        poll_fn(|cx| self.poll_chunk(cx, Form::Deflated)).await
     }
 
     /// The rest of the data, or an error if that is more than `cap` bytes.
     ///
     /// Not cancel safe: what has been collected is lost.
     pub async fn bytes(&mut self, cap: usize) -> Result<Bytes> {
-        collect(
-            stream::poll_fn(|cx| self.poll_chunk(cx, false).map(Result::transpose)),
-            cap,
-        )
-        .await
-        .map_err(|error| error.in_part(self.name().as_str()))
+        let chunks =
+            stream::poll_fn(|cx| self.poll_chunk(cx, Form::Inflated).map(Result::transpose));
+        let collected = collect(chunks, cap).await;
+        collected.map_err(|error| error.in_part(self.name().as_str()))
     }
 
     #[inline]
-    fn poll_chunk(&mut self, cx: &mut Context<'_>, deflated: bool) -> Poll<Result<Option<Bytes>>> {
+    fn poll_chunk(&mut self, cx: &mut Context<'_>, form: Form) -> Poll<Result<Option<Bytes>>> {
         if let Some(stashed) = &mut self.stash {
-            let stash = if deflated {
-                &mut stashed.deflated
-            } else {
-                &mut stashed.data
+            let stash = match form {
+                Form::Inflated => &mut stashed.data,
+                Form::Deflated => &mut stashed.deflated,
             };
             return self.events.poll_stash(cx, stash);
         }
         // No other part's events come between those of a whole item.
         while !self.ended {
             match ready!(self.events.poll_event(cx))? {
-                Some(Event::Data { bytes, .. }) if !deflated => {
+                Some(Event::Data { bytes, .. }) if form == Form::Inflated => {
                     return Poll::Ready(Ok(Some(bytes)));
                 }
-                Some(Event::Deflated { bytes, .. }) if deflated => {
+                Some(Event::Deflated { bytes, .. }) if form == Form::Deflated => {
                     return Poll::Ready(Ok(Some(bytes)));
                 }
                 Some(Event::PartEnd(_)) | None => self.ended = true,
@@ -119,7 +122,7 @@ impl Stream for Part<'_> {
     type Item = Result<Bytes>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        once_failed(self.poll_chunk(cx, false), &mut self.stream_failed)
+        once_failed(self.poll_chunk(cx, Form::Inflated), &mut self.stream_failed)
     }
 }
 
@@ -135,11 +138,14 @@ pub(crate) fn once_failed<T>(
     polled: Poll<Result<Option<T>>>,
     failed: &mut bool,
 ) -> Poll<Option<Result<T>>> {
-    polled.map(|outcome| {
-        outcome
-            .transpose()
-            .filter(|item| item.is_ok() || !std::mem::replace(failed, true))
-    })
+    let outcome = ready!(polled);
+    if outcome.is_err() {
+        if *failed {
+            return Poll::Ready(None);
+        }
+        *failed = true;
+    }
+    Poll::Ready(outcome.transpose())
 }
 
 /// Joins a stream's chunks, with no copy if there is only one.
@@ -147,7 +153,8 @@ pub(crate) async fn collect(
     mut chunks: impl Stream<Item = Result<Bytes>> + Unpin,
     cap: usize,
 ) -> Result<Bytes> {
-    let (mut only, mut joined) = (Bytes::new(), BytesMut::new());
+    let mut only = Bytes::new();
+    let mut joined = BytesMut::new();
     while let Some(chunk) = chunks.try_next().await? {
         if only.len() + joined.len() + chunk.len() > cap {
             return Err(Error::past_cap(cap));

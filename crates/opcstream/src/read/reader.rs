@@ -243,7 +243,8 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn fail(&mut self, error: Error) -> Error {
-        (self.state, self.set_aside) = (State::Failed(error.clone()), SetAside::default());
+        self.state = State::Failed(error.clone());
+        self.set_aside = SetAside::default();
         error
     }
 

@@ -50,12 +50,11 @@ pub(super) struct Gatherer {
 
 impl Gatherer {
     pub(super) fn new(limits: &Limits) -> Self {
-        let (reading, graph, offsets, core) = Default::default();
         Self {
-            reading,
-            graph,
-            offsets,
-            core,
+            reading: HashMap::default(),
+            graph: Graph::default(),
+            offsets: HashMap::default(),
+            core: HashMap::default(),
             core_target: None,
             held: 0,
             exhausted: None,
@@ -82,32 +81,31 @@ impl Gatherer {
 
     #[inline]
     fn start(&mut self, info: &PartInfo) {
-        let parser = match Source::of_relationships_part(info.name()) {
-            Some(source) => Parser::Relationships(
+        let parser = if let Some(source) = Source::of_relationships_part(info.name()) {
+            Parser::Relationships(
                 source.clone(),
                 RelationshipsParser::new(source, &self.limits),
-            ),
-            None => {
-                let typed = info
-                    .media_type()
-                    .is_some_and(|media_type| media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE));
-                let certain = typed
-                    || self
-                        .core_target
-                        .as_ref()
-                        .is_some_and(|target| target.as_ref() == Some(info.name()));
-                let ruled_out = match &self.core_target {
-                    Some(Some(_)) => true,
-                    Some(None) => info.media_type().is_some(),
-                    None => false,
-                };
-                if !certain && ruled_out {
-                    return;
-                }
-                Parser::Core {
-                    parser: CoreParser::new(&self.limits),
-                    speculative: !certain,
-                }
+            )
+        } else {
+            let typed = info
+                .media_type()
+                .is_some_and(|media_type| media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+            let certain = typed
+                || self
+                    .core_target
+                    .as_ref()
+                    .is_some_and(|target| target.as_ref() == Some(info.name()));
+            let ruled_out = match &self.core_target {
+                Some(Some(_)) => true,
+                Some(None) => info.media_type().is_some(),
+                None => false,
+            };
+            if !certain && ruled_out {
+                return;
+            }
+            Parser::Core {
+                parser: CoreParser::new(&self.limits),
+                speculative: !certain,
             }
         };
         self.reading.insert(
@@ -189,7 +187,9 @@ impl Gatherer {
             Parser::Relationships(source, parser) => {
                 let (relationships, found) = parser.into_parts();
                 findings.absorb(&found, |finding| finding.in_part(name.as_str()).at(offset));
-                damage.into_iter().for_each(|damage| findings.push(damage));
+                if let Some(damage) = damage {
+                    findings.push(damage);
+                }
                 if source == Source::Package {
                     self.core_target = Some(relationships.core_properties());
                 }
@@ -199,7 +199,9 @@ impl Gatherer {
             }
             Parser::Core { parser, .. } => {
                 let (properties, mut findings) = parser.into_parts();
-                damage.into_iter().for_each(|damage| findings.push(damage));
+                if let Some(damage) = damage {
+                    findings.push(damage);
+                }
                 self.held += 2 * PART_COST
                     + if hides_root {
                         findings.bytes_held()

@@ -41,7 +41,9 @@ impl Thumbnail {
 /// be one, in the reader's [spool](Reader::spool).
 pub struct ThumbnailFinder {
     relationships_name: PartName,
-    parser: Option<(PartId, RelationshipsParser)>,
+    parser: Option<RelationshipsParser>,
+    /// The part that the parser reads.
+    parsed: Option<PartId>,
     source: Source,
     /// Once the relationships have been read: the part that they name.
     target: Option<Result<Option<PartName>>>,
@@ -55,15 +57,16 @@ pub struct ThumbnailFinder {
 impl ThumbnailFinder {
     /// A finder for the events of `reader`. A thumbnail of more than `cap` bytes is an error.
     pub fn new(reader: &Reader<'_>, of: Source, cap: usize) -> Self {
-        let (spool, limits) = (reader.spool().clone(), reader.limits().clone());
-        let (parser, target, candidates, found) = Default::default();
+        let spool = reader.spool().clone();
+        let limits = reader.limits().clone();
         Self {
             relationships_name: of.relationships_part(),
-            parser,
+            parser: None,
+            parsed: None,
             source: of,
-            target,
-            candidates,
-            found,
+            target: None,
+            candidates: HashMap::default(),
+            found: None,
             cap,
             spool,
             limits,
@@ -72,17 +75,11 @@ impl ThumbnailFinder {
 
     /// Takes in the reader's next event. It fails only if data cannot be set aside.
     pub fn observe(&mut self, event: &Event) -> Result<()> {
-        let parser = self
-            .parser
-            .as_mut()
-            .filter(|(id, _)| Some(*id) == event.id())
-            .map(|(_, parser)| parser);
+        let parser = self.parser.as_mut().filter(|_| self.parsed == event.id());
         match (event, parser) {
             (Event::PartStart(info), _) if *info.name() == self.relationships_name => {
-                self.parser = Some((
-                    info.id(),
-                    RelationshipsParser::new(self.source.clone(), &self.limits),
-                ));
+                self.parsed = Some(info.id());
+                self.parser = Some(RelationshipsParser::new(self.source.clone(), &self.limits));
             }
             (Event::PartStart(info), _) => {
                 let wanted = match &self.target {
@@ -107,9 +104,11 @@ impl ThumbnailFinder {
             }
             (Event::Data { id, bytes }, None) => match self.candidates.get_mut(id) {
                 Some((_, stash)) if stash.len() + bytes.len() as u64 <= self.cap as u64 => {
-                    stash.push(bytes)?
+                    stash.push(bytes)?;
                 }
-                _ => drop(self.candidates.remove(id)),
+                _ => {
+                    self.candidates.remove(id);
+                }
             },
             (Event::End(summary), _) => {
                 let target = self.target.take().unwrap_or(Ok(None));
@@ -137,7 +136,7 @@ impl ThumbnailFinder {
         let name = self
             .parser
             .take()
-            .and_then(|(_, parser)| parser.into_parts().0.thumbnail());
+            .and_then(|parser| parser.into_parts().0.thumbnail());
         self.candidates
             .retain(|_, (candidate, _)| Some(&*candidate) == name.as_ref());
         self.target = Some(outcome.map(|()| name));

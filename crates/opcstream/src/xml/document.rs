@@ -76,7 +76,8 @@ impl<'a> Element<'a> {
             _ => foreign,
         };
         let colon = if attribute.prefix.is_empty() { "" } else { ":" };
-        let (prefix, name) = (Shown(attribute.prefix), Shown(attribute.local));
+        let prefix = Shown(attribute.prefix);
+        let name = Shown(attribute.local);
         Finding::new(
             code,
             format!(
@@ -87,7 +88,8 @@ impl<'a> Element<'a> {
     }
 
     pub(crate) fn stray(&self, code: Code) -> Finding {
-        let (local, uri) = (Shown(self.local), Shown(self.namespace));
+        let local = Shown(self.local);
+        let uri = Shown(self.namespace);
         Finding::new(
             code,
             format!("the element {local} of the namespace \"{uri}\" is not allowed here"),

@@ -52,17 +52,16 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     pub(crate) fn new(input: Input, limits: Limits, with_deflated: bool) -> Self {
-        let (ledger, inflater, scratch) = Default::default();
         Self {
             input,
             state: State::BetweenItems,
-            ledger,
-            inflater,
+            ledger: Ledger::default(),
+            inflater: Inflater::default(),
             limits,
             with_deflated,
             inflated: 0,
             stop: u64::MAX,
-            scratch,
+            scratch: String::new(),
         }
     }
 
@@ -147,7 +146,8 @@ impl Decoder {
 
     #[inline]
     fn next_record(&mut self, detach: Option<&mut Option<Detached>>) -> Result<Step> {
-        let (offset, ended) = (self.input.offset(), self.input.ended());
+        let offset = self.input.offset();
+        let ended = self.input.ended();
         if offset >= self.stop {
             self.state = State::Done;
             return Ok(Step::Busy);

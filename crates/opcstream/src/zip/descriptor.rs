@@ -18,12 +18,11 @@ fn crc_if_sizes_fit(bytes: &[u8], compressed: u64, size: u64, deferred: bool) ->
     } else {
         bytes
     };
-    let fits = match body.len() {
-        20 => (u64_at(body, 4), u64_at(body, 12)) == (compressed, size),
-        _ => {
-            let stated = (u64::from(u32_at(body, 4)), u64::from(u32_at(body, 8)));
-            stated == (compressed, size) || (deferred && stated == (MARKER, MARKER))
-        }
+    let fits = if body.len() == 20 {
+        (u64_at(body, 4), u64_at(body, 12)) == (compressed, size)
+    } else {
+        let stated = (u64::from(u32_at(body, 4)), u64::from(u32_at(body, 8)));
+        stated == (compressed, size) || (deferred && stated == (MARKER, MARKER))
     };
     fits.then(|| u32_at(body, 0))
 }

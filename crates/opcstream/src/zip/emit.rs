@@ -168,7 +168,9 @@ fn unicode_path_length(path: Option<&str>) -> usize {
 fn zip64_field(out: &mut Vec<u8>, values: &[u64]) {
     out.put_u16_le(extra::ZIP64);
     out.put_u16_le(8 * values.len() as u16);
-    values.iter().for_each(|&value| out.put_u64_le(value));
+    for &value in values {
+        out.put_u64_le(value);
+    }
 }
 
 /// Writes the end records for a directory of `count` headers that runs from `start` to `end`.
@@ -180,9 +182,9 @@ pub(super) fn end_records(out: &mut Vec<u8>, count: u64, start: u64, end: u64) {
         out.put_u16_le(VERSION_ZIP64);
         out.put_u16_le(VERSION_ZIP64);
         // The two disk numbers are the first zero.
-        [0, count, count, size, start]
-            .into_iter()
-            .for_each(|value| out.put_u64_le(value));
+        for value in [0, count, count, size, start] {
+            out.put_u64_le(value);
+        }
         out.put_slice(signature::LOCATOR);
         out.put_u32_le(0);
         out.put_u64_le(end);

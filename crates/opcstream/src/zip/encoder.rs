@@ -81,6 +81,20 @@ enum Step {
     Directory,
 }
 
+/// Whether all of an item's data is at hand when it begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Supply {
+    Gathered,
+    Flowing,
+}
+
+/// Whether a block is its item's last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    More,
+    Last,
+}
+
 /// The item whose data is being given.
 struct Intake {
     coding: Coding,
@@ -119,22 +133,20 @@ pub(crate) struct Encoder {
 
 impl Encoder {
     pub(crate) fn new(workers: Workers, style: Zip64Style) -> Self {
-        let (steps, records, deflater, scratch) = Default::default();
-        let (intake, outflow, directory_start) = (None, None, None);
         Self {
-            steps,
+            steps: VecDeque::new(),
             queued_weight: 0,
-            intake,
-            outflow,
-            records,
+            intake: None,
+            outflow: None,
+            records: VecDeque::new(),
             listings: HashMap::new(),
             count: 0,
             offset: 0,
-            directory_start,
-            deflater,
+            directory_start: None,
+            deflater: Deflater::default(),
             workers,
             style,
-            scratch,
+            scratch: Vec::new(),
         }
     }
 
@@ -156,23 +168,23 @@ impl Encoder {
 
     /// Queues an item whose data is all at hand, so that it needs no descriptor.
     pub(crate) fn whole(&mut self, item: NewItem, data: Rope, totals: Option<Totals>) {
-        self.begin(item, true);
+        self.begin(item, Supply::Gathered);
         self.write(data);
         self.close(totals);
     }
 
     /// Starts an item whose data is still to come.
     pub(crate) fn open(&mut self, item: NewItem) {
-        self.begin(item, false);
+        self.begin(item, Supply::Flowing);
     }
 
-    fn begin(&mut self, item: NewItem, gathered: bool) {
-        let (pending, dictionary) = Default::default();
+    fn begin(&mut self, item: NewItem, supply: Supply) {
+        let gathered = supply == Supply::Gathered;
         self.intake = Some(Intake {
             coding: item.coding,
             gathered,
-            pending,
-            dictionary,
+            pending: Rope::default(),
+            dictionary: Rope::default(),
             has_blocks: false,
         });
         self.steps.push_back(Step::Begin { item, gathered });
@@ -186,16 +198,16 @@ impl Encoder {
             return self.queue(data.len(), Work::Done(data));
         }
         if intake.pending.is_empty() {
-            intake.pending = data
+            intake.pending = data;
         } else {
-            intake.pending.append(data)
+            intake.pending.append(data);
         }
         while self
             .intake
             .as_ref()
             .is_some_and(|intake| intake.pending.len() > BLOCK)
         {
-            self.cut(false);
+            self.cut(Ending::More);
         }
     }
 
@@ -206,12 +218,12 @@ impl Encoder {
             .as_ref()
             .is_some_and(|intake| !intake.pending.is_empty())
         {
-            self.cut(false);
+            self.cut(Ending::More);
         }
     }
 
     pub(crate) fn close(&mut self, totals: Option<Totals>) {
-        self.cut(true);
+        self.cut(Ending::Last);
         self.intake = None;
         self.steps.push_back(Step::End(totals));
     }
@@ -226,7 +238,8 @@ impl Encoder {
         self.steps.push_back(Step::Directory);
     }
 
-    fn cut(&mut self, last: bool) {
+    fn cut(&mut self, ending: Ending) {
+        let last = ending == Ending::Last;
         let Some(intake) = &mut self.intake else {
             return;
         };
@@ -257,9 +270,10 @@ impl Encoder {
         };
         // What a reused compressor has seen before can sway its choices. Small blocks share one in
         // a fixed order and jobs start afresh, so the output is the same for any thread count.
-        let work = match length < SMALLEST_JOB || compression == Compression::Stored {
-            true => Work::Small(Box::new(input)),
-            false => Work::Job(self.workers.submit(|| Deflater::default().encode(input))),
+        let work = if length < SMALLEST_JOB || compression == Compression::Stored {
+            Work::Small(Box::new(input))
+        } else {
+            Work::Job(self.workers.submit(|| Deflater::default().encode(input)))
         };
         self.queue(length, work);
     }
@@ -322,9 +336,9 @@ impl Encoder {
                 };
                 if let (Some(block), Some(item)) = (block.transpose()?, &mut self.outflow) {
                     if item.size == 0 {
-                        item.crc = block.crc
+                        item.crc = block.crc;
                     } else {
-                        item.crc.combine(&block.crc)
+                        item.crc.combine(&block.crc);
                     }
                     item.size += block.size;
                     item.record.method = if block.bare {
@@ -362,7 +376,8 @@ impl Encoder {
         if !gathered {
             self.emit(out, |bytes| record.local_header(bytes, item.growth_hint));
         }
-        let (growth_hint, gathered) = (item.growth_hint, gathered.then(Rope::default));
+        let growth_hint = item.growth_hint;
+        let gathered = gathered.then(Rope::default);
         self.outflow = Some(Outflow {
             record,
             growth_hint,
@@ -446,7 +461,8 @@ impl Encoder {
             self.emit(out, |bytes| record.central_header(bytes, &listing));
             self.steps.push_front(Step::Directory);
         } else {
-            let (count, end) = (self.count, self.offset);
+            let count = self.count;
+            let end = self.offset;
             self.emit(out, |bytes| emit::end_records(bytes, count, start, end));
         }
     }

@@ -46,7 +46,8 @@ pub(crate) struct Header<'a> {
     pub(super) version: u16,
     method: u16,
     /// The host system and the file attributes, which only a central header has.
-    attributes: (u8, u32),
+    host: u8,
+    attributes: u32,
 }
 
 /// The length of a local header, from its fixed part.
@@ -70,7 +71,8 @@ impl<'a> Header<'a> {
         let (raw_name, rest) = rest.split_at(u16_at(fields, 22).into());
         let extra = Extra::parse(&rest[..u16_at(fields, 24).into()])
             .map_err(|error| in_item(error, raw_name))?;
-        let (compressed, size) = (u32_at(fields, 14).into(), u32_at(fields, 18).into());
+        let compressed = u32_at(fields, 14).into();
+        let size = u32_at(fields, 18).into();
         Ok(Self {
             raw_name,
             extra,
@@ -84,7 +86,8 @@ impl<'a> Header<'a> {
             flags: u16_at(fields, 2),
             version: u16_at(fields, 0) & 0xFF,
             method: u16_at(fields, 4),
-            attributes: (0, 0),
+            host: 0,
+            attributes: 0,
         })
     }
 
@@ -114,7 +117,8 @@ impl<'a> Header<'a> {
             &record[CENTRAL_FIXED..],
             u32_at(record, 42).into(),
         )?;
-        header.attributes = (record[5], u32_at(record, 38));
+        header.host = record[5];
+        header.attributes = u32_at(record, 38);
         if let Some(field) = header.extra.zip64 {
             let Totals {
                 size, compressed, ..
@@ -158,9 +162,8 @@ impl<'a> Header<'a> {
     /// Whether a central header marks a file that its owner may run.
     #[inline]
     pub(crate) fn is_executable(&self) -> bool {
-        let (host, attributes) = self.attributes;
-        UNIX_HOSTS.contains(&host)
-            && attributes >> 16 & 0o100 != 0
+        UNIX_HOSTS.contains(&self.host)
+            && self.attributes >> 16 & 0o100 != 0
             && !matches!(self.raw_name.last(), Some(b'/' | b'\\'))
     }
 
@@ -180,7 +183,7 @@ impl<'a> Header<'a> {
             ));
         }
         if !name.ends_with(['/', '\\'])
-            && let Some(kind) = non_file_kind(self.attributes)
+            && let Some(kind) = non_file_kind(self.host, self.attributes)
         {
             return Err(Error::new(
                 Code::NotAFile,
@@ -349,12 +352,13 @@ fn widen<const N: usize>(values: [&mut u64; N], mut field: &[u8]) -> Result<()> 
         let (wide, rest) = field
             .split_at_checked(8)
             .ok_or_else(|| Error::new(Code::BadRecord, "a ZIP64 field is too short"))?;
-        (*value, field) = (check_range(u64_at(wide, 0))?, rest);
+        *value = check_range(u64_at(wide, 0))?;
+        field = rest;
     }
     Ok(())
 }
 
-fn non_file_kind((host, attributes): (u8, u32)) -> Option<&'static str> {
+fn non_file_kind(host: u8, attributes: u32) -> Option<&'static str> {
     let unix_type = if UNIX_HOSTS.contains(&host) {
         attributes >> 28
     } else {

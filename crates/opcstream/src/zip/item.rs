@@ -57,7 +57,8 @@ impl ItemDecoder {
         with_deflated: bool,
         scratch: &mut String,
     ) -> Result<Option<(Self, ItemStart)>> {
-        let (offset, ended) = (input.offset(), input.ended());
+        let offset = input.offset();
+        let ended = input.ended();
         let Some(record) = input
             .peek(LOCAL_FIXED)
             .map(header::local_length)
@@ -126,7 +127,11 @@ impl ItemDecoder {
             wide: has_zip64_field || header.version == VERSION_ZIP64,
             with_deflated,
         };
-        let (crc, compressed, size, scanned_descriptor, held) = (Hasher::new(), 0, 0, None, None);
+        let crc = Hasher::new();
+        let compressed = 0;
+        let size = 0;
+        let scanned_descriptor = None;
+        let held = None;
         Ok((
             Self {
                 entry,
@@ -246,7 +251,8 @@ impl ItemDecoder {
             .and_then(|length| input.front().get(..length))
             && let Some(data) = inflate_whole(whole, self.entry.totals())
         {
-            (self.crc, self.state) = (Hasher::new_with_initial(self.entry.crc), State::Verifying);
+            self.crc = Hasher::new_with_initial(self.entry.crc);
+            self.state = State::Verifying;
             return Ok(self.inflated(whole.len(), data, input));
         }
         inflater.reset();
@@ -257,7 +263,8 @@ impl ItemDecoder {
     #[inline]
     fn inflate(&mut self, input: &mut Input, inflater: &mut Inflater) -> Result<ItemStep> {
         let stated = |value: u64| (value > 0 || !self.has_descriptor).then_some(value);
-        let (compressed, size) = (stated(self.entry.compressed), stated(self.entry.size));
+        let compressed = stated(self.entry.compressed);
+        let size = stated(self.entry.size);
         // The codec sees a little past the item, which keeps it in its fast loop to the end.
         let visible = compressed
             .map_or(u64::MAX, |stated| stated - self.compressed + 32)
@@ -332,8 +339,9 @@ impl ItemDecoder {
         } else {
             State::Finished
         };
-        (self.entry.crc, self.entry.compressed, self.entry.size) =
-            (counted.crc, counted.compressed, counted.size);
+        self.entry.crc = counted.crc;
+        self.entry.compressed = counted.compressed;
+        self.entry.size = counted.size;
         Ok(ItemStep::Event(ZipEvent::End(counted)))
     }
 

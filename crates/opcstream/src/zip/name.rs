@@ -30,15 +30,16 @@ pub(super) fn decode(raw: &[u8], scratch: &mut String) -> (Arc<str>, bool) {
 #[inline]
 pub(crate) fn decode_checked(raw: &[u8], scratch: &mut String) -> Result<(Arc<str>, bool)> {
     let decoded = decode(raw, scratch);
-    match raw
+    if raw
         .iter()
         .fold(false, |found, byte| found | byte.is_ascii_control())
     {
-        true => Err(
+        Err(
             Error::new(Code::AmbiguousName, "the item's name has a control byte")
                 .in_part(&decoded.0),
-        ),
-        false => Ok(decoded),
+        )
+    } else {
+        Ok(decoded)
     }
 }
 

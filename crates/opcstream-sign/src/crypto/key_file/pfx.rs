@@ -66,7 +66,7 @@ pub(super) fn open(der: &[u8], text: Option<&str>) -> Result<KeyFile> {
         for bag in password.bags_in(&container)? {
             match bag.id {
                 pkcs12::PKCS_12_KEY_BAG_OID => {
-                    keys.push(bag.value.to_der().map_err(damaged)?.into())
+                    keys.push(bag.value.to_der().map_err(damaged)?.into());
                 }
                 pkcs12::PKCS_12_PKCS8_KEY_BAG_OID => {
                     let key: EncryptedPrivateKeyInfo = bag.value.decode_as().map_err(damaged)?;

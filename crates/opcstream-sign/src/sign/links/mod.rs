@@ -332,7 +332,7 @@ impl<'a> Links<'a> {
             match free.and_then(|name| layout.list(name)) {
                 Some(list) => {
                     self.write_list(Some(id), &list.relationships, writer)
-                        .await?
+                        .await?;
                 }
                 None => self.held.write(id, gather.content(id)?, writer).await?,
             }

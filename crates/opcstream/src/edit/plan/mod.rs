@@ -262,12 +262,11 @@ impl Edit {
         {
             return Err(flaw.in_part(name.as_str()).into());
         }
-        match self.puts.get_mut(&name) {
-            Some(content) => content.media_type = Some(media_type),
-            None => {
-                self.required.push(name.clone());
-                self.types.insert(name, media_type);
-            }
+        if let Some(content) = self.puts.get_mut(&name) {
+            content.media_type = Some(media_type);
+        } else {
+            self.required.push(name.clone());
+            self.types.insert(name, media_type);
         }
         Ok(())
     }

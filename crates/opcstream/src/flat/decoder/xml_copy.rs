@@ -76,7 +76,7 @@ impl XmlCopy {
                     }
                 }
                 Some(Token::Start) if self.intrusion.is_possible(lexer) => {
-                    self.intrusion.look_at(lexer)
+                    self.intrusion.look_at(lexer);
                 }
                 Some(_) => {}
             }

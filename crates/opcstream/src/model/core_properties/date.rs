@@ -85,9 +85,10 @@ impl Date {
         let epoch = jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0);
         let offset = jiff::SignedDuration::from_secs(self.offset.map_or(0, Offset::seconds).into());
         let since = self.local.duration_since(epoch) - offset;
-        let time = match since.is_negative() {
-            true => SystemTime::UNIX_EPOCH.checked_sub(since.unsigned_abs()),
-            false => SystemTime::UNIX_EPOCH.checked_add(since.unsigned_abs()),
+        let time = if since.is_negative() {
+            SystemTime::UNIX_EPOCH.checked_sub(since.unsigned_abs())
+        } else {
+            SystemTime::UNIX_EPOCH.checked_add(since.unsigned_abs())
         };
         // Windows cannot hold a time before 1601.
         time.unwrap_or(SystemTime::UNIX_EPOCH)
@@ -160,7 +161,8 @@ fn parse(mut rest: &str) -> Option<(Precision, DateTime, Option<Offset>)> {
             .parse()
             .ok()
             .filter(|_| !digits.is_empty())?;
-        (precision, *rest) = (Precision::Fraction, tail);
+        precision = Precision::Fraction;
+        *rest = tail;
     }
     let offset = match *rest {
         "" => None,
@@ -172,7 +174,8 @@ fn parse(mut rest: &str) -> Option<(Precision, DateTime, Option<Offset>)> {
             } else {
                 ("+", 1)
             };
-            let (hours, minutes) = (number(rest, lead, 2)?, number(rest, ":", 2)?);
+            let hours = number(rest, lead, 2)?;
+            let minutes = number(rest, ":", 2)?;
             let total = Some(hours * 60 + minutes)
                 .filter(|&total| rest.is_empty() && minutes < 60 && total <= 14 * 60)?;
             Some(Offset::from_seconds(sign * i32::from(total) * 60).ok()?)

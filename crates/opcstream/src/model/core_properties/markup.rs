@@ -78,7 +78,8 @@ impl Collector {
     fn attributes(&mut self, element: &Element<'_>, property: Option<Property>) -> Option<String> {
         let name = Shown(element.local);
         let needs_type = matches!(property, Some(Property::Created | Property::Modified));
-        let (mut language, mut typed) = (None, false);
+        let mut language = None;
+        let mut typed = false;
         for attribute in element.attributes() {
             let value = attribute.value();
             match (attribute.namespace, attribute.local) {
@@ -223,17 +224,18 @@ impl Schema for Collector {
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        let value = match self.in_keyword {
-            true => self
-                .properties
+        let value = if self.in_keyword {
+            self.properties
                 .keywords
                 .last_mut()
-                .map(|keyword| &mut keyword.text),
-            false => self
-                .open
-                .and_then(|property| self.properties.values.get_mut(&property)),
+                .map(|keyword| &mut keyword.text)
+        } else {
+            self.open
+                .and_then(|property| self.properties.values.get_mut(&property))
         };
-        value.into_iter().for_each(|value| value.push_str(text));
+        if let Some(value) = value {
+            value.push_str(text);
+        }
         self.hold(text.len())
     }
 

@@ -205,7 +205,8 @@ impl CoreProperties {
     pub fn remove(&mut self, property: Property) -> &mut Self {
         self.values.remove(&property);
         if property == Property::Keywords {
-            (self.keywords, self.keywords_language) = (Vec::new(), None);
+            self.keywords = Vec::new();
+            self.keywords_language = None;
         }
         self
     }

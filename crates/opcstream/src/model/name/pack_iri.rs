@@ -74,7 +74,7 @@ impl PackIri {
             match c {
                 '/' => text.push(','),
                 '%' | '?' | '@' | ':' | ',' | '[' | ']' => {
-                    text.push_str(&format!("%{:02x}", c as u32))
+                    text.push_str(&format!("%{:02x}", c as u32));
                 }
                 _ => text.push(c),
             }

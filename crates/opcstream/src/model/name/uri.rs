@@ -39,8 +39,9 @@ pub(crate) fn encode(text: &str, keep: impl Fn(u8) -> bool) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let mut out = String::with_capacity(text.len() + 8);
-    text.bytes()
-        .for_each(|byte| push(&mut out, byte, keep(byte)));
+    for byte in text.bytes() {
+        push(&mut out, byte, keep(byte));
+    }
     Cow::Owned(out)
 }
 
@@ -62,9 +63,9 @@ pub(crate) fn normalize(text: &str, keep: impl Fn(u8) -> bool) -> String {
 
 fn push(out: &mut String, byte: u8, as_itself: bool) {
     if as_itself {
-        out.push(char::from(byte))
+        out.push(char::from(byte));
     } else {
-        out.push_str(percent_encode_byte(byte))
+        out.push_str(percent_encode_byte(byte));
     }
 }
 

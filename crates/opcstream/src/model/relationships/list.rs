@@ -196,8 +196,9 @@ impl Relationships {
     /// The relationships part, as UTF-8.
     pub fn to_xml(&self) -> String {
         let mut out = relationships_markup::head();
-        self.iter()
-            .for_each(|relationship| relationships_markup::push(&mut out, relationship));
+        for relationship in self {
+            relationships_markup::push(&mut out, relationship);
+        }
         out + relationships_markup::TAIL
     }
 }

@@ -97,9 +97,9 @@ pub(crate) fn check_relationships<'a>(
     let mut core_seen = false;
     for relationship in relationships {
         let target = relationship.target_part();
-        touches_relationships_part(relationship, target.as_ref())
-            .into_iter()
-            .for_each(&mut report);
+        if let Some(finding) = touches_relationships_part(relationship, target.as_ref()) {
+            report(finding);
+        }
         let presence = target.as_ref().map_or(Presence::Absent, &presence_of);
         let found = presence.media_type();
         let mut flag = |code, why: &str| {

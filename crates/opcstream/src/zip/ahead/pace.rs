@@ -7,12 +7,17 @@ const SHARE: u32 = 5;
 /// One slow batch may only mean that the thread was put off.
 const STREAK: u8 = 3;
 
+/// A batch that the consumer's own thread made.
+struct Sample {
+    handed_out: Instant,
+    making: Duration,
+}
+
 /// Another thread can only hide the time that the consumer takes, and waking it has a price. So a
 /// consumer with little to do inflates for itself.
 #[derive(Default)]
 pub(super) struct Pace {
-    /// When the consumer got a batch that its own thread made, and how long the making took.
-    sample: Option<(Instant, Duration)>,
+    sample: Option<Sample>,
     heavy_batches: u8,
     /// Whether the last verdict has been acted on.
     is_stale: bool,
@@ -21,12 +26,15 @@ pub(super) struct Pace {
 impl Pace {
     pub(super) fn note_batch(&mut self, begun: Instant) {
         let now = Instant::now();
-        self.sample = Some((now, now - begun));
+        self.sample = Some(Sample {
+            handed_out: now,
+            making: now - begun,
+        });
     }
 
     /// The consumer has used up its batch, and fetched input for the next.
     pub(super) fn note_return(&mut self) {
-        let Some((handed_out, making)) = self.sample.take() else {
+        let Some(Sample { handed_out, making }) = self.sample.take() else {
             return;
         };
         let is_heavy = handed_out.elapsed() * SHARE > making;
