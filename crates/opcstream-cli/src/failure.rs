@@ -4,9 +4,6 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use crate::location::without_secrets;
-use crate::text::{Safe, say};
-
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 pub(crate) enum Failure {
@@ -23,15 +20,23 @@ impl Failure {
         Self::Trouble(message.to_string())
     }
 
-    pub(crate) fn report(self) -> ExitCode {
-        if let Self::Refused(Some(message)) | Self::Trouble(message) = &self {
-            say(format_args!("error: {}", Safe(&without_secrets(message))));
+    #[cfg(not(feature = "remote"))]
+    pub(crate) fn no_remote() -> Self {
+        Self::trouble("this opc was built without the \"remote\" feature, so it takes no URLs")
+    }
+
+    pub(crate) fn message(&self) -> Option<&str> {
+        match self {
+            Self::Refused(Some(message)) | Self::Trouble(message) => Some(message),
+            Self::Refused(None) | Self::ClosedPipe => None,
         }
-        ExitCode::from(if matches!(self, Self::Refused(_)) {
-            1
-        } else {
-            2
-        })
+    }
+
+    pub(crate) fn exit_code(&self) -> ExitCode {
+        match self {
+            Self::Refused(_) => ExitCode::from(1),
+            Self::Trouble(_) | Self::ClosedPipe => ExitCode::from(2),
+        }
     }
 }
 

@@ -14,8 +14,8 @@ use opcstream::{
 use crate::failure::{Failure, Outcome, about};
 use crate::location::Location;
 use crate::options::Resources;
-use crate::progress::{Progress, Watched};
 use crate::stdio::{self, Chunks};
+use crate::terminal::progress::{Progress, Watched};
 
 /// A shorter file is read without workers.
 const TINY: u64 = 32 * 1024;
@@ -50,7 +50,7 @@ pub(crate) async fn open(location: &Location) -> Outcome<(Chunks, Option<u64>)> 
                 .map_err(about(location))?);
         }
         #[cfg(not(feature = "remote"))]
-        Location::Url(_) => return Err(crate::location::no_remote()),
+        Location::Url(_) => return Err(crate::failure::Failure::no_remote()),
     };
     Ok(file.and_then(stdio::chunks).map_err(about(location))?)
 }

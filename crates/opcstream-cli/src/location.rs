@@ -59,10 +59,3 @@ pub(crate) fn without_secrets(text: &str) -> String {
     };
     text.split(' ').map(clean).collect::<Vec<_>>().join(" ")
 }
-
-#[cfg(not(feature = "remote"))]
-pub(crate) fn no_remote() -> crate::failure::Failure {
-    crate::failure::Failure::trouble(
-        "this opc was built without the \"remote\" feature, so it takes no URLs",
-    )
-}

@@ -1,75 +1,65 @@
-//! The core's modules depend on each other in one direction only.
+//! The modules of the core, and of the command line, depend on each other in one direction only.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 14] = [
-    "diagnostic",
-    "xml",
-    "model",
-    "buffer",
-    "work",
-    "codec",
-    "zip",
-    "mapping",
-    "flat",
-    "read",
-    "write",
-    "direct",
-    "validate",
-    "edit",
+/// Each crate's modules. One may use only those before it.
+const CRATES: [(&str, &str); 2] = [
+    (
+        "opcstream",
+        "diagnostic xml model buffer work codec zip mapping flat read write direct validate edit \
+         async_zip object_store serialize",
+    ),
+    (
+        "opcstream-cli",
+        "failure location stdio terminal interrupt options remote input output folder keys \
+         gateway commands",
+    ),
 ];
-/// The optional features, which stand on all of them.
-const FEATURES: [&str; 3] = ["async_zip", "object_store", "serialize"];
 
-fn source() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/opcstream/src")
+fn modules_of(name: &str) -> Vec<PathBuf> {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../crates/{name}/src"));
+    let is_root = |path: &PathBuf| path.ends_with("lib.rs") || path.ends_with("main.rs");
+    entries(&source).filter(|path| !is_root(path)).collect()
 }
 
-fn code_under(folder: &Path) -> String {
-    let files = fs::read_dir(folder)
+fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(folder)
         .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let text: String = files
-        .map(|path| {
-            if path.is_dir() {
-                code_under(&path)
-            } else {
-                fs::read_to_string(path).unwrap()
-            }
-        })
-        .collect();
-    text.lines()
-        .filter(|line| !line.trim_start().starts_with("//"))
-        .flat_map(|line| [line, "\n"])
-        .collect()
+        .map(|entry| entry.unwrap().path())
 }
 
-#[test]
-fn each_module_uses_only_those_above_it() {
-    let mut uses = 0;
-    for (depth, layer) in LAYERS.iter().enumerate() {
-        for path in code_under(&source().join(layer)).split("crate::").skip(1) {
-            let module = path
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .next()
-                .unwrap();
-            assert!(
-                LAYERS[..=depth].contains(&module),
-                "{layer} uses crate::{module}"
-            );
-            uses += 1;
-        }
+fn code_of(path: &Path) -> String {
+    if path.is_dir() {
+        return entries(path).map(|path| code_of(&path)).collect();
     }
-    assert!(uses > 100);
+    let text = fs::read_to_string(path).unwrap();
+    let code = text
+        .lines()
+        .filter(|line| !line.trim_start().starts_with("//"));
+    code.flat_map(|line| [line, "\n"]).collect()
 }
 
 #[test]
-fn every_module_has_its_place_in_the_order() {
-    for entry in fs::read_dir(source()).unwrap() {
-        let path = entry.unwrap().path();
-        let module = path.file_stem().unwrap().to_str().unwrap();
-        let is_known = LAYERS.contains(&module) || FEATURES.contains(&module);
-        assert!(is_known || module == "lib", "{module} is in no layer");
+fn each_module_uses_only_those_before_it() {
+    for (name, order) in CRATES {
+        let order = Vec::from_iter(order.split_whitespace());
+        let modules = modules_of(name);
+        assert_eq!(modules.len(), order.len(), "{name}");
+        for path in modules {
+            let module = path.file_stem().unwrap().to_str().unwrap();
+            let place = order.iter().position(|it| *it == module);
+            let place = place.unwrap_or_else(|| panic!("{module} is in no layer"));
+            for text in code_of(&path).split("crate::").skip(1) {
+                let used = text
+                    .split(|c: char| !c.is_alphanumeric() && c != '_')
+                    .next()
+                    .unwrap();
+                assert!(
+                    order[..=place].contains(&used),
+                    "{module} uses crate::{used}"
+                );
+            }
+        }
     }
 }

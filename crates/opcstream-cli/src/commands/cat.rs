@@ -10,9 +10,9 @@ use opcstream::{Event, ItemName, ItemStream, OtherKind, PartId, Stash};
 use crate::failure::{Failure, Outcome};
 use crate::folder::MEDIA_TYPES_FILE;
 use crate::input::Input;
-use crate::progress::Progress;
 use crate::stdio::{self, Patient};
-use crate::text::is_unsafe;
+use crate::terminal::is_unsafe;
+use crate::terminal::progress::Progress;
 
 #[derive(Args)]
 pub(crate) struct Cat {

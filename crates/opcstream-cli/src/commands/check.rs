@@ -7,7 +7,7 @@ use opcstream::{Finding, Profile, Report, Severity, Validator};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
-use crate::text::{Out, Safe, counted, print, print_json};
+use crate::terminal::{Out, Safe, counted, print, print_json};
 
 #[derive(Args)]
 pub(crate) struct Check {

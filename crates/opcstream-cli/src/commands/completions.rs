@@ -7,7 +7,7 @@ use clap_complete::Shell;
 
 use crate::Cli;
 use crate::failure::Outcome;
-use crate::text::print;
+use crate::terminal::print;
 
 #[derive(Args)]
 pub(crate) struct Completions {

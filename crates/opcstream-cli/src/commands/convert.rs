@@ -8,7 +8,7 @@ use crate::input::Input;
 use crate::location::Location;
 use crate::options::WriteFlags;
 use crate::output::write_package;
-use crate::text::mention;
+use crate::terminal::mention;
 
 // The arguments of every command that copies a package.
 #[derive(Args)]

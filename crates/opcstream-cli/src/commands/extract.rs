@@ -12,9 +12,9 @@ use crate::failure::{Failure, Outcome, about};
 use crate::folder::spellings::{self, Units};
 use crate::folder::{MEDIA_TYPES_FILE, item_path, modes, part_path};
 use crate::input::Input;
+use crate::output::Staging;
 use crate::output::folder_of;
-use crate::staging::Staging;
-use crate::text::{Safe, mention, say};
+use crate::terminal::{Safe, mention, say};
 
 #[derive(Args)]
 pub(crate) struct Extract {

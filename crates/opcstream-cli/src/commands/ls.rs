@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 
 use crate::failure::Outcome;
 use crate::input::{Input, may_pass_directly};
-use crate::text::{Each, Out, Safe, mention, print, print_json};
+use crate::terminal::{Each, Out, Safe, mention, print, print_json};
 
 #[derive(Args)]
 pub(crate) struct Ls {

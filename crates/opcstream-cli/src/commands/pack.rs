@@ -19,9 +19,9 @@ use crate::folder::{MEDIA_TYPES_FILE, guess_media_type, modes};
 use crate::location::Location;
 use crate::options::{Resources, WriteFlags};
 use crate::output::write_package;
-use crate::progress::Progress;
 use crate::stdio;
-use crate::text::{Safe, say};
+use crate::terminal::progress::Progress;
+use crate::terminal::{Safe, say};
 
 /// Files up to this size are read whole, so that they can be stored with their sizes in front.
 const WHOLE_FILE: u64 = 8 << 20;

@@ -7,7 +7,7 @@ use opcstream::{CoreProperties, Source};
 
 use crate::failure::Outcome;
 use crate::input::Input;
-use crate::text::{Safe, print, print_json, say};
+use crate::terminal::{Safe, print, print_json, say};
 
 #[derive(Args)]
 pub(crate) struct Props {

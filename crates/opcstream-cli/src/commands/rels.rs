@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::failure::Outcome;
 use crate::input::Input;
-use crate::text::{Each, Out, Safe, print, print_json};
+use crate::terminal::{Each, Out, Safe, print, print_json};
 
 /// Deeper branches start a tree of their own, so that indentation stays bounded.
 const DEEPEST: usize = 16;

@@ -13,7 +13,7 @@ use tracing::level_filters::LevelFilter;
 use crate::failure::Outcome;
 use crate::gateway::{self, Log, Settings};
 use crate::options::LimitFlags;
-use crate::text::print;
+use crate::terminal::print;
 
 #[derive(Args)]
 #[command(mut_args = show_server_default)]

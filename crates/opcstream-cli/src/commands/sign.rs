@@ -11,7 +11,7 @@ use super::convert::Convert;
 use crate::failure::{Failure, Outcome};
 use crate::keys::{DigestFlag, Key, KeySource};
 use crate::output::write_package;
-use crate::text::{mention, say};
+use crate::terminal::{mention, say};
 
 #[derive(ValueEnum, Clone, Copy)]
 enum Audience {
@@ -177,5 +177,5 @@ fn with_time_stamp(signer: Signer<Key>, url: &str) -> Outcome<Signer<Key>> {
 
 #[cfg(not(feature = "remote"))]
 fn with_time_stamp(_: Signer<Key>, _: &str) -> Outcome<Signer<Key>> {
-    Err(crate::location::no_remote())
+    Err(crate::failure::Failure::no_remote())
 }

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 
 use opcstream::{ItemName, MediaType, PartInfo, PartName, known};
 
-use crate::text::is_unsafe;
+use crate::terminal::is_unsafe;
 
 pub(crate) const MEDIA_TYPES_FILE: &str = "[Content_Types].xml";
 

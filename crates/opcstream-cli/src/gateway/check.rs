@@ -13,7 +13,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::query::{Query, Strictness};
-use crate::text::Each;
+use crate::terminal::Each;
 
 const THUMBNAIL_BYTES: usize = 1 << 20;
 

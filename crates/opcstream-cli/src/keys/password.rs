@@ -7,7 +7,7 @@ use clap::Args;
 use encoding_rs::UTF_8;
 
 use crate::failure::{Failure, Outcome, about};
-use crate::text::Safe;
+use crate::terminal::Safe;
 
 #[derive(Args)]
 pub(super) struct PasswordSource {

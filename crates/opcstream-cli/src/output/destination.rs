@@ -8,8 +8,8 @@ use tempfile::NamedTempFile;
 
 use super::folder_of;
 use super::links::{self, Target};
-use crate::cleanup::{Undo, uninterrupted};
 use crate::failure::{Failure, Outcome, about};
+use crate::interrupt::{Undo, uninterrupted};
 use crate::location::Location;
 use crate::stdio::{self, Patient};
 
@@ -116,7 +116,7 @@ fn means_unsupported(error: &io::Error) -> bool {
 fn keep_owner(file: &File, old: &Metadata, name: &Path) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, fchown};
 
-    use crate::text::{Safe, say};
+    use crate::terminal::{Safe, say};
 
     let new = file.metadata()?;
     let keeps_group = new.gid() == old.gid() || fchown(file, None, Some(old.gid())).is_ok();

@@ -2,17 +2,20 @@
 
 mod destination;
 mod links;
+mod staging;
 
 use std::io::Write;
 use std::path::Path;
 
 use opcstream::{WriteOptions, Writer, Written};
 
+pub(crate) use self::staging::Staging;
+
 use self::destination::Destination;
 use crate::failure::Outcome;
 use crate::location::Location;
 use crate::stdio::Blocking;
-use crate::text::mention_all;
+use crate::terminal::mention_all;
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent()
@@ -45,7 +48,7 @@ pub(crate) async fn write_package(
             }
         }
         #[cfg(not(feature = "remote"))]
-        Location::Url(_) => return Err(crate::location::no_remote()),
+        Location::Url(_) => return Err(crate::failure::Failure::no_remote()),
         _ => {
             let destination = Destination::open(location)?;
             let written =
@@ -72,7 +75,7 @@ pub(crate) async fn write_bytes(location: &Location, bytes: &[u8]) -> Outcome {
             .await
         }
         #[cfg(not(feature = "remote"))]
-        Location::Url(_) => Err(crate::location::no_remote()),
+        Location::Url(_) => Err(crate::failure::Failure::no_remote()),
         _ => {
             let destination = Destination::open(location)?;
             destination.sink()?.write_all(bytes)?;

@@ -15,8 +15,8 @@ use tokio::sync::Notify;
 use super::connector::Connector;
 use super::resume::{RETRIES, resuming_range};
 use super::signing::Sha256Provider;
-use crate::cleanup::{Undo, end_if_interrupted, uninterrupted};
 use crate::failure::{Failure, Outcome};
+use crate::interrupt::{Undo, end_if_interrupted, uninterrupted};
 use crate::stdio::Chunks;
 
 /// Each of these sets of variables gives the S3 client a way to get credentials.

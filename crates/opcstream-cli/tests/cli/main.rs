@@ -1,19 +1,8 @@
 //! The `opc` program, run as its users run it.
 
-mod folders;
-mod inspect;
-mod items;
-mod outputs;
-#[cfg(unix)]
-mod plumbing;
+mod commands;
+mod gateway;
+mod output;
 #[cfg(feature = "remote")]
 mod remote;
 mod run;
-#[cfg(feature = "remote")]
-mod s3;
-mod serve;
-#[cfg(feature = "remote")]
-mod server;
-mod signatures;
-#[cfg(feature = "remote")]
-mod web;

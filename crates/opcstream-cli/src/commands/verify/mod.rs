@@ -13,7 +13,7 @@ use opcstream_sign::{Error, Verification, Verifier};
 use crate::failure::{Failure, Outcome};
 use crate::input::{Input, may_pass_directly};
 use crate::keys::{DigestFlag, certificates, revocation_lists};
-use crate::text::{Safe, counted, mention, print, print_json};
+use crate::terminal::{Safe, counted, mention, print, print_json};
 
 const ONLY_PKCS7: &str = "not verified: opc does not check PKCS #7 signatures";
 

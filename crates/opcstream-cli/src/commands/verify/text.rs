@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use opcstream_sign::{Certificate, Coverage, Signature, TimeStamp, Trust, Verification};
 
-use crate::text::{Out, Safe};
+use crate::terminal::{Out, Safe};
 
 /// How many unsigned things are listed for each signature.
 const SHOWN: usize = 20;

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use crate::cleanup::{Undo, uninterrupted};
+use super::folder_of;
 use crate::failure::about;
-use crate::output::folder_of;
+use crate::interrupt::{Undo, uninterrupted};
 
 pub(crate) struct Staging {
     temporary: TempDir,

@@ -354,7 +354,7 @@ fn a_time_stamp_comes_over_http_and_outlasts_expiry_and_revocation() {
 
     use opcstream_tests::time_stamps::Authority;
 
-    let server = crate::server::Server::start(|exchange, _| {
+    let server = crate::remote::server::Server::start(|exchange, _| {
         let mut query = vec![0; exchange.body_length() as usize];
         exchange.socket.read_exact(&mut query)?;
         match exchange.line.split(' ').nth(1) {

@@ -1,5 +1,7 @@
 //! Printing, such that text from a package cannot steer a terminal.
 
+pub(crate) mod progress;
+
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, BufWriter, StdoutLock, Write};
 
@@ -7,7 +9,7 @@ use opcstream::Findings;
 use serde::Serialize;
 
 use crate::failure::Outcome;
-use crate::progress;
+
 use crate::stdio::Patient;
 
 /// Text with control and direction-changing characters escaped.
@@ -23,13 +25,14 @@ impl Display for Safe<'_> {
         if !self.0.contains(is_unsafe) {
             return f.write_str(self.0);
         }
-        self.0.chars().try_for_each(|c| {
+        for c in self.0.chars() {
             if is_unsafe(c) {
-                write!(f, "{}", c.escape_default())
+                write!(f, "{}", c.escape_default())?;
             } else {
-                f.write_char(c)
+                f.write_char(c)?;
             }
-        })
+        }
+        Ok(())
     }
 }
 
@@ -87,19 +90,14 @@ impl serde_json::ser::Formatter for SafeJson {
         out: &mut W,
         fragment: &str,
     ) -> io::Result<()> {
-        fragment.split_inclusive(is_unsafe).try_for_each(|run| {
-            match run.chars().next_back().filter(|&last| is_unsafe(last)) {
-                Some(last) => {
-                    write!(
-                        out,
-                        "{}\\u{:04x}",
-                        &run[..run.len() - last.len_utf8()],
-                        last as u32
-                    )
-                }
-                None => out.write_all(run.as_bytes()),
+        for run in fragment.split_inclusive(is_unsafe) {
+            let safe = run.trim_end_matches(is_unsafe);
+            out.write_all(safe.as_bytes())?;
+            if let Some(last) = run[safe.len()..].chars().next() {
+                write!(out, "\\u{:04x}", u32::from(last))?;
             }
-        })
+        }
+        Ok(())
     }
 }
 

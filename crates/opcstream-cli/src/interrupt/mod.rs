@@ -1,5 +1,7 @@
 //! Removing temporary output when the program is interrupted.
 
+mod signals;
+
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
 
 use tokio::sync::Notify;
 
-use crate::signals::{self, Signal};
+use self::signals::Signal;
 
 /// What must be undone before the program ends.
 pub(crate) enum Undo {
@@ -43,7 +45,7 @@ fn interrupt(signal: Signal) {
 
 pub(crate) fn end_if_interrupted() {
     if let Some(&signal) = FIRST_SIGNAL.get() {
-        crate::progress::clear();
+        crate::terminal::progress::clear();
         signals::end_by(signal);
     }
 }

@@ -7,8 +7,8 @@ use std::time::Duration;
 use opcstream_tests::*;
 use tempfile::NamedTempFile;
 
+use crate::remote::server::{Exchange, Server};
 use crate::run::{Ran, opc_with};
-use crate::server::{Exchange, Server};
 
 const OBJECT: &str = "s3://bucket/a.docx";
 const STORED: &str = "ETag: \"1\"\nLast-Modified: Sun, 06 Nov 1994 08:49:37 GMT\nContent-Type: x/own\nx-amz-meta-case: 17";

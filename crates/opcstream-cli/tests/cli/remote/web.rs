@@ -6,8 +6,8 @@ use std::time::Duration;
 use bytes::Bytes;
 use opcstream_tests::*;
 
+use crate::remote::server::{Exchange, Server};
 use crate::run::{opc, opc_with};
-use crate::server::{Exchange, Server};
 
 const TAG: &str = "ETag: \"1\"";
 

@@ -1,0 +1,6 @@
+//! What each command does.
+
+mod folders;
+mod inspect;
+mod items;
+mod signatures;
