@@ -1,22 +1,24 @@
 //! opcstream beside its peers: the same work, in turns, within one run.
 
 mod chart;
-mod commands;
+
 mod levels;
 mod ours;
 pub mod peers;
-mod reading;
+
+mod job;
 mod report;
 mod row;
+mod rows;
 mod settings;
-mod signing;
+
 mod workloads;
-mod writing;
 
 use clap::Parser;
 
 use crate::report::Report;
 use crate::row::Row;
+use crate::rows::{commands, reading, signing, writing};
 use crate::settings::Settings;
 
 /// Each makes its own input, so that only one is in memory at a time.

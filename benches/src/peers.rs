@@ -177,14 +177,17 @@ pub(crate) fn libdeflate(items: &[(Bytes, bool, u64)], room: &mut [u8]) -> u64 {
 
 /// A sink that copies what it is given, as a socket or a file would, and counts it.
 #[derive(Default)]
-pub(crate) struct Tally(u64, Vec<u8>);
+pub(crate) struct Tally {
+    count: u64,
+    copy: Vec<u8>,
+}
 
 impl Write for Tally {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let taken = &bytes[..bytes.len().min(CHUNK)];
-        self.1.clear();
-        black_box(&mut self.1).extend_from_slice(taken);
-        self.0 += taken.len() as u64;
+        self.copy.clear();
+        black_box(&mut self.copy).extend_from_slice(taken);
+        self.count += taken.len() as u64;
         Ok(taken.len())
     }
 
@@ -202,7 +205,10 @@ pub(crate) fn zip_write(parts: &[(String, Bytes)]) -> u64 {
             zip.write_all(chunk).expect("the sink cannot fail");
         }
     }
-    zip.finish().expect("the sink cannot fail").into_inner().0
+    zip.finish()
+        .expect("the sink cannot fail")
+        .into_inner()
+        .count
 }
 
 pub(crate) fn async_zip_write(parts: &[(String, Bytes)]) -> u64 {
@@ -226,7 +232,7 @@ pub(crate) fn async_zip_write(parts: &[(String, Bytes)]) -> u64 {
     })
     .expect("the sink cannot fail")
     .into_inner()
-    .0
+    .count
 }
 
 /// Copies an archive from a stream, which with zip means inflating and deflating each item.
@@ -254,5 +260,8 @@ pub(crate) fn zip_raw_copy(package: &[u8]) -> u64 {
         let item = archive.by_index_raw(index).expect("the item is sound");
         zip.raw_copy_file(item).expect("the sink cannot fail");
     }
-    zip.finish().expect("the sink cannot fail").into_inner().0
+    zip.finish()
+        .expect("the sink cannot fail")
+        .into_inner()
+        .count
 }

@@ -4,18 +4,12 @@ use std::path::Path;
 use std::process::Command;
 use std::{fs, io};
 
+use crate::job::sibling;
 use crate::row::{Measured, Ratio, Results};
 
 const HEAD: &str = "| workload | ours | against | times as fast |\n| --- | --- | --- | --- |\n";
 const START_MARK: &str = "<!-- The benchmark writes from here. -->";
 const END_MARK: &str = "<!-- The benchmark writes up to here. -->";
-
-/// The path of a program that is built beside this one.
-pub(crate) fn sibling(name: &str) -> std::path::PathBuf {
-    std::env::current_exe()
-        .expect("the program has a path")
-        .with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX))
-}
 
 /// For each row, the peak heap of each contender.
 pub(crate) fn peak_memory() -> Vec<Vec<usize>> {

@@ -234,3 +234,8 @@ pub(crate) fn docx() -> Bytes {
             .map(|(name, size)| (format!("word/{name}.xml"), paragraphs(&mut random, size))),
     )
 }
+
+/// A package of stored photos.
+pub(crate) fn media(length: usize) -> Bytes {
+    package(CompressionMethod::Stored, photos(length))
+}

@@ -9,14 +9,12 @@ use std::rc::Rc;
 use bytes::Bytes;
 use tempfile::NamedTempFile;
 
-use crate::reading::{job, media};
-use crate::report::sibling;
+use crate::job::{job, piped, sibling};
 use crate::row::Against::{BestPeer, Named};
 use crate::row::Role::{Ours, Peer, Yardstick};
 use crate::row::Row;
 use crate::settings::Settings;
-use crate::workloads::{self, MEDIA_BYTES, PARTS, SHEET_BYTES};
-use crate::writing::piped;
+use crate::workloads::{self, MEDIA_BYTES, PARTS, SHEET_BYTES, media};
 
 const CHECK: &str = "opc check";
 const ONE_THREAD: &str = "itself on one thread";

@@ -6,31 +6,19 @@ use std::path::Path;
 use bytes::Bytes;
 use futures::executor::block_on;
 use opcstream::{Reader, Workers};
-use zip::CompressionMethod;
 
+use crate::job::{ONE, TWO, job};
 use crate::ours;
 use crate::peers::{self, CHUNK};
 use crate::row::Against::{BestPeer, Named};
 use crate::row::Role::{Ours, Peer, Yardstick};
 use crate::row::Row;
 use crate::settings::Settings;
-use crate::workloads::{self, MEDIA_BYTES, PARTS, PIECES, SHEET_BYTES};
+use crate::workloads::{self, MEDIA_BYTES, PARTS, PIECES, SHEET_BYTES, media};
 
-pub(crate) const ONE: &str = "opcstream";
-pub(crate) const TWO: &str = "opcstream, 2 threads";
 const BARE: &str = "bare zlib-rs and CRC";
 const LARGE: &str = "ten times the size";
 const USUAL: &str = "the usual size";
-
-/// A job on a package, done `repeats` times.
-pub(crate) fn job<F: Fn(&Bytes) -> u64>(
-    package: &Bytes,
-    repeats: usize,
-    run: F,
-) -> impl Fn() -> u64 + use<F> {
-    let package = package.clone();
-    move || (0..repeats).map(|_| run(&package)).sum()
-}
 
 /// Every reader on one package. `streamable` says whether the peers' stream readers can take it.
 fn drained(
@@ -93,10 +81,6 @@ fn drained(
         BARE,
         job(package, repeats, move |_| peers::bare(&items, |_| {})),
     )
-}
-
-pub(crate) fn media(length: usize) -> Bytes {
-    workloads::package(CompressionMethod::Stored, workloads::photos(length))
 }
 
 fn workbook(length: usize) -> Bytes {

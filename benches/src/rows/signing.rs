@@ -10,14 +10,13 @@ use opcstream::{ReadOptions, Reader, Workers, Writer};
 use opcstream_sign::{Certificate, PrivateKey, Signer, Verifier};
 use sha2::{Digest, Sha256};
 
+use crate::job::{job, piped};
 use crate::peers;
-use crate::reading::job;
 use crate::row::Against::Named;
 use crate::row::Role::{Ours, Yardstick};
 use crate::row::Row;
 use crate::settings::Settings;
 use crate::workloads::{self, SHEET_BYTES};
-use crate::writing::piped;
 
 type Sink = AllowStdIo<std::io::PipeWriter>;
 

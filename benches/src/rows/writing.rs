@@ -1,16 +1,15 @@
 //! The rows that write and convert.
 
-use std::io::{self, BufReader, PipeReader, PipeWriter, Write};
+use std::io::BufReader;
 use std::rc::Rc;
-use std::thread;
 
 use bytes::Bytes;
 use futures::io::AllowStdIo;
 use opcstream::{Compression, Format, Level, Reader, Workers, WriteOptions};
 
+use crate::job::{ONE, TWO, job, piped};
 use crate::ours;
 use crate::peers::{self, CHUNK, Tally};
-use crate::reading::{ONE, TWO, job};
 use crate::row::Against::{BestPeer, Named};
 use crate::row::Role::{Ours, Peer, Yardstick};
 use crate::row::Row;
@@ -79,19 +78,6 @@ pub(crate) fn photos(settings: &Settings) -> Row {
         false,
     )
     .ratio(ONE, BestPeer, 30.0)
-}
-
-/// Runs `work` between two pipes. Returns how much it wrote.
-pub(crate) fn piped(input: &[u8], work: impl FnOnce(PipeReader, PipeWriter)) -> u64 {
-    let (source, mut feed) = io::pipe().expect("a pipe");
-    let (mut tap, sink) = io::pipe().expect("a pipe");
-    thread::scope(|scope| {
-        // A peer may stop reading before the central directory.
-        scope.spawn(move || feed.write_all(input).ok());
-        let output = scope.spawn(move || peers::drain()(&mut tap));
-        work(source, sink);
-        output.join().expect("the tap does not panic")
-    })
 }
 
 pub(crate) fn copy(settings: &Settings) -> Row {
