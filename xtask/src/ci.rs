@@ -43,6 +43,11 @@ pub(crate) fn run() -> Result<()> {
         .env("RUSTDOCFLAGS", "-D warnings")
         .run()?;
     cmd!(sh, "python3 -m ruff check --no-cache xtask").run()?;
+    cmd!(
+        sh,
+        "python3 -m mypy --strict --ignore-missing-imports --cache-dir {target}/mypy xtask/src"
+    )
+    .run()?;
     cmd!(sh, "cargo test --workspace").run()?;
     cmd!(sh, "cargo test --workspace --features opcstream/libdeflate --test topics -- zip::forms random faults").run()?;
 

@@ -42,16 +42,10 @@ pub(crate) fn run() -> Result<()> {
 
 fn main_job(sh: &Shell, opc: &Path) -> Result<()> {
     let sample = cmd!(sh, "{opc} sample -").output()?.stdout;
-    let interleaved = cmd!(sh, "{opc} convert - - --layout interleaved")
-        .stdin(sample)
-        .output()?
-        .stdout;
+    let report = cmd!(sh, "{opc} check -").stdin(sample).read()?;
     ensure!(
-        cmd!(sh, "{opc} ls -")
-            .stdin(interleaved)
-            .read()?
-            .contains("/word/document.xml"),
-        "{} lists no document",
+        report.contains("ok (docx"),
+        "{} says: {report}",
         opc.display()
     );
     println!("{} runs the main job", opc.display());

@@ -81,9 +81,10 @@ fn relationships(links: &[(&str, &str, &str)]) -> String {
     )
 }
 
-/// A document with a thumbnail, a finding, and markup wherever a package can carry text.
-fn write_document(sh: &Shell, opc: &Path) -> Result<()> {
-    let markup = MARKUP.replace('<', "&lt;");
+/// A document with a thumbnail, a finding, and `text` wherever a package can carry text.
+fn write_document(sh: &Shell, opc: &Path, text: &str) -> Result<()> {
+    sh.remove_path("content")?;
+    let markup = text.replace('<', "&lt;");
     let image = "officeDocument/2006/relationships/image";
     cmd!(sh, "{opc} sample sample.docx").quiet().run()?;
     cmd!(sh, "{opc} extract sample.docx content")
@@ -141,7 +142,7 @@ fn write_document(sh: &Shell, opc: &Path) -> Result<()> {
     cmd!(sh, "{opc} pack content packed.docx").quiet().run()?;
     cmd!(
         sh,
-        "{opc} edit packed.docx report.docx --set subject={MARKUP}"
+        "{opc} edit packed.docx report.docx --set subject={text}"
     )
     .ignore_stderr()
     .quiet()
@@ -151,7 +152,7 @@ fn write_document(sh: &Shell, opc: &Path) -> Result<()> {
 
 /// Drops files on the page, and leaves a screenshot in the target folder.
 pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
-    write_document(sh, opc)?;
+    write_document(sh, opc, MARKUP)?;
     let gateway = Gateway::start(opc, &[])?;
     let mut browser = Chromium::start(sh)?;
     let screen = json!({"width": 1100, "height": 1650, "deviceScaleFactor": 1, "mobile": false});
@@ -191,9 +192,6 @@ pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
     }
     browser.expect("document.querySelector('#thumbnail img').naturalWidth == 90")?;
     browser.expect("document.querySelectorAll('img, b').length == 1")?;
-    let screenshot = browser.call("Page.captureScreenshot", json!({}))?;
-    let screenshot = STANDARD.decode(screenshot["data"].as_str().context("no screenshot")?)?;
-    sh.write_file(project::target_dir().join("gateway-page.png"), screenshot)?;
 
     let name = MARKUP.replace('/', "");
     let part = format!(
@@ -214,7 +212,20 @@ pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
     sh.write_file("rubbish.docx", vec![b'x'; 48 << 20])?;
     drop_file(&mut browser, "rubbish.docx", -1)?;
     browser.expect(&shows("findings", "unknown-format"))?;
-    browser.expect(&shows("headline", "Refused"))
+    browser.expect(&shows("headline", "Refused"))?;
+
+    write_document(sh, opc, "https://example.com/")?;
+    drop_file(&mut browser, "report.docx", -1)?;
+    browser.expect(&shows("relationships", "example.com"))?;
+    save_picture(sh, &mut browser)
+}
+
+/// The README's picture is a copy of this one.
+fn save_picture(sh: &Shell, browser: &mut Chromium) -> Result<()> {
+    let top = json!({"clip": {"x": 0, "y": 0, "width": 1100, "height": 900, "scale": 1}});
+    let screenshot = browser.call("Page.captureScreenshot", top)?;
+    let png = STANDARD.decode(screenshot["data"].as_str().context("no screenshot")?)?;
+    Ok(sh.write_file(project::target_dir().join("gateway-page.png"), png)?)
 }
 
 /// Runs the example, whose page n has n blue squares of 40 by 40 pixels.

@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 import zipfile
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from lxml import etree
@@ -16,7 +17,7 @@ URI_PIECES = ["http://", "urn:", "a", "b.c", ":", "80", "/", "//", "?", "#", "%"
 URI_PIECES += [" ", "{", "}", "|", "\\", "^", "é", "&amp;", "&#10;", "'", "+", "-", "99999999999"]
 
 
-def documents():
+def documents() -> Iterator[str]:
     seeded = random.Random(1)
     for _ in range(4000):
         uri = "".join(seeded.choices(URI_PIECES, k=seeded.randint(1, 6)))

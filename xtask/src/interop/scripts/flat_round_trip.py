@@ -12,11 +12,11 @@ from lxml import etree
 opc, corpus = sys.argv[1], Path(sys.argv[2])
 
 
-def convert(data, *flags):
+def convert(data: bytes, *flags: str) -> bytes:
     return subprocess.run([opc, "convert", "-", "-", *flags], input=data, capture_output=True, check=True).stdout
 
 
-def canonical(xml):
+def canonical(xml: bytes) -> object:
     tree = etree.parse(io.BytesIO(xml), etree.XMLParser(huge_tree=True))
     try:
         return etree.tostring(tree, method="c14n", with_comments=True)

@@ -18,11 +18,11 @@ shutil.copy("a.docx", "bucket")
 
 
 class Handler(http.server.SimpleHTTPRequestHandler):
-    def end_headers(self):
+    def end_headers(self) -> None:
         self.send_header("ETag", '"1"')
         super().end_headers()
 
-    def log_message(self, *_):
+    def log_message(self, *_: object) -> None:
         pass
 
 

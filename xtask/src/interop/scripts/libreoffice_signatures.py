@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-import uno  # type: ignore[import-not-found]
+import uno
 
 READ = 1
 READ_WRITE = 7

@@ -16,8 +16,7 @@ properties = docx.Document(sys.argv[1]).core_properties
 for name, wanted in (setting.split("=", 1) for setting in sys.argv[2:]):
     found = getattr(properties, ATTRIBUTES.get(name, name))
     if isinstance(found, datetime.datetime):
-        wanted = datetime.datetime.fromisoformat(wanted)
-        found, wanted = (time.replace(tzinfo=time.tzinfo or datetime.UTC) for time in (found, wanted))
-        assert found == wanted, (name, found, wanted)
+        times = (found, datetime.datetime.fromisoformat(wanted))
+        assert len({time.replace(tzinfo=time.tzinfo or datetime.UTC) for time in times}) == 1, (name, found, wanted)
     else:
         assert str(found) == wanted, (name, found, wanted)

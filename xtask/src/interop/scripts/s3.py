@@ -19,7 +19,7 @@ s3 = boto3.client("s3", endpoint_url=endpoint, region_name="us-east-1", aws_acce
 s3.create_bucket(Bucket="packages")
 
 
-def opc(*arguments, data=b"", status=0):
+def opc(*arguments: str, data: bytes = b"", status: int = 0) -> bytes:
     done = subprocess.run([sys.argv[1], *arguments], input=data, capture_output=True, env=settings, timeout=120, check=False)
     assert done.returncode == status, (arguments, done.returncode, done.stderr)
     return done.stdout
