@@ -2,6 +2,7 @@
 
 mod archive;
 mod content;
+pub mod office;
 mod reading;
 pub mod signing;
 mod sloppy;
@@ -14,5 +15,5 @@ pub use sloppy::{SLOPPY_NAMES, sloppy};
 
 /// The manual's examples must compile.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../../docs/guide.md"), include_str!("../../docs/servers.md"))]
+#[doc = concat!(include_str!("../../docs/guide.md"), include_str!("../../docs/servers.md"), include_str!("../../docs/screening.md"))]
 struct Manual;

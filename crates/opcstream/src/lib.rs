@@ -3,6 +3,7 @@
 #[cfg(feature = "async-zip")]
 pub mod async_zip;
 mod buffer;
+mod clean;
 mod codec;
 mod diagnostic;
 mod direct;
@@ -23,24 +24,27 @@ mod zip;
 
 pub use buffer::{ReadAt, Spool, Stash};
 pub use bytes::Bytes;
+pub use clean::{Clean, Removal};
 pub use codec::{Compression, Level};
 pub use diagnostic::{
-    Code, Error, ErrorKind, Finding, Findings, Limit, Limits, Profile, Result, Rule, Severity,
+    Change, Code, Error, ErrorKind, Finding, Findings, Limit, Limits, Profile, Result, Rule,
+    Severity,
 };
 pub use direct::{FileSource, ItemStream, Package, PartStream, RangeSource, RangeStream, Tail};
-pub use edit::{Content, Copier, Edit};
+pub use edit::{Changed, Content, Copier, Edit, Prepared};
 pub use mapping::{
     Event, Format, ItemName, MediaTypes, MediaTypesStream, OtherInfo, OtherItem, OtherKind,
     PartEnd, PartEntry, PartId, PartInfo, Summary,
 };
 pub use model::{
-    CoreProperties, Date, Graph, Keyword, MediaType, PackIri, PackageKind, PartName, Precision,
-    Property, Relationship, Relationships, Source, TargetMode, known,
+    ContentKind, CoreProperties, Date, FileType, Graph, Keyword, MediaType, OfficeProperties,
+    PackIri, PackageKind, PartName, Policy, Precision, Properties, Property, PropertySet,
+    PropertyValue, Relationship, Relationships, Source, TargetMode, known,
 };
 pub use read::{Part, ReadOptions, Reader};
 #[cfg(feature = "serde")]
 pub use serialize::Verdict;
-pub use validate::{Report, Thumbnail, ThumbnailFinder, Validator};
+pub use validate::{Contents, Found, Report, Thumbnail, ThumbnailFinder, Unread, Validator};
 pub use work::Workers;
 pub use write::{Layout, NewPart, OpenPart, PackageStream, WriteOptions, Writer, Written};
 pub use zip::Zip64Style;

@@ -3,8 +3,9 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::{
-    CoreProperties, Finding, Findings, Keyword, MediaType, OtherItem, PackageKind, PartEntry,
-    PartName, Relationship, Source, TargetMode,
+    Change, Changed, ContentKind, CoreProperties, FileType, Finding, Findings, Found, Keyword,
+    MediaType, OfficeProperties, OtherItem, PackageKind, PartEntry, PartName, PropertyValue,
+    Relationship, Source, TargetMode, Unread,
 };
 
 macro_rules! as_text {
@@ -17,7 +18,14 @@ macro_rules! as_text {
     )*};
 }
 
-as_text!(PartName, MediaType, Source, PackageKind);
+as_text!(
+    PartName,
+    MediaType,
+    Source,
+    PackageKind,
+    FileType,
+    ContentKind
+);
 
 macro_rules! as_object {
     ($type:ty, |$value:ident| { $($key:literal: $field:expr),* $(,)? }) => {
@@ -59,6 +67,50 @@ as_object!(Relationship, |relationship| {
     "target_part": relationship.target_part(),
 });
 
+as_object!(Found, |found| {
+    "kind": found.kind(),
+    "within": found.within(),
+    "part": found.part(),
+    "target": found.target(),
+});
+as_object!(Unread, |unread| {
+    "within": unread.within(),
+    "part": unread.part(),
+    "message": unread.to_string(),
+});
+as_object!(Change, |change| {
+    "code": change.code(),
+    "within": change.within(),
+    "part": change.part(),
+    "message": change.message(),
+});
+as_object!(Changed, |changed| {
+    "type": changed.file_type(),
+    "changes": changed.changes(),
+    "findings": changed.written().findings(),
+});
+
+/// A string, a number, a boolean or an array. A date is a string.
+impl Serialize for PropertyValue {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Text(text) => text.serialize(serializer),
+            Self::Integer(number) => number.serialize(serializer),
+            Self::Real(number) => number.serialize(serializer),
+            Self::Boolean(answer) => answer.serialize(serializer),
+            Self::Date(date) => date.as_str().serialize(serializer),
+            Self::List(values) => values.serialize(serializer),
+        }
+    }
+}
+
+/// An object with each property under its name.
+impl Serialize for OfficeProperties {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
 /// An array of the findings that were kept.
 impl Serialize for Findings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -81,7 +133,7 @@ impl Serialize for CoreProperties {
 }
 
 /// The verdict of a [`Report`](crate::Report) under one profile: an object with the keys `ok`,
-/// `kind`, `findings` and `omitted`.
+/// `kind`, `type`, `media_type`, `contains`, `contents`, `unread`, `findings` and `omitted`.
 #[derive(Debug, Clone, Copy)]
 pub struct Verdict<'a>(&'a crate::Report, crate::Profile);
 
@@ -95,6 +147,11 @@ impl crate::Report {
 as_object!(Verdict<'_>, |verdict| {
     "ok": verdict.0.passes(verdict.1),
     "kind": verdict.0.kind(),
+    "type": verdict.0.file_type(),
+    "media_type": verdict.0.file_type().map(FileType::media_type),
+    "contains": Vec::from_iter(verdict.0.contents().kinds()),
+    "contents": verdict.0.contents().found(),
+    "unread": Vec::from_iter(verdict.0.contents().unread()),
     "findings": verdict.0.findings(),
     "omitted": verdict.0.findings().omitted(),
 });

@@ -2,4 +2,6 @@
 
 mod changes;
 mod copies;
+mod office_properties;
+mod rules;
 mod safety;

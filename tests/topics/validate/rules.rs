@@ -166,7 +166,12 @@ fn breaking(code: Code) -> Bytes {
 }
 
 /// These come from the writer, of what it was asked to do.
-const CONVERSION_CODES: [Code; 3] = [
+const CODES_OF_OTHER_TOPICS: [Code; 8] = [
+    Code::TypeMismatch,
+    Code::TypeNotAccepted,
+    Code::ContentDenied,
+    Code::ContentUnread,
+    Code::CannotClean,
     Code::SignatureBroken,
     Code::ContentDropped,
     Code::ReferenceLeft,
@@ -180,7 +185,7 @@ fn each_code_is_reported_for_a_package_that_earns_it() {
     );
     for &code in Code::ALL
         .iter()
-        .filter(|code| !CONVERSION_CODES.contains(code))
+        .filter(|code| !CODES_OF_OTHER_TOPICS.contains(code))
     {
         let report = validate(&breaking(code));
         let finding = report

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const CRATES: [(&str, &str); 2] = [
     (
         "opcstream",
-        "diagnostic xml model buffer work codec zip mapping flat read write direct validate edit \
+        "diagnostic xml model buffer work codec zip mapping flat read write direct validate edit clean \
          async_zip object_store serialize",
     ),
     (
@@ -50,6 +50,10 @@ fn each_module_uses_only_those_before_it() {
             let module = path.file_stem().unwrap().to_str().unwrap();
             let place = order.iter().position(|it| *it == module);
             let place = place.unwrap_or_else(|| panic!("{module} is in no layer"));
+            // The last module has all before it, so it may use the crate's public names.
+            if place + 1 == order.len() {
+                continue;
+            }
             for text in code_of(&path).split("crate::").skip(1) {
                 let used = text
                     .split(|c: char| !c.is_alphanumeric() && c != '_')

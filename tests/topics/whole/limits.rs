@@ -92,7 +92,8 @@ fn edge(limit: Limit) -> Option<(Bytes, Limits, u64)> {
         Limit::SetAsideMemory => (early, defaults.with(Limit::SetAsideDisk, 0), 5000),
         Limit::SetAsideDisk => (early, defaults.with(Limit::SetAsideMemory, 0), 5000),
         Limit::TrailingBytes => ([&zeros[..], &[0; 300]].concat().into(), defaults, 300),
-        Limit::Findings => return None,
+        // Neither refuses a package by itself.
+        Limit::Findings | Limit::EmbeddedDepth => return None,
         other => panic!("{other} needs a test"),
     })
 }

@@ -13,4 +13,5 @@ pub(crate) use read_at::FileChunks;
 pub use read_at::ReadAt;
 pub(crate) use recycler::Recycler;
 pub(crate) use rope::Rope;
+pub(crate) use spool::StashFile;
 pub use spool::{Spool, Stash};

@@ -9,6 +9,7 @@ use std::{fmt, iter};
 
 use bytes::{Bytes, BytesMut};
 
+use super::ReadAt;
 use crate::diagnostic::{Limit, Limits, Result};
 
 /// The most that one segment holds, so that reading one back is a short step.
@@ -205,6 +206,50 @@ impl Stash {
             all.extend_from_slice(&chunk?);
             Ok(all)
         })
+    }
+}
+
+/// A stash that is complete, and can be read at any place.
+pub(crate) struct StashFile {
+    stash: Stash,
+    /// Where each segment starts.
+    starts: Vec<u64>,
+}
+
+impl From<Stash> for StashFile {
+    fn from(stash: Stash) -> Self {
+        let mut starts = Vec::new();
+        let mut offset = 0;
+        for segment in &stash.segments {
+            starts.push(offset);
+            offset += match segment {
+                Segment::Memory(bytes) => bytes.len() as u64,
+                Segment::Disk(range) => range.end - range.start,
+            };
+        }
+        Self { stash, starts }
+    }
+}
+
+impl ReadAt for StashFile {
+    fn length(&self) -> io::Result<u64> {
+        Ok(self.stash.len)
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        if offset >= self.stash.len {
+            return Ok(0);
+        }
+        let index = self.starts.partition_point(|&start| start <= offset) - 1;
+        let inside = offset - self.starts[index];
+        match &self.stash.segments[index] {
+            Segment::Memory(bytes) => (&bytes[inside as usize..]).read(buffer),
+            Segment::Disk(range) => {
+                let start = range.start + inside;
+                let mut shared = self.stash.spool.shared();
+                shared.file_at(start)?.take(range.end - start).read(buffer)
+            }
+        }
     }
 }
 

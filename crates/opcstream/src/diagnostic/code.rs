@@ -280,6 +280,17 @@ codes! {
         "keep the original if you need it";
     ReferenceLeft "reference-left" Warning Invalid "" "An edit removes relationships that their source may still cite."
         "remove those ids from the content of the part";
+
+    TypeMismatch "type-mismatch" Warning Invalid "" "A file's name or Content-Type contradicts its content."
+        "go by the content, or rename the file";
+    TypeNotAccepted "type-not-accepted" Error Invalid "" "A policy does not accept the package's type."
+        "save the file as a type that is accepted";
+    ContentDenied "content-denied" Error Invalid "" "The package holds something that a policy denies."
+        "remove it in the program that made the file, or try opc clean";
+    ContentUnread "content-unread" Error Invalid "" "A policy cannot judge relationships or an embedded package."
+        "save the file again, or leave out what is embedded";
+    CannotClean "cannot-clean" Error Unsupported "" "What is to be removed cannot go without editing content."
+        "remove it in the program that made the file";
 }
 
 impl fmt::Display for Code {

@@ -72,6 +72,9 @@ limits! {
     TrailingBytes "max-trailing-bytes" 16 * MIB, "bytes after the end record";
     /// Findings kept for each code, at least one. The rest are counted. Default 100.
     Findings "max-findings" 100, "findings listed for each code";
+    /// How deep packages are followed into each other. One that lies deeper is
+    /// [unread](crate::Contents::unread). Default 4.
+    EmbeddedDepth "max-embedded-depth" 4, "levels of embedded packages";
 }
 
 impl fmt::Display for Limit {

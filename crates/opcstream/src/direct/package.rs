@@ -9,8 +9,8 @@ use super::{ItemStream, PartStream, RangeSource};
 use crate::diagnostic::{Error, ErrorKind, Limit, Result};
 use crate::mapping::{ItemName, PartEntry, PartId, Summary};
 use crate::model::{
-    CoreParser, CoreProperties, Graph, PackageKind, PartName, Relationships, RelationshipsParser,
-    Source, convert,
+    CoreParser, CoreProperties, FileType, Graph, OfficeProperties, PackageKind, PartName,
+    Properties, PropertySet, Relationships, RelationshipsParser, Source, convert,
 };
 use crate::read::{ReadOptions, Reader};
 
@@ -83,10 +83,11 @@ impl Package {
     }
 
     fn read(&self, selection: Selection) -> Reader<'static> {
-        Reader::from_engine(
-            DirectEngine::new(self.0.clone(), selection),
-            self.0.options.clone(),
-        )
+        let mut options = self.0.options.clone();
+        if !matches!(selection, Selection::Everything) {
+            options.screening = None;
+        }
+        Reader::from_engine(DirectEngine::new(self.0.clone(), selection), options)
     }
 
     /// A reader of every item, in the order of the file, with all media types known from the start.
@@ -148,10 +149,55 @@ impl Package {
             .kind(Some(&self.relationships(&Source::Package).await?)))
     }
 
+    /// The exact type, told from the content.
+    pub async fn file_type(&self) -> Result<Option<FileType>> {
+        let package = self.relationships(&Source::Package).await?;
+        Ok(self.summary().file_type(Some(&package)))
+    }
+
+    /// The part at which a program starts reading: the document, workbook, model or manifest.
+    pub async fn main_part(&self) -> Result<Option<PartStream>> {
+        let name = self.relationships(&Source::Package).await?.main_part();
+        name.map(|name| self.part(name)).transpose()
+    }
+
+    /// The core, extended and custom properties.
+    pub async fn properties(&self) -> Result<Properties> {
+        let package = self.relationships(&Source::Package).await?;
+        Ok(Properties {
+            core: self.read_core(&package).await,
+            extended: self.read_office(PropertySet::Extended, &package).await,
+            custom: self.read_office(PropertySet::Custom, &package).await,
+        })
+    }
+
+    async fn read_office(
+        &self,
+        set: PropertySet,
+        package: &Relationships,
+    ) -> Result<Option<OfficeProperties>> {
+        let Some(entry) = self.summary().properties_parts(set, Some(package)).next() else {
+            return Ok(None);
+        };
+        let limits = &self.0.options.limits;
+        let place = |error: Error| error.in_part(entry.name_str());
+        limits
+            .check(Limit::MetadataBytes, entry.size())
+            .map_err(place)?;
+        let xml = self.part(entry.name())?.bytes(usize::MAX).await?;
+        OfficeProperties::parse(set, &xml, limits)
+            .map(Some)
+            .map_err(place)
+    }
+
     /// The core properties, if the package has them.
     pub async fn core_properties(&self) -> Result<Option<CoreProperties>> {
-        let package = self.relationships(&Source::Package).await?;
-        let Some(entry) = self.summary().core_properties_part(Some(&package)) else {
+        self.read_core(&self.relationships(&Source::Package).await?)
+            .await
+    }
+
+    async fn read_core(&self, package: &Relationships) -> Result<Option<CoreProperties>> {
+        let Some(entry) = self.summary().core_properties_part(Some(package)) else {
             return Ok(None);
         };
         let mut part = self.part(entry.name())?;

@@ -14,11 +14,15 @@ mod listings;
 mod lookup;
 mod media_types;
 mod plan;
+mod prepared;
 mod properties;
 mod relationships;
 mod relay;
+mod rules;
 mod step;
 
 pub use content::Content;
 pub use copier::Copier;
 pub use plan::Edit;
+pub use prepared::{Changed, Prepared};
+pub(crate) use rules::{Candidates, Surveyed};

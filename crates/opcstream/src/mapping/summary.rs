@@ -6,7 +6,9 @@ use std::{fmt, io};
 use super::catalog::{Form, Record};
 use super::{Catalog, ItemName, PartId, planned_entries};
 use crate::diagnostic::{Code, Error, ErrorKind, Findings, Result};
-use crate::model::{MediaType, PackageKind, PartName, Relationships, known};
+use crate::model::{
+    Dialect, FileType, MediaType, PackageKind, PartName, PropertySet, Relationships, known,
+};
 
 /// The physical form of a package.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -120,6 +122,29 @@ impl Summary {
     /// The kind of package, given its own relationships.
     pub(crate) fn kind(&self, package: Option<&Relationships>) -> Option<PackageKind> {
         PackageKind::detect(package, |name| self.media_type_of(name))
+    }
+
+    /// The exact type, given the package's own relationships.
+    pub(crate) fn file_type(&self, package: Option<&Relationships>) -> Option<FileType> {
+        let names = self.catalog.ids().map(|id| &**self.catalog.name(id));
+        FileType::detect(package, names, |name| self.media_type_of(name))
+    }
+
+    /// The parts with a set of properties: those that the package relates, then all of that type.
+    pub(crate) fn properties_parts<'a>(
+        &'a self,
+        set: PropertySet,
+        package: Option<&'a Relationships>,
+    ) -> impl Iterator<Item = PartEntry<'a>> {
+        let type_uri = set.relationship_type(Dialect::Transitional);
+        let links = package
+            .into_iter()
+            .flat_map(move |it| it.with_type(type_uri));
+        let related = links.filter_map(|it| self.part(&it.target_part()?));
+        related.chain(
+            self.parts()
+                .filter(move |part| part.media_type().is(set.media_type())),
+        )
     }
 
     /// The part that the package's relationship names or, if there is none, the first of that type.

@@ -16,6 +16,9 @@ pub const SIGNATURE_MEDIA_TYPE: &str =
 pub const CERTIFICATE_MEDIA_TYPE: &str =
     "application/vnd.openxmlformats-package.digital-signature-certificate";
 
+/// The media type of a VBA project.
+pub const VBA_PROJECT_MEDIA_TYPE: &str = "application/vnd.ms-office.vbaProject";
+
 /// From the package to its core properties.
 pub const CORE_PROPERTIES: &str =
     "http://schemas.openxmlformats.org/package/2006/relationships/metadata/core-properties";
@@ -34,6 +37,12 @@ pub const CERTIFICATE: &str =
 /// From an Office package to its main part.
 pub const OFFICE_DOCUMENT: &str =
     "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument";
+/// From an Office package to its extended properties.
+pub const EXTENDED_PROPERTIES: &str =
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships/extended-properties";
+/// From an Office package to its custom properties.
+pub const CUSTOM_PROPERTIES: &str =
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships/custom-properties";
 /// From an XPS package to its document sequence.
 pub const XPS_FIXED_REPRESENTATION: &str =
     "http://schemas.microsoft.com/xps/2005/06/fixedrepresentation";

@@ -1,20 +1,30 @@
 //! The package model: names, media types, relationships, properties and kinds. No I/O.
 
 mod core_properties;
+mod file_type;
 mod kind;
 pub mod known;
 mod media_type;
 pub(crate) mod name;
+mod office_properties;
+mod policy;
+mod properties;
 mod relationships;
 mod text_type;
 
 pub(crate) use core_properties::CoreParser;
 pub use core_properties::{CoreProperties, Date, Keyword, Precision, Property};
+pub use file_type::FileType;
 pub use kind::PackageKind;
 pub use media_type::MediaType;
 pub use name::{PackIri, PartName};
+pub(crate) use office_properties::Dialect;
+pub use office_properties::{OfficeProperties, PropertySet, PropertyValue};
+pub use policy::{ContentKind, Policy};
+pub use properties::Properties;
 pub use relationships::{Graph, Relationship, Relationships, Source, TargetMode};
 pub(crate) use relationships::{
     Presence, RelationshipsParser, check_relationships, check_typed_name, relationships_markup,
+    strict,
 };
 pub(crate) use text_type::convert;

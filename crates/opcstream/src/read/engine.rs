@@ -6,7 +6,7 @@ use bytes::Bytes;
 use futures::StreamExt;
 use futures::stream::BoxStream;
 
-use super::{Engine, Session, foreign, sniff};
+use super::{Engine, RawInput, Session, foreign, sniff};
 use crate::buffer::Input;
 use crate::diagnostic::{Code, Error, Limit, Limits, Result};
 use crate::flat::{FlatDecoder, FlatStep};
@@ -200,6 +200,17 @@ impl Items {
 }
 
 impl Engine for StreamEngine<'_> {
+    fn input_length(&self) -> u64 {
+        self.source.read
+    }
+
+    fn into_input<'a>(self: Box<Self>) -> Option<RawInput<'a>>
+    where
+        Self: 'a,
+    {
+        Some(RawInput::Stream(self.source.stream))
+    }
+
     fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>> {
         loop {
             ready!(session.budget.poll(cx));

@@ -6,7 +6,7 @@ use std::task::{Context, Poll, ready};
 use futures::{StreamExt, stream};
 
 use super::engine::StreamEngine;
-use super::{ByteStream, Engine, Order, Session};
+use super::{ByteStream, Engine, Order, RawInput, Session};
 use crate::buffer::{FileChunks, ReadAt};
 use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, Mapper, PartId};
@@ -28,6 +28,8 @@ enum State {
 
 pub(super) struct FileEngine {
     file: Arc<dyn ReadAt>,
+    /// Known from the first poll on.
+    length: u64,
     state: State,
 }
 
@@ -39,6 +41,7 @@ impl FileEngine {
     pub(super) fn new(file: Arc<dyn ReadAt>) -> Self {
         Self {
             file,
+            length: 0,
             state: State::New,
         }
     }
@@ -49,7 +52,7 @@ impl FileEngine {
 
     fn begin(&self, session: &Session) -> Result<State> {
         let options = &session.options;
-        let length = self.file.length()?;
+        let length = self.length;
         let may_pay = options.workers.threads() > 0 && length >= SHORTEST_SPREAD;
         let outline = may_pay
             .then(|| Outline::of(&self.file, length, &options.limits))
@@ -76,6 +79,7 @@ impl FileEngine {
     ) -> Poll<Result<Option<Event>>> {
         let (spread, mapper) = match &mut self.state {
             State::New => {
+                self.length = self.file.length()?;
                 self.state = self.begin(session)?;
                 return Poll::Ready(Ok(None));
             }
@@ -124,6 +128,14 @@ impl FileEngine {
 }
 
 impl Engine for FileEngine {
+    fn input_length(&self) -> u64 {
+        self.length
+    }
+
+    fn into_input<'a>(self: Box<Self>) -> Option<RawInput<'a>> {
+        Some(RawInput::File(self.file))
+    }
+
     fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>> {
         loop {
             match ready!(self.poll_step(cx, session)) {

@@ -1,5 +1,6 @@
 //! Options for every kind of reader.
 
+use super::Screening;
 use crate::diagnostic::{Limit, Limits, Profile};
 use crate::work::Workers;
 
@@ -22,6 +23,7 @@ pub struct ReadOptions {
     pub(crate) keep_deflated: bool,
     pub(crate) keep_media_types: bool,
     pub(crate) types_first: bool,
+    pub(crate) screening: Option<Screening>,
     chosen: Chosen,
 }
 
@@ -125,6 +127,9 @@ impl ReadOptions {
         }
         if self.chosen.types_first {
             base.types_first = self.types_first;
+        }
+        if self.screening.is_some() {
+            base.screening = self.screening;
         }
         base
     }

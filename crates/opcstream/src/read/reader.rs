@@ -14,10 +14,11 @@ use tokio::io::ReadBuf;
 use super::engine::StreamEngine;
 use super::file::FileEngine;
 use super::view::{SetAside, Stashed};
-use super::{Engine, Order, Part, ReadOptions, Session, async_read, once_failed};
+use super::{Engine, Guard, Order, Part, RawInput, ReadOptions, Session, async_read, once_failed};
 use crate::buffer::{ReadAt, Spool, Stash};
 use crate::diagnostic::{Error, Limits, Result};
 use crate::mapping::{Event, PartInfo, Summary};
+use crate::model::Policy;
 
 /// Reads a package, ZIP or Flat OPC, from front to back as it arrives.
 ///
@@ -49,6 +50,7 @@ pub struct Reader<'a> {
     state: State<'a>,
     session: Session,
     set_aside: SetAside,
+    guard: Option<Box<dyn Guard>>,
     started: bool,
     stream_failed: bool,
 }
@@ -137,6 +139,7 @@ impl<'a> Reader<'a> {
             state: State::Reading(Box::new(engine)),
             session: Session::new(options),
             set_aside: SetAside::default(),
+            guard: None,
             started: false,
             stream_failed: false,
         }
@@ -149,6 +152,32 @@ impl<'a> Reader<'a> {
         self.session = Session::new(options.over(self.session.options.clone()));
         self.require_unstarted("options must be set");
         self
+    }
+
+    /// Takes the reader apart, before it has begun.
+    pub(crate) fn into_input(mut self) -> Result<(RawInput<'a>, ReadOptions)> {
+        self.require_unstarted("this call must come");
+        let input = match self.state {
+            State::Reading(engine) => engine.into_input(),
+            State::Failed(error) => return Err(error),
+            State::Ended(_) => None,
+        };
+        let input = input
+            .ok_or_else(|| Error::usage("this call needs a reader of a whole package's bytes"))?;
+        Ok((input, self.session.options))
+    }
+
+    /// Takes the policy away, for a consumer that applies it itself.
+    pub(crate) fn take_policy(&mut self) -> Policy {
+        let screening = self.session.options.screening.take();
+        screening.map(|it| it.policy).unwrap_or_default()
+    }
+
+    pub(crate) fn input_length(&self) -> u64 {
+        match &self.state {
+            State::Reading(engine) => engine.input_length(),
+            _ => 0,
+        }
     }
 
     /// Asks for what a copy needs.
@@ -242,6 +271,16 @@ impl<'a> Reader<'a> {
     }
 
     #[cold]
+    fn start(&mut self) {
+        self.started = true;
+        let options = &self.session.options;
+        self.guard = options
+            .screening
+            .as_ref()
+            .and_then(|it| it.guard(&options.limits));
+    }
+
+    #[cold]
     fn fail(&mut self, error: Error) -> Error {
         self.state = State::Failed(error.clone());
         self.set_aside = SetAside::default();
@@ -250,8 +289,16 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(crate) fn poll_event(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<Event>>> {
-        self.started = true;
+        if !self.started {
+            self.start();
+        }
         let polled = match &mut self.state {
+            State::Reading(engine) if self.guard.is_some() => ready!(poll_guarded(
+                &mut **engine,
+                &mut self.guard,
+                cx,
+                &mut self.session
+            )),
             State::Reading(engine) => ready!(engine.poll_event(cx, &mut self.session)),
             State::Ended(_) => return Poll::Ready(Ok(None)),
             State::Failed(error) => return Poll::Ready(Err(error.clone())),
@@ -261,6 +308,27 @@ impl<'a> Reader<'a> {
         }
         Poll::Ready(polled.map(Some).map_err(|error| self.fail(error)))
     }
+}
+
+/// The engine's next event, once the guard has seen it.
+fn poll_guarded(
+    engine: &mut (dyn Engine + '_),
+    guard: &mut Option<Box<dyn Guard>>,
+    cx: &mut Context<'_>,
+    session: &mut Session,
+) -> Poll<Result<Event>> {
+    if guard.as_mut().is_some_and(|guard| guard.work()) {
+        cx.waker().wake_by_ref();
+        return Poll::Pending;
+    }
+    let event = ready!(engine.poll_event(cx, session))?;
+    if let Some(guard) = guard {
+        guard.observe(&event, engine.input_length());
+    }
+    if let Some(guard) = guard.take_if(|_| matches!(event, Event::End(_))) {
+        guard.conclude()?;
+    }
+    Poll::Ready(Ok(event))
 }
 
 impl Events for Reader<'_> {

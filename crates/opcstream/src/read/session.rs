@@ -1,9 +1,10 @@
 //! What a reader shares with the engine that makes its events.
 
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
-use super::ReadOptions;
-use crate::buffer::Spool;
+use super::{ByteStream, ReadOptions};
+use crate::buffer::{ReadAt, Spool};
 use crate::diagnostic::Result;
 use crate::mapping::{Event, Kept, Mapper};
 use crate::work::Budget;
@@ -61,4 +62,23 @@ impl Session {
 /// A maker of events. It is not polled again after an error or the end event.
 pub(crate) trait Engine: Send {
     fn poll_event(&mut self, cx: &mut Context<'_>, session: &mut Session) -> Poll<Result<Event>>;
+
+    /// How many bytes of input it is known to have, by now.
+    fn input_length(&self) -> u64 {
+        0
+    }
+
+    /// Gives up its input, if it has not begun and that is at hand as bytes.
+    fn into_input<'a>(self: Box<Self>) -> Option<RawInput<'a>>
+    where
+        Self: 'a,
+    {
+        None
+    }
+}
+
+/// A package's own bytes.
+pub(crate) enum RawInput<'a> {
+    Stream(ByteStream<'a>),
+    File(Arc<dyn ReadAt>),
 }

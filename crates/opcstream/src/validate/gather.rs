@@ -1,6 +1,6 @@
 //! Parses relationships and core properties as they pass, in whatever order they come.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::diagnostic::{Code, Error, ErrorKind, Findings, Limit, Limits, Result};
 use crate::mapping::{Event, PartId, PartInfo};
@@ -40,6 +40,8 @@ pub(super) struct Gatherer {
     /// Where each relationships part starts.
     pub(super) offsets: HashMap<Source, u64>,
     pub(super) core: HashMap<PartId, CoreCandidate>,
+    /// The relationships parts with elements that were passed over.
+    pub(super) doubtful: HashSet<PartId>,
     /// Once the package's relationships have been read: the core properties that they name.
     core_target: Option<Option<PartName>>,
     held: u64,
@@ -55,11 +57,16 @@ impl Gatherer {
             graph: Graph::default(),
             offsets: HashMap::default(),
             core: HashMap::default(),
+            doubtful: HashSet::new(),
             core_target: None,
             held: 0,
             exhausted: None,
             limits: limits.clone(),
         }
+    }
+
+    pub(super) fn bytes_held(&self) -> u64 {
+        self.held
     }
 
     #[inline]
@@ -185,6 +192,9 @@ impl Gatherer {
         let damage = outcome.as_ref().err().and_then(Error::finding).cloned();
         match parser {
             Parser::Relationships(source, parser) => {
+                if parser.skipped_element() {
+                    self.doubtful.insert(id);
+                }
                 let (relationships, found) = parser.into_parts();
                 findings.absorb(&found, |finding| finding.in_part(name.as_str()).at(offset));
                 if let Some(damage) = damage {

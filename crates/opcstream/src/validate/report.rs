@@ -1,8 +1,9 @@
 //! What the validator found.
 
+use super::{Contents, Inner};
 use crate::diagnostic::{Error, Findings, Profile, Result};
 use crate::mapping::Summary;
-use crate::model::{CoreProperties, Graph, PackageKind, Source};
+use crate::model::{CoreProperties, FileType, Graph, PackageKind, Source};
 
 /// The verdict on a package, and its model.
 #[derive(Debug, Clone)]
@@ -11,6 +12,9 @@ pub struct Report {
     pub(super) error: Option<Error>,
     pub(super) summary: Option<Summary>,
     pub(super) graph: Graph,
+    pub(super) file_type: Option<FileType>,
+    pub(super) contents: Contents,
+    pub(crate) embedded: Vec<Inner>,
     pub(super) core: Result<Option<CoreProperties>>,
 }
 
@@ -44,6 +48,16 @@ impl Report {
     pub fn kind(&self) -> Option<PackageKind> {
         self.summary()?
             .kind(self.graph.of(&Source::Package).ok().flatten())
+    }
+
+    /// The exact type, told from the content.
+    pub fn file_type(&self) -> Option<FileType> {
+        self.file_type
+    }
+
+    /// The macros, links, embedded packages and the like. After an [`error`](Self::error), none.
+    pub fn contents(&self) -> &Contents {
+        &self.contents
     }
 
     /// The core properties: `None` if there are none, and an error if their part is damaged.

@@ -2,15 +2,17 @@
 
 use std::fmt;
 
+use super::contents::{self, Embedded, Level};
 use super::gather::Gatherer;
-use super::{Report, names};
+use super::{Contents, Report, names};
 use crate::diagnostic::{Code, Error, Finding, Findings, Limits, Result};
 use crate::mapping::{Event, PartEntry, PartId, Summary};
 use crate::model::name::part_name::is_relationships;
 use crate::model::{
-    CoreProperties, Relationships, Source, check_relationships, check_typed_name, known,
+    CoreProperties, Graph, Relationships, Source, check_relationships, check_typed_name, known,
 };
 use crate::read::{Order, Reader};
+use crate::work::pause;
 
 /// Watches a reader's events, gathers the relationships and core properties, and reports every
 /// finding that it can.
@@ -33,6 +35,8 @@ use crate::read::{Order, Reader};
 /// ```
 pub struct Validator {
     gatherer: Gatherer,
+    embedded: Embedded,
+    limits: Limits,
     findings: Findings,
     /// The reader's findings so far, for when it never reaches its summary.
     from_reader: Findings,
@@ -65,8 +69,18 @@ impl Given {
 impl Validator {
     /// Reads a whole package and reports on it. A refused package is a report that does not pass;
     /// an error means that the input could not be read.
-    pub async fn run(mut reader: Reader<'_>) -> Result<Report> {
+    pub async fn run(reader: Reader<'_>) -> Result<Report> {
+        Self::run_watching(reader, |_| Ok(())).await
+    }
+
+    /// Like [`run`](Self::run), and shows `watch` each event. Its error counts as the reader's. Of a
+    /// [file](Reader::from_file) that is refused, it may see the first events twice.
+    pub async fn run_watching(
+        mut reader: Reader<'_>,
+        mut watch: impl FnMut(&Event) -> Result<()>,
+    ) -> Result<Report> {
         reader.require_unstarted("validation must start");
+        let policy = reader.take_policy();
         let mut validator = Self::new(reader.limits());
         reader.show_second_pass();
         loop {
@@ -81,18 +95,36 @@ impl Validator {
             if reader.take_new_beginning() {
                 validator = Self::new(reader.limits());
             }
-            match next {
-                Ok(Some(event)) => validator.observe(&event),
-                Ok(None) => return validator.finish(),
+            let event = match next {
+                Ok(Some(event)) => event,
+                Ok(None) => break,
                 Err(error) => return validator.abort(error),
+            };
+            if let Err(error) = watch(&event) {
+                return validator.abort(error);
+            }
+            validator.note_input(reader.input_length());
+            validator.take_in(&event);
+            while validator.work() {
+                pause().await;
             }
         }
+        let mut report = validator.finish()?;
+        report.apply(&policy);
+        Ok(report)
     }
 
     /// A validator to be shown events, by a caller that has its own use for them too.
     pub fn new(limits: &Limits) -> Self {
+        Self::at(Level::outermost(limits))
+    }
+
+    pub(super) fn at(level: Level) -> Self {
+        let limits = &level.limits.clone();
         Self {
             gatherer: Gatherer::new(limits),
+            embedded: Embedded::new(level),
+            limits: limits.clone(),
             findings: Findings::new(limits),
             from_reader: Findings::new(limits),
             given: Given::default(),
@@ -100,9 +132,32 @@ impl Validator {
         }
     }
 
-    /// Takes in the reader's next event.
+    /// Takes in the reader's next event. The bytes of an embedded package are read then and there,
+    /// where [`run`](Self::run) would yield in between.
     #[inline]
     pub fn observe(&mut self, event: &Event) {
+        self.take_in(event);
+        while self.work() {}
+    }
+
+    #[inline]
+    pub(super) fn note_input(&self, length: u64) {
+        self.embedded.note_input(length);
+    }
+
+    /// Reads some of an embedded package. Returns whether more must be read before the next event.
+    #[inline]
+    pub(super) fn work(&mut self) -> bool {
+        self.embedded.work()
+    }
+
+    pub(super) fn bytes_held(&self) -> u64 {
+        self.gatherer.bytes_held()
+    }
+
+    #[inline]
+    pub(super) fn take_in(&mut self, event: &Event) {
+        self.embedded.observe(event);
         if let Event::PartStart(info) = event {
             self.given.insert(info.id());
         }
@@ -118,12 +173,18 @@ impl Validator {
     pub fn abort(self, error: Error) -> Result<Report> {
         let mut findings = self.from_reader;
         findings.absorb(&self.findings, |finding| finding);
-        findings.push(error.finding().ok_or_else(|| error.clone())?.clone());
+        let Some(finding) = error.finding() else {
+            return Err(error);
+        };
+        findings.push(finding.clone());
         Ok(Report {
             findings,
             error: Some(error),
             summary: None,
             graph: self.gatherer.graph,
+            file_type: None,
+            contents: Contents::new(&self.limits),
+            embedded: Vec::new(),
             core: Ok(None),
         })
     }
@@ -157,18 +218,43 @@ impl Validator {
             let report = |finding| findings.push(offset.into_iter().fold(finding, Finding::at));
             check_relationships(relationships, |name| summary.catalog.presence(name), report);
         }
-        let core = self.check_core(
-            &summary,
-            graph.of(&Source::Package).ok().flatten(),
-            &mut findings,
-        );
+        let package = graph.of(&Source::Package).ok().flatten();
+        let core = self.check_core(&summary, package, &mut findings);
+        let embedded = self.embedded.take(&summary);
+        let doubt = |part: &PartEntry<'_>| self.doubt(part, &graph);
         Ok(Report {
             findings,
             error: None,
+            file_type: summary.file_type(package),
+            contents: contents::survey(&summary, &graph, &embedded, doubt, &self.limits),
+            embedded,
             summary: Some(summary),
             graph,
             core,
         })
+    }
+
+    /// Why a part may hold something that has not been seen.
+    fn doubt(&self, part: &PartEntry<'_>, graph: &Graph) -> Option<Error> {
+        if !self.given.contains(part.id()) {
+            return Some(Error::usage("the reader left it out"));
+        }
+        if !is_relationships(part.name_str()) {
+            return None;
+        }
+        let Some(source) = Source::of_relationships_part(&part.name()) else {
+            return Some(Error::new(
+                Code::MissingSource,
+                "no part could have these relationships",
+            ));
+        };
+        if self.gatherer.doubtful.contains(&part.id()) {
+            return Some(Error::new(
+                Code::XmlSchema,
+                "it has elements in which other programs may see more relationships",
+            ));
+        }
+        graph.of(&source).err()
     }
 
     /// Reports on every core properties part, and returns the properties that count.

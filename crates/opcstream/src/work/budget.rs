@@ -43,3 +43,10 @@ impl Budget {
         Poll::Pending
     }
 }
+
+/// Yields to the runtime once.
+pub(crate) async fn pause() {
+    let mut budget = Budget::default();
+    budget.spend(Budget::SLICE);
+    budget.pace().await;
+}

@@ -16,3 +16,4 @@ pub use workers::Workers;
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+pub(crate) use budget::pause;

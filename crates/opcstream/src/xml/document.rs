@@ -133,6 +133,8 @@ pub(crate) struct Document {
     stray_text_seen: bool,
     /// Whether there was markup that the schema was not shown.
     pub(crate) skipped_markup: bool,
+    /// Whether that was a whole element.
+    pub(crate) skipped_element: bool,
 }
 
 impl Document {
@@ -145,6 +147,7 @@ impl Document {
             depth: 0,
             stray_text_seen: false,
             skipped_markup: false,
+            skipped_element: false,
         }
     }
 
@@ -237,6 +240,7 @@ impl Document {
                 .lexer
                 .attributes()
                 .any(|attribute| !attribute.namespace.is_empty());
+        self.skipped_element |= fate == Fate::Drop;
         self.depth += usize::from(fate == Fate::Keep);
         self.fates.push(fate);
         Ok(())

@@ -43,6 +43,7 @@ impl TypesEditor {
         properties: &mut PropertyEditor,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
+        let stream = &stream.without_types(edit.retired_types())?;
         let survey = self
             .survey
             .insert(Survey::of_stream(edit, stream, writer).await?);

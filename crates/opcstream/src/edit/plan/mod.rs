@@ -3,12 +3,14 @@
 mod queries;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::panic::AssertUnwindSafe;
 
 use super::lookup::{Found, Lookup, Request};
 use super::properties::PropertyChanges;
+use super::rules::{Rules, Surveyed};
 use super::{Content, Copier};
 use crate::diagnostic::{Error, Result};
-use crate::mapping::{Event, ItemName, is_finder_twin};
+use crate::mapping::{Event, ItemName, Summary, is_finder_twin};
 use crate::model::{
     CoreProperties, MediaType, PartName, Property, Relationship, Source, check_typed_name,
 };
@@ -50,6 +52,8 @@ struct Asked {
 pub struct Edit {
     puts: BTreeMap<PartName, Content>,
     removals: BTreeSet<PartName>,
+    /// Those of them that the package need not have.
+    optional: BTreeSet<PartName>,
     renames: BTreeMap<PartName, ItemName>,
     /// The old name for each new one.
     origins: BTreeMap<PartName, PartName>,
@@ -58,6 +62,12 @@ pub struct Edit {
     requests: Vec<Asked>,
     additions: BTreeMap<Source, Vec<Relationship>>,
     unrelations: BTreeMap<Source, BTreeSet<String>>,
+    /// What takes the place of a relationship, by its source in the input and its index there.
+    rewrites: BTreeMap<Source, BTreeMap<usize, Option<Relationship>>>,
+    /// Media types that no entry of the Media Types stream is to give any more.
+    retired_types: Vec<&'static str>,
+    /// The wrapper keeps an edit unwind safe, which its closures only read.
+    rules: AssertUnwindSafe<Rules>,
     /// The parts that the output must have for the edit to make sense.
     required: Vec<PartName>,
     properties: PropertyChanges,
@@ -82,7 +92,16 @@ impl Edit {
     /// Removes a part, its relationships, and the relationships that lead to it.
     /// Their ids inside other parts are the caller's to remove, and a warning lists them.
     pub fn remove(mut self, name: PartName) -> Self {
+        self.optional.remove(&name);
         self.removals.insert(name);
+        self
+    }
+
+    /// Like [`remove`](Self::remove), but it is no error if the package has no such part.
+    pub fn remove_if_present(mut self, name: PartName) -> Self {
+        if self.removals.insert(name.clone()) {
+            self.optional.insert(name);
+        }
         self
     }
 
@@ -167,6 +186,24 @@ impl Edit {
     /// Like [`run`](Self::run), and shows `watch` each event of the input.
     pub async fn run_watching(
         self,
+        reader: Reader<'_>,
+        mut writer: Writer<'_>,
+        watch: impl FnMut(&Event),
+    ) -> Result<Written> {
+        if self.rules.is_empty() {
+            return self.copy(reader, writer, watch).await;
+        }
+        let resolving = async {
+            let input = Surveyed::of(reader).await?;
+            Ok::<_, Error>((self.resolve(&input).await?, input.saved))
+        };
+        let resolved = Box::pin(resolving).await;
+        let (edit, saved) = resolved.inspect_err(|error| writer.fail(error.clone()))?;
+        Box::pin(edit.copy(saved.reader(), writer, watch)).await
+    }
+
+    async fn copy(
+        self,
         mut reader: Reader<'_>,
         mut writer: Writer<'_>,
         mut watch: impl FnMut(&Event),
@@ -184,6 +221,11 @@ impl Edit {
 
     /// Starts a copy that the caller drives event by event. The reader must not have begun.
     pub fn begin(mut self, reader: &mut Reader<'_>) -> Result<Copier> {
+        if !self.rules.is_empty() {
+            return Err(Error::usage(
+                "an edit with rules reads its input twice, so it must be run",
+            ));
+        }
         self.properties.apply(&mut CoreProperties::default())?;
         self.changes_content = !(self.puts.is_empty()
             && self.removals.is_empty()
@@ -191,6 +233,8 @@ impl Edit {
             && self.requests.is_empty()
             && self.additions.is_empty()
             && self.unrelations.is_empty()
+            && self.rewrites.is_empty()
+            && self.types.is_empty()
             && self.properties.is_empty());
         for added in self.additions.values().flatten() {
             if let Source::Part(source) = added.source() {
@@ -201,6 +245,45 @@ impl Edit {
         let lookup = self.sort_requests()?;
         reader.prepare_copy(!self.recompress);
         Ok(Copier::new(self, lookup, reader))
+    }
+
+    pub(super) fn rules_mut(&mut self) -> &mut Rules {
+        &mut self.rules
+    }
+
+    /// Replaces or removes the relationship that `source` of the input has at `index`.
+    pub(crate) fn rewrite(&mut self, source: &Source, index: usize, new: Option<Relationship>) {
+        self.rewrites
+            .entry(source.clone())
+            .or_default()
+            .insert(index, new);
+    }
+
+    /// Drops the entries that give this media type. No part of the output may have it.
+    pub(crate) fn retire_type(&mut self, media_type: &'static str) {
+        self.retired_types.push(media_type);
+    }
+
+    /// Adopts the requests to remove or rename an item of a package whose items are known.
+    pub(super) fn find_moved_items(&mut self, summary: &Summary) -> Result<()> {
+        let mut found = Vec::new();
+        for asked in std::mem::take(&mut self.requests) {
+            let moves = match &asked.request {
+                Request::Remove => true,
+                Request::Rename(to) => !to.is_media_types(),
+                Request::SetMediaType(_) => false,
+            };
+            if moves && !asked.name.is_media_types() {
+                let key = summary.catalog.key(summary.find(&asked.name)?).clone();
+                found.push(Found {
+                    key: PartName::from_valid(key),
+                    request: asked.request,
+                });
+            } else {
+                self.requests.push(asked);
+            }
+        }
+        self.adopt(found)
     }
 
     /// Adopts the requests whose item is plain from its name, and returns the search for the rest.
@@ -255,7 +338,7 @@ impl Edit {
         self.check()
     }
 
-    fn give_type(&mut self, name: PartName, media_type: MediaType) -> Result<()> {
+    pub(crate) fn give_type(&mut self, name: PartName, media_type: MediaType) -> Result<()> {
         if let Some(flaw) = media_type
             .flaw()
             .or(check_typed_name(name.as_str(), &media_type))

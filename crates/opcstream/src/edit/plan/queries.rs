@@ -61,7 +61,7 @@ impl Edit {
     }
 
     /// What an item of the input is called in the output, unless it is removed.
-    pub(in crate::edit) fn destination(&self, name: &PartName) -> Option<PartName> {
+    pub(crate) fn destination(&self, name: &PartName) -> Option<PartName> {
         if !self.moves_parts() {
             return Some(name.clone());
         }
@@ -126,7 +126,7 @@ impl Edit {
         self.puts.iter()
     }
 
-    pub(in crate::edit) fn is_put(&self, name: &PartName) -> bool {
+    pub(crate) fn is_put(&self, name: &PartName) -> bool {
         self.puts.contains_key(name)
     }
 
@@ -159,7 +159,53 @@ impl Edit {
     pub(in crate::edit) fn changes_relationships_of(&self, source: &Source) -> bool {
         self.additions.contains_key(source)
             || self.unrelations.contains_key(source)
+            || self.rewrites.contains_key(source)
             || (!self.properties.is_empty() && *source == Source::Package)
+    }
+
+    pub(in crate::edit) fn removed_parts(&self) -> impl Iterator<Item = &PartName> {
+        self.removals.iter()
+    }
+
+    pub(in crate::edit) fn added_relationships(&self) -> impl Iterator<Item = &Relationship> {
+        self.additions.values().flatten()
+    }
+
+    pub(in crate::edit) fn retired_types(&self) -> &[&'static str] {
+        &self.retired_types
+    }
+
+    /// What stands in the place of the input's relationship at `index` of its source.
+    pub(in crate::edit) fn rewritten<'a>(
+        &'a self,
+        old: &'a Relationship,
+        index: usize,
+    ) -> Option<&'a Relationship> {
+        match self
+            .rewrites
+            .get(old.source())
+            .and_then(|it| it.get(&index))
+        {
+            Some(new) => new.as_ref(),
+            None => Some(old),
+        }
+    }
+
+    /// The same, unless it is also removed by its id.
+    pub(in crate::edit) fn surviving<'a>(
+        &'a self,
+        old: &'a Relationship,
+        index: usize,
+    ) -> Option<&'a Relationship> {
+        let source = match old.source() {
+            Source::Part(name) => self.destination(name)?.into(),
+            Source::Package => Source::Package,
+        };
+        let is_unrelated = self
+            .unrelations
+            .get(&source)
+            .is_some_and(|ids| ids.contains(old.id()));
+        self.rewritten(old, index).filter(|_| !is_unrelated)
     }
 
     /// Whether this relationship is to be removed. It is then no longer awaited.
@@ -185,7 +231,7 @@ impl Edit {
     pub(in crate::edit) fn check_applied(&self, summary: &Summary) -> Result<()> {
         if let Some(name) = self
             .moved_names()
-            .find(|name| summary.catalog.find_item(name).is_none())
+            .find(|name| !self.optional.contains(name) && summary.catalog.find_item(name).is_none())
         {
             return Err(Error::no_such_part(name));
         }

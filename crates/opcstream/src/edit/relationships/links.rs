@@ -59,22 +59,29 @@ impl Links {
     ) -> Result<()> {
         let source = self.list.source().clone();
         let mut orphaned = Vec::new();
-        for relationship in old {
-            if edit.take_unrelation(&source, relationship.id()) {
+        for (index, relationship) in old.iter().enumerate() {
+            let is_unrelated = edit.take_unrelation(&source, relationship.id());
+            let Some(new) = edit
+                .rewritten(relationship, index)
+                .filter(|_| !is_unrelated)
+            else {
                 self.is_changed = true;
-            } else if let Some(moved) = self.follow(edit, relationship, old_base) {
-                self.is_changed |= moved.target() != relationship.target();
-                if moved
-                    .target_part()
-                    .is_some_and(|target| edit.has_open_spelling(&target))
-                {
-                    self.added.push(moved.id().into());
-                }
-                self.list.push(moved);
-            } else {
+                continue;
+            };
+            let Some(moved) = self.follow(edit, new, old_base) else {
                 self.is_changed = true;
                 orphaned.push(relationship.id());
+                continue;
+            };
+            self.is_changed |= new != relationship || moved.target() != relationship.target();
+            let is_aimed_anew = new.target() != relationship.target();
+            if moved
+                .target_part()
+                .is_some_and(|target| is_aimed_anew || edit.has_open_spelling(&target))
+            {
+                self.added.push(moved.id().into());
             }
+            self.list.push(moved);
         }
         self.add_all(edit)?;
         // An id that the edit uses again leads somewhere once more.

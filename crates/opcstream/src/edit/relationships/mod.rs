@@ -2,9 +2,8 @@
 
 mod links;
 
-pub(super) use self::links::{Links, source_spelling};
-
-use self::links::{cannot_update, holder_spelling, may_cite_moved};
+pub(super) use self::links::{Links, cannot_update, source_spelling};
+use self::links::{holder_spelling, may_cite_moved};
 use super::desk::Desk;
 use super::held::{Held, Reason};
 use super::step::Typing;

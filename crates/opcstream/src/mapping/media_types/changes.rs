@@ -158,3 +158,21 @@ impl<'a> Reconciler<'a> {
         Some(self.changes)
     }
 }
+
+impl MediaTypesStream {
+    /// The stream without the entries that give any of these types.
+    pub(crate) fn without_types(&self, types: &[&str]) -> Result<Self> {
+        if types.is_empty() {
+            return Ok(self.clone());
+        }
+        let mut xml = head();
+        for entry in self.entries() {
+            let entry = entry?;
+            let is_retired = matches!(entry.declared(), Declared::Type(given) if types.iter().any(|it| given.is(it)));
+            if !is_retired {
+                xml += &entry.to_xml();
+            }
+        }
+        Self::from_xml((xml + TAIL).as_bytes(), &self.0.limits)
+    }
+}

@@ -95,7 +95,7 @@ impl Date {
     }
 
     /// The date with seconds, as XML Schema's `dateTime` needs them.
-    pub(super) fn with_seconds(&self) -> String {
+    pub(crate) fn with_seconds(&self) -> String {
         match self.precision {
             Precision::Second | Precision::Fraction => self.text.to_string(),
             Precision::Minute => format!("{}:00{}", &self.text[..16], &self.text[16..]),

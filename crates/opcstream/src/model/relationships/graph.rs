@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Relationship, Relationships, Source};
 use crate::diagnostic::{Error, Result};
-use crate::model::{PartName, kind};
+use crate::model::PartName;
 
 /// The relationships of every source in a package, ordered by source whatever the item order.
 ///
@@ -49,6 +49,12 @@ impl Graph {
             .flat_map(move |relationships| relationships.of_type(type_uri))
     }
 
+    /// Like [`of_type`](Self::of_type), but a type also stands for its Strict or Transitional twin.
+    pub fn with_type(&self, type_uri: &str) -> impl Iterator<Item = &Relationship> {
+        self.iter()
+            .filter(move |relationship| relationship.is_type(type_uri))
+    }
+
     /// Why each damaged relationships part could not be read.
     pub fn damage(&self) -> impl Iterator<Item = &Error> {
         self.by_source
@@ -58,8 +64,6 @@ impl Graph {
 
     /// The part at which a program starts reading: the document, workbook, model or manifest.
     pub fn main_part(&self) -> Option<PartName> {
-        kind::main_relationship(self.of(&Source::Package).ok()??)?
-            .0
-            .target_part()
+        self.of(&Source::Package).ok()??.main_part()
     }
 }

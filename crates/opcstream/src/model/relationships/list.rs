@@ -6,7 +6,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::{Relationship, RelationshipsParser, Source, relationships_markup};
 use crate::diagnostic::{Code, Error, Finding, Limits, Profile, Result, Shown};
-use crate::model::{PartName, known};
+use crate::model::{PartName, kind, known};
 use crate::xml;
 
 /// The content of one relationships part, in document order.
@@ -69,6 +69,18 @@ impl Relationships {
     pub fn of_type(&self, type_uri: &str) -> impl Iterator<Item = &Relationship> {
         self.iter()
             .filter(move |relationship| relationship.type_uri.eq_ignore_ascii_case(type_uri))
+    }
+
+    /// Like [`of_type`](Self::of_type), but a type also stands for its Strict or Transitional twin.
+    pub fn with_type(&self, type_uri: &str) -> impl Iterator<Item = &Relationship> {
+        self.iter()
+            .filter(move |relationship| relationship.is_type(type_uri))
+    }
+
+    /// Of the package's own relationships: the part at which a program starts reading.
+    pub fn main_part(&self) -> Option<PartName> {
+        let (main, _) = kind::main_relationship(self)?;
+        main.target_part()
     }
 
     /// All relationships, in document order.

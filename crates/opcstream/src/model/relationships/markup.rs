@@ -67,6 +67,11 @@ impl RelationshipsParser {
         self.document.skipped_markup
     }
 
+    /// Whether it has elements that were passed over, in which another program may see relationships.
+    pub(crate) fn skipped_element(&self) -> bool {
+        self.document.skipped_element
+    }
+
     pub(crate) fn into_parts(mut self) -> (Relationships, Findings) {
         self.collector.relationships.shrink();
         (self.collector.relationships, self.collector.findings)

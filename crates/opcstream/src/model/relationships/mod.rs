@@ -5,6 +5,7 @@ mod list;
 mod markup;
 mod relationship;
 mod rules;
+pub(crate) mod strict;
 
 pub use graph::Graph;
 pub use list::Relationships;

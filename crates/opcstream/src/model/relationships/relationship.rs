@@ -162,6 +162,23 @@ impl Relationship {
         &self.type_uri
     }
 
+    /// Whether it has this type, in any case, and as Transitional or as Strict spells it.
+    pub fn is_type(&self, type_uri: &str) -> bool {
+        super::strict::are_same(&self.type_uri, type_uri)
+    }
+
+    /// Whether a program may follow it out of the package: it is external, or its target has a
+    /// scheme or a host whatever its mode says.
+    pub fn leads_outside(&self) -> bool {
+        if self.mode == TargetMode::External {
+            return true;
+        }
+        // Parsers of URLs skip white space, and take backslashes for slashes.
+        let bare = self.target.chars().filter(|&c| c > ' ');
+        let bare: String = bare.map(|c| if c == '\\' { '/' } else { c }).collect();
+        reference::is_absolute(&bare)
+    }
+
     /// The target as it is written.
     pub fn target(&self) -> &str {
         &self.target

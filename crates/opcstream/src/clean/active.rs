@@ -1,0 +1,129 @@
+//! Removing macros and add-ins, and refusing what cannot be removed.
+
+use super::plan::{Plan, Wanted, refusal};
+use crate::diagnostic::{Result, Shown};
+use crate::edit::Surveyed;
+use crate::model::{ContentKind, FileType, MediaType, PartName, Relationship, Source, known};
+use crate::validate::Nature;
+
+/// The kinds that a document's own content cites.
+const CITED: [ContentKind; 4] = [
+    ContentKind::ActiveX,
+    ContentKind::Ole,
+    ContentKind::Embedded,
+    ContentKind::Connections,
+];
+
+const ADD_IN: Nature = Nature::Other(ContentKind::AddIns);
+
+/// Fails if anything that is wanted gone, here or in an embedded package, is cited or unread.
+pub(super) fn check_removable(input: &Surveyed, wanted: &Wanted) -> Result<()> {
+    let contents = input.report.contents();
+    if let Some(unread) = contents.unread().next() {
+        return Err(refusal(
+            unread.outer_part(),
+            format!("{unread}; so it cannot be cleaned"),
+        ));
+    }
+    match contents
+        .found()
+        .iter()
+        .find(|it| CITED.contains(&it.kind()) && wanted.has(it.kind()))
+    {
+        Some(found) => Err(refusal(
+            found.outer_part(),
+            format!("the package has {found}, which its content cites"),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn parts_of(input: &Surveyed, nature: Nature) -> impl Iterator<Item = PartName> {
+    let typed = input
+        .summary
+        .parts()
+        .filter(move |part| Nature::of_media_type(part.media_type()) == Some(nature));
+    typed.map(|part| part.name())
+}
+
+fn links_to(input: &Surveyed, nature: Nature) -> impl Iterator<Item = &Relationship> {
+    input
+        .report
+        .graph()
+        .iter()
+        .filter(move |link| Nature::of_target(link) == Some(nature))
+}
+
+/// Returns whether there was any.
+fn remove_all(plan: &mut Plan, input: &Surveyed, nature: Nature) -> bool {
+    let before = plan.changes.len();
+    for name in parts_of(input, nature) {
+        plan.remove(nature.kind(), name);
+    }
+    plan.uproot(nature.kind().into(), input, |link| {
+        Nature::of_target(link) == Some(nature)
+    });
+    plan.changes.len() > before
+}
+
+pub(super) fn remove_macros(plan: &mut Plan, input: &Surveyed) -> Result<()> {
+    let linked = links_to(input, Nature::MacroSheet).map(|link| {
+        link.target_part()
+            .map_or_else(|| link.target().into(), |it| it.to_string())
+    });
+    if let Some(sheet) = parts_of(input, Nature::MacroSheet)
+        .map(|it| it.to_string())
+        .chain(linked)
+        .next()
+    {
+        return Err(refusal(
+            &sheet,
+            "this is a sheet of Excel 4 (XLM) macros, which the workbook cites".into(),
+        ));
+    }
+    if !remove_all(plan, input, Nature::Vba) {
+        return Ok(());
+    }
+    plan.edit.retire_type(known::VBA_PROJECT_MEDIA_TYPE);
+
+    let (Some(old), Some(main)) = (plan.file_type, input.report.graph().main_part()) else {
+        return Ok(());
+    };
+    let Some(new) = old.without_macros() else {
+        return Err(refusal(
+            main.as_str(),
+            format!("the type {old} is an add-in, which has no form without macros"),
+        ));
+    };
+    if new != old {
+        retype(plan, main, new)?;
+    }
+    Ok(())
+}
+
+fn retype(plan: &mut Plan, main: PartName, new: FileType) -> Result<()> {
+    let message = format!("has the media type for no macros, so the extension .{new} now fits");
+    plan.note(ContentKind::Macros, main.as_str(), message);
+    plan.file_type = Some(new);
+    plan.edit.give_type(
+        main,
+        MediaType::unchecked(new.main_media_type().unwrap_or_default()),
+    )
+}
+
+/// Those that hang from the package are cited by nothing. One inside a sheet or slide is.
+pub(super) fn remove_add_ins(plan: &mut Plan, input: &Surveyed) -> Result<()> {
+    let own: hashbrown::HashSet<_> = links_to(input, ADD_IN)
+        .filter_map(Relationship::target_part)
+        .collect();
+    for link in links_to(input, ADD_IN) {
+        if let Source::Part(source) = link.source()
+            && !own.contains(source)
+        {
+            let message = format!("its content cites the add-in \"{}\"", Shown(link.target()));
+            return Err(refusal(source.as_str(), message));
+        }
+    }
+    remove_all(plan, input, ADD_IN);
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! Disarming relationships that lead out of the package. Each keeps its id, since content cites it.
+
+use super::plan::{Plan, Wanted};
+use crate::diagnostic::{Result, Shown};
+use crate::edit::{Content, Surveyed};
+use crate::model::{ContentKind, MediaType, PartName, Relationship, Source};
+use crate::validate::{Nature, outward_kinds};
+
+/// A PNG of one transparent pixel.
+const BLANK_PICTURE: &[u8] = b"\x89PNG\x0D\x0A\x1A\x0A\
+    \0\0\0\x0DIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0\x1F\x15\xC4\x89\
+    \0\0\0\x0BIDAT\x78\x9C\x63\x60\0\x02\0\0\x05\0\x01\x7A\x5E\xAB\x3F\
+    \0\0\0\0IEND\xAEB\x60\x82";
+
+/// A part that stands in for what was outside. It is made on first need.
+struct StandIn {
+    wanted_name: &'static str,
+    media_type: &'static str,
+    content: &'static [u8],
+    name: Option<PartName>,
+}
+
+impl StandIn {
+    fn name(&mut self, plan: &mut Plan, input: &Surveyed) -> Result<&PartName> {
+        if let Some(name) = self.name.take() {
+            return Ok(self.name.insert(name));
+        }
+        let name = input.free_name(&PartName::new(self.wanted_name)?, |_| false)?;
+        plan.put(
+            name.clone(),
+            Content::new(self.content).media_type(MediaType::unchecked(self.media_type)),
+        );
+        Ok(self.name.insert(name))
+    }
+}
+
+pub(super) fn disarm(plan: &mut Plan, input: &Surveyed, wanted: &Wanted) -> Result<()> {
+    let mut picture = StandIn {
+        wanted_name: "/removed-link.png",
+        media_type: "image/png",
+        content: BLANK_PICTURE,
+        name: None,
+    };
+    let mut other = StandIn {
+        wanted_name: "/removed-link.txt",
+        media_type: "text/plain",
+        content: b"",
+        name: None,
+    };
+    for list in input.report.graph().sources() {
+        let source = list.source();
+        if matches!(source, Source::Part(name) if !plan.keeps(name)) {
+            continue;
+        }
+        for (index, link) in list.iter().enumerate() {
+            let Some(&kind) = outward_kinds(link).iter().find(|&&kind| wanted.has(kind)) else {
+                continue;
+            };
+            let is_uprooted = Nature::of_target(link).is_some_and(|it| wanted.has(it.kind()));
+            if is_uprooted {
+                continue;
+            }
+            let harmless = if kind == ContentKind::External {
+                let is_picture = link.type_uri().to_ascii_lowercase().ends_with("/image");
+                let stand_in = if is_picture { &mut picture } else { &mut other };
+                Relationship::internal(source, link.type_uri(), stand_in.name(plan, input)?)
+            } else {
+                Relationship::external(source, link.type_uri(), "#")
+            };
+            plan.edit
+                .rewrite(source, index, Some(harmless.with_id(link.id())));
+            plan.note(
+                kind,
+                source.as_str(),
+                format!(
+                    "{} no longer leads to \"{}\"",
+                    Shown(link.id()),
+                    Shown(link.target())
+                ),
+            );
+        }
+    }
+    Ok(())
+}

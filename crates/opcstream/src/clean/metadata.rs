@@ -1,0 +1,109 @@
+//! Removing properties, thumbnails and sensitivity labels.
+
+use std::collections::BTreeMap;
+
+use super::Removal;
+use super::plan::{Plan, Wanted};
+use crate::diagnostic::{Result, Shown};
+use crate::edit::{Content, Surveyed};
+use crate::mapping::PartEntry;
+use crate::model::{CoreProperties, PackageKind, PropertySet, Relationship, Source, known};
+
+const TELLING_EXTENDED: [&str; 4] = ["Company", "Manager", "Template", "HyperlinkBase"];
+const LABEL_PREFIX: &str = "msip_label_";
+
+pub(super) fn remove(plan: &mut Plan, input: &Surveyed, wanted: &Wanted) -> Result<()> {
+    if wanted.has(Removal::Metadata) {
+        empty_core(plan, input);
+        // A 3MF model names its objects' thumbnails in its content.
+        let is_cited = |link: &Relationship| {
+            input.report.kind() == Some(PackageKind::ThreeMf) && *link.source() != Source::Package
+        };
+        plan.uproot(Removal::Metadata, input, |link| {
+            link.is_thumbnail() && !is_cited(link)
+        });
+    }
+    if wanted.has(Removal::Labels) {
+        let is_label = |link: &Relationship| {
+            link.type_uri()
+                .to_ascii_lowercase()
+                .ends_with("/classificationlabels")
+        };
+        plan.uproot(Removal::Labels, input, is_label);
+    }
+    for set in PropertySet::ALL {
+        let parts = input.summary.properties_parts(set, input.package());
+        for part in BTreeMap::from_iter(parts.map(|part| (part.id(), part))).values() {
+            thin_out(plan, input, set, part, wanted)?;
+        }
+    }
+    Ok(())
+}
+
+/// Programs expect the part, so it stays. A second one of its type goes.
+fn empty_core(plan: &mut Plan, input: &Surveyed) {
+    let Some(core) = input.summary.core_properties_part(input.package()) else {
+        return;
+    };
+    for part in input.summary.parts() {
+        if part.id() != core.id() && part.media_type().is(known::CORE_PROPERTIES_MEDIA_TYPE) {
+            plan.remove(Removal::Metadata, part.name());
+        }
+    }
+    let message = match input.report.core_properties() {
+        Ok(Some(properties)) if *properties == CoreProperties::default() => return,
+        Ok(Some(properties)) => {
+            let names = Vec::from_iter(properties.iter().map(|(property, _)| property.as_str()));
+            format!("the properties are removed: {}", names.join(", "))
+        }
+        Ok(None) | Err(_) => "the properties, which cannot be read, are removed".into(),
+    };
+    plan.note(Removal::Metadata, core.name_str(), message);
+    plan.put(
+        core.name(),
+        Content::new(CoreProperties::default().to_xml()),
+    );
+}
+
+/// Under which name a property is removed, if under any.
+fn class_of(set: PropertySet, name: &str) -> Option<Removal> {
+    match set {
+        PropertySet::Extended => TELLING_EXTENDED
+            .iter()
+            .any(|it| it.eq_ignore_ascii_case(name))
+            .then_some(Removal::Metadata),
+        PropertySet::Custom if name.to_ascii_lowercase().starts_with(LABEL_PREFIX) => {
+            Some(Removal::Labels)
+        }
+        PropertySet::Custom => Some(Removal::Metadata),
+    }
+}
+
+fn thin_out(
+    plan: &mut Plan,
+    input: &Surveyed,
+    set: PropertySet,
+    part: &PartEntry<'_>,
+    wanted: &Wanted,
+) -> Result<()> {
+    if !plan.keeps(&part.name()) {
+        return Ok(());
+    }
+    let mut properties = input.properties.parse(set, part)?;
+    let before = plan.changes.len();
+    properties.retain(|name| {
+        let Some(why) = class_of(set, name).filter(|&class| wanted.has(class)) else {
+            return true;
+        };
+        plan.note(
+            why,
+            part.name_str(),
+            format!("the property \"{}\" is removed", Shown(name)),
+        );
+        false
+    });
+    if plan.changes.len() > before {
+        plan.put(part.name(), Content::new(properties.to_xml()));
+    }
+    Ok(())
+}

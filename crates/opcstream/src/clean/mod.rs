@@ -1,0 +1,143 @@
+//! Removing macros, links and metadata from a package and from those embedded in it.
+
+mod active;
+mod embedded;
+mod links;
+mod metadata;
+mod plan;
+mod removal;
+
+use futures::FutureExt;
+use futures::future::BoxFuture;
+
+pub use self::removal::Removal;
+
+use self::plan::{Plan, Wanted, refusal};
+use crate::buffer::Spool;
+use crate::diagnostic::Result;
+use crate::edit::{Changed, Prepared, Surveyed};
+use crate::model::ContentKind;
+use crate::read::Reader;
+use crate::write::Writer;
+
+/// A copy of a package without its macros and external relationships, or other things by choice.
+///
+/// It reads its input twice, so it first sets a stream aside. Whatever it cannot remove without
+/// editing content, it refuses before it writes anything. A package with nothing to remove is copied
+/// as by an [`Edit`](crate::Edit) with no changes. The result is not thereby safe: fields, formulas
+/// and the inside of pictures and OLE objects are never looked at.
+///
+/// ```
+/// use opcstream::{Clean, Reader, Writer};
+///
+/// # async fn example(upload: bytes::Bytes) -> opcstream::Result<()> {
+/// let mut output = Vec::new();
+/// let cleaned = Clean::new().run(Reader::from_bytes(upload), Writer::from_tokio(&mut output)).await?;
+/// for change in cleaned.changes() {
+///     println!("{change}");
+/// }
+/// println!("it is now a {:?}", cleaned.file_type());
+/// # Ok(()) }
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Clean {
+    wanted: Wanted,
+}
+
+impl Default for Clean {
+    fn default() -> Self {
+        Self::of([ContentKind::Macros, ContentKind::External])
+    }
+}
+
+impl Clean {
+    /// Removes macros and external relationships.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Removes just these.
+    pub fn of(removals: impl IntoIterator<Item = impl Into<Removal>>) -> Self {
+        Self {
+            wanted: Wanted(removals.into_iter().map(Into::into).collect()),
+        }
+    }
+
+    /// Removes this too.
+    pub fn remove(mut self, removal: impl Into<Removal>) -> Self {
+        self.wanted.0.insert(removal.into());
+        self
+    }
+
+    /// Cleans the whole package and finishes the writer.
+    pub async fn run(&self, reader: Reader<'_>, mut writer: Writer<'_>) -> Result<Changed> {
+        let cleaning = self
+            .prepare(reader)
+            .await
+            .inspect_err(|error| writer.fail(error.clone()))?;
+        cleaning.write(writer).await
+    }
+
+    /// Reads the whole package, and works out what to change. If the reader has a
+    /// [policy](crate::ReadOptions::policy), it is the cleaned package that must meet it.
+    pub async fn prepare(&self, mut reader: Reader<'_>) -> Result<Prepared> {
+        let policy = reader.take_policy();
+        let spool = Spool::new(reader.limits());
+        let input = Surveyed::of(reader).await?;
+        active::check_removable(&input, &self.wanted)?;
+        let plan = draw_up(&input, &self.wanted, &spool).await?;
+
+        let left = input
+            .report
+            .contents()
+            .clone()
+            .without(|kind| self.wanted.clears(kind));
+        if let Some(denial) = policy.denials(plan.file_type, &left).into_iter().next() {
+            return Err(denial.into());
+        }
+        Ok(Prepared {
+            source: input.saved,
+            edit: plan.edit,
+            changes: plan.changes,
+            warnings: plan.warnings,
+            file_type: plan.file_type,
+            format: input.summary.format(),
+        })
+    }
+}
+
+/// The future is boxed, since each embedded package needs a plan of its own.
+fn draw_up<'a>(
+    input: &'a Surveyed,
+    wanted: &'a Wanted,
+    spool: &'a Spool,
+) -> BoxFuture<'a, Result<Plan>> {
+    let drawing = async move {
+        let mut plan = Plan::new(input);
+        if wanted.has(ContentKind::Macros) {
+            active::remove_macros(&mut plan, input)?;
+        }
+        if wanted.has(ContentKind::AddIns) {
+            active::remove_add_ins(&mut plan, input)?;
+        }
+        if wanted.has(Removal::Metadata) || wanted.has(Removal::Labels) {
+            metadata::remove(&mut plan, input, wanted)?;
+        }
+        if let Some(main) = input
+            .report
+            .graph()
+            .main_part()
+            .filter(|main| !plan.keeps(main))
+        {
+            return Err(refusal(
+                main.as_str(),
+                "the main part itself is among what is to be removed".into(),
+            ));
+        }
+        links::disarm(&mut plan, input, wanted)?;
+        embedded::clean(&mut plan, input, wanted, spool).await?;
+        Ok(plan)
+    };
+    drawing.boxed()
+}

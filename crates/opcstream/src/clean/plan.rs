@@ -1,0 +1,96 @@
+//! The edit that cleans one package, as it is put together.
+
+use std::collections::BTreeSet;
+use std::mem;
+
+use super::Removal;
+use crate::diagnostic::{Change, Code, Error, Finding};
+use crate::edit::{Candidates, Content, Edit, Surveyed};
+use crate::model::{ContentKind, FileType, PartName, Relationship};
+
+#[derive(Debug, Clone)]
+pub(super) struct Wanted(pub(super) BTreeSet<Removal>);
+
+impl Wanted {
+    pub(super) fn has(&self, removal: impl Into<Removal>) -> bool {
+        self.0.contains(&removal.into())
+    }
+
+    /// Whether none of this kind is left afterwards.
+    pub(super) fn clears(&self, kind: ContentKind) -> bool {
+        self.has(kind) || (kind == ContentKind::UnsafeLinks && self.has(ContentKind::Hyperlinks))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub(super) edit: Edit,
+    pub(super) changes: Vec<Change>,
+    pub(super) warnings: Vec<Finding>,
+    /// That of the output.
+    pub(super) file_type: Option<FileType>,
+}
+
+impl Plan {
+    pub(super) fn new(input: &Surveyed) -> Self {
+        Self {
+            edit: Edit::new(),
+            changes: Vec::new(),
+            warnings: Vec::new(),
+            file_type: input.report.file_type(),
+        }
+    }
+
+    pub(super) fn note(&mut self, why: impl Into<Removal>, part: &str, message: impl Into<String>) {
+        self.changes
+            .push(Change::new(why.into().as_str(), message).in_part(part));
+    }
+
+    pub(super) fn keeps(&self, name: &PartName) -> bool {
+        self.edit.destination(name).is_some()
+    }
+
+    pub(super) fn put(&mut self, name: PartName, content: Content) {
+        self.edit = mem::take(&mut self.edit).put(name, content);
+    }
+
+    pub(super) fn rename(&mut self, from: PartName, to: PartName) {
+        self.edit = mem::take(&mut self.edit).rename(from, to);
+    }
+
+    pub(super) fn remove(&mut self, why: impl Into<Removal>, name: PartName) {
+        if self.keeps(&name) {
+            self.note(why, name.as_str(), "removed");
+            self.edit = mem::take(&mut self.edit).remove(name);
+        }
+    }
+
+    /// Removes the relationships that `select` chooses, their targets, and all that only those lead to.
+    pub(super) fn uproot(
+        &mut self,
+        why: Removal,
+        input: &Surveyed,
+        select: impl Fn(&Relationship) -> bool,
+    ) {
+        for list in input.report.graph().sources() {
+            for (index, link) in list.iter().enumerate().filter(|(_, link)| select(link)) {
+                self.edit.rewrite(list.source(), index, None);
+                match link.target_part().filter(|name| input.has_item(name)) {
+                    Some(name) => self.remove(why, name),
+                    None => self.note(
+                        why,
+                        list.source().as_str(),
+                        "a relationship that leads to no part is removed",
+                    ),
+                }
+            }
+        }
+        for name in self.edit.unreachable(input, Candidates::BelowRemoved) {
+            self.remove(why, name);
+        }
+    }
+}
+
+pub(super) fn refusal(part: &str, message: String) -> Error {
+    Error::new(Code::CannotClean, message).in_part(part)
+}

@@ -1,0 +1,83 @@
+//! A copy whose changes have all been worked out, as cleaning and repairing make one.
+
+use std::fmt;
+
+use super::Edit;
+use crate::diagnostic::{Change, Finding, Result};
+use crate::mapping::Format;
+use crate::model::FileType;
+use crate::read::Saved;
+use crate::write::{Writer, Written};
+
+/// A package that has been read, and whose changes are known. Nothing has been written yet.
+pub struct Prepared {
+    pub(crate) source: Saved,
+    pub(crate) edit: Edit,
+    pub(crate) changes: Vec<Change>,
+    pub(crate) warnings: Vec<Finding>,
+    pub(crate) file_type: Option<FileType>,
+    pub(crate) format: Format,
+}
+
+impl Prepared {
+    /// What will change. If nothing does, the output is a faithful copy.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// The type of the output, which names the extension that fits it.
+    pub fn file_type(&self) -> Option<FileType> {
+        self.file_type
+    }
+
+    /// The physical form of the input.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Writes the package and finishes the writer.
+    pub async fn write(self, mut writer: Writer<'_>) -> Result<Changed> {
+        for warning in self.warnings {
+            writer.warn(warning);
+        }
+        let written = self.edit.run(self.source.reader(), writer).await?;
+        Ok(Changed {
+            changes: self.changes,
+            file_type: self.file_type,
+            written,
+        })
+    }
+}
+
+impl fmt::Debug for Prepared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Prepared")
+            .field("changes", &self.changes)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The account of a package that has been cleaned or repaired.
+#[derive(Debug, Clone)]
+pub struct Changed {
+    changes: Vec<Change>,
+    file_type: Option<FileType>,
+    written: Written,
+}
+
+impl Changed {
+    /// Every change.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// The type of the output, which names the extension that fits it.
+    pub fn file_type(&self) -> Option<FileType> {
+        self.file_type
+    }
+
+    /// The writer's account, with its warnings of broken signatures.
+    pub fn written(&self) -> &Written {
+        &self.written
+    }
+}

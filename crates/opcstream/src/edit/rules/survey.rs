@@ -1,0 +1,66 @@
+//! The first pass over a package, for changes that depend on all of it.
+
+use crate::diagnostic::{Error, Result};
+use crate::mapping::Summary;
+use crate::model::{PartName, Relationships, Source};
+use crate::read::{Reader, Saved, Saving};
+use crate::validate::{PropertyParts, Report, Validator};
+
+/// A package that has been read and admitted, and can be read again.
+pub(crate) struct Surveyed {
+    pub(crate) saved: Saved,
+    pub(crate) report: Report,
+    pub(crate) summary: Summary,
+    pub(crate) properties: PropertyParts,
+}
+
+impl Surveyed {
+    pub(crate) async fn of(reader: Reader<'_>) -> Result<Self> {
+        let (saving, reader) = Saving::begin(reader)?;
+        let mut properties = PropertyParts::new(&reader);
+        let report = Validator::run_watching(reader, |event| properties.observe(event)).await?;
+        report.require_admitted()?;
+        let summary = report
+            .summary()
+            .cloned()
+            .ok_or_else(|| Error::usage("the package has not ended"))?;
+        Ok(Self {
+            saved: saving.finish(),
+            report,
+            summary,
+            properties,
+        })
+    }
+
+    /// The package's own relationships, if it has any that can be read.
+    pub(crate) fn package(&self) -> Option<&Relationships> {
+        self.report.graph().of(&Source::Package).ok().flatten()
+    }
+
+    pub(crate) fn has_item(&self, name: &PartName) -> bool {
+        self.summary.catalog.find_item(name).is_some()
+    }
+
+    /// `wanted`, or that with a number added, such that it clashes with no item and is not `taken`.
+    pub(crate) fn free_name(
+        &self,
+        wanted: &PartName,
+        taken: impl Fn(&PartName) -> bool,
+    ) -> Result<PartName> {
+        let extension = wanted
+            .extension()
+            .map(|it| format!(".{it}"))
+            .unwrap_or_default();
+        let stem = &wanted.as_str()[..wanted.as_str().len() - extension.len()];
+        let mut name = wanted.clone();
+        let mut number = 1;
+        while self.has_item(&name)
+            || self.has_item(&Source::from(&name).relationships_part())
+            || taken(&name)
+        {
+            number += 1;
+            name = PartName::new(&format!("{stem}-{number}{extension}"))?;
+        }
+        Ok(name)
+    }
+}

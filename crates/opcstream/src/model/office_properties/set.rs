@@ -1,0 +1,129 @@
+//! The two sets of properties that Office adds, and the names that go with each.
+
+use super::value::ValueType;
+use crate::model::{PartName, Relationships, known, strict};
+
+/// One of the two sets of properties that Office keeps beside the core properties.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum PropertySet {
+    /// Those with fixed names, such as `Company` and `Pages`.
+    Extended,
+    /// Those that the author names.
+    Custom,
+}
+
+/// Which namespaces a package uses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Transitional,
+    Strict,
+}
+
+impl Dialect {
+    pub(crate) fn of(package: Option<&Relationships>) -> Self {
+        let mut main = package
+            .into_iter()
+            .flat_map(|it| it.with_type(known::OFFICE_DOCUMENT));
+        if main.any(|it| strict::is_strict(it.type_uri())) {
+            Self::Strict
+        } else {
+            Self::Transitional
+        }
+    }
+
+    pub(super) fn value_namespace(self) -> &'static str {
+        match self {
+            Self::Transitional => {
+                "http://schemas.openxmlformats.org/officeDocument/2006/docPropsVTypes"
+            }
+            Self::Strict => "http://purl.oclc.org/ooxml/officeDocument/docPropsVTypes",
+        }
+    }
+}
+
+impl PropertySet {
+    pub(crate) const ALL: [Self; 2] = [Self::Extended, Self::Custom];
+
+    /// `extended` or `custom`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Extended => "extended",
+            Self::Custom => "custom",
+        }
+    }
+
+    pub(crate) fn media_type(self) -> &'static str {
+        match self {
+            Self::Extended => {
+                "application/vnd.openxmlformats-officedocument.extended-properties+xml"
+            }
+            Self::Custom => "application/vnd.openxmlformats-officedocument.custom-properties+xml",
+        }
+    }
+
+    pub(crate) fn usual_name(self) -> PartName {
+        let name = match self {
+            Self::Extended => "/docProps/app.xml",
+            Self::Custom => "/docProps/custom.xml",
+        };
+        PartName::from_valid(name.into())
+    }
+
+    pub(crate) fn relationship_type(self, dialect: Dialect) -> &'static str {
+        match (self, dialect) {
+            (Self::Extended, Dialect::Transitional) => known::EXTENDED_PROPERTIES,
+            (Self::Custom, Dialect::Transitional) => known::CUSTOM_PROPERTIES,
+            (Self::Extended, Dialect::Strict) => {
+                "http://purl.oclc.org/ooxml/officeDocument/relationships/extendedProperties"
+            }
+            (Self::Custom, Dialect::Strict) => {
+                "http://purl.oclc.org/ooxml/officeDocument/relationships/customProperties"
+            }
+        }
+    }
+
+    pub(crate) fn namespace(self, dialect: Dialect) -> &'static str {
+        match (self, dialect) {
+            (Self::Extended, Dialect::Transitional) => {
+                "http://schemas.openxmlformats.org/officeDocument/2006/extended-properties"
+            }
+            (Self::Custom, Dialect::Transitional) => {
+                "http://schemas.openxmlformats.org/officeDocument/2006/custom-properties"
+            }
+            (Self::Extended, Dialect::Strict) => {
+                "http://purl.oclc.org/ooxml/officeDocument/extendedProperties"
+            }
+            (Self::Custom, Dialect::Strict) => {
+                "http://purl.oclc.org/ooxml/officeDocument/customProperties"
+            }
+        }
+    }
+}
+
+const EXTENDED: [(ValueType, &str); 4] = [
+    (
+        ValueType::Text,
+        "Template Manager Company PresentationFormat HyperlinkBase Application AppVersion",
+    ),
+    (
+        ValueType::Integer,
+        "TotalTime Pages Words Characters CharactersWithSpaces Lines Paragraphs Slides Notes \
+         HiddenSlides MMClips DocSecurity",
+    ),
+    (
+        ValueType::Boolean,
+        "ScaleCrop LinksUpToDate SharedDoc HyperlinksChanged",
+    ),
+    (ValueType::List, "HeadingPairs TitlesOfParts HLinks"),
+];
+
+/// The proper spelling and the type of an extended property.
+pub(super) fn extended(name: &str) -> Option<(&'static str, ValueType)> {
+    EXTENDED.iter().find_map(|&(value_type, names)| {
+        let proper = names
+            .split_whitespace()
+            .find(|it| it.eq_ignore_ascii_case(name))?;
+        Some((proper, value_type))
+    })
+}

@@ -1,0 +1,88 @@
+//! An input that can be read again.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{future, mem};
+
+use futures::{StreamExt, TryStreamExt};
+
+use super::engine::StreamEngine;
+use super::file::FileEngine;
+use super::{RawInput, ReadOptions, Reader};
+use crate::buffer::{ReadAt, Spool, Stash, StashFile};
+use crate::diagnostic::Result;
+
+/// A package's bytes, in a file or set aside, and the options to read them with.
+#[derive(Clone)]
+pub(crate) struct Saved {
+    pub(crate) file: Arc<dyn ReadAt>,
+    pub(crate) options: ReadOptions,
+}
+
+impl Saved {
+    pub(crate) fn of_stash(stash: Stash, options: ReadOptions) -> Self {
+        Self {
+            file: Arc::new(StashFile::from(stash)),
+            options,
+        }
+    }
+
+    pub(crate) fn reader(&self) -> Reader<'static> {
+        Reader::from_engine(FileEngine::new(self.file.clone()), self.options.clone())
+    }
+}
+
+enum Store {
+    File(Arc<dyn ReadAt>),
+    Stash(Arc<Mutex<Stash>>),
+}
+
+/// An input that is being saved while it is read for the first time.
+pub(crate) struct Saving {
+    store: Store,
+    options: ReadOptions,
+}
+
+impl Saving {
+    /// Also returns a reader like the one given. Only that one has its policy.
+    pub(crate) fn begin(reader: Reader<'_>) -> Result<(Self, Reader<'_>)> {
+        let (input, mut options) = reader.into_input()?;
+        let (store, first) = match input {
+            RawInput::File(file) => {
+                let first = Reader::from_engine(FileEngine::new(file.clone()), options.clone());
+                (Store::File(file), first)
+            }
+            RawInput::Stream(chunks) => {
+                let stash = Arc::new(Mutex::new(Spool::new(&options.limits).stash()));
+                let store = Store::Stash(stash.clone());
+                let chunks = chunks.and_then(move |chunk| {
+                    future::ready(lock(&stash).push(&chunk).map(|()| chunk))
+                });
+                (
+                    store,
+                    Reader::from_engine(StreamEngine::new(chunks.boxed()), options.clone()),
+                )
+            }
+        };
+        options.screening = None;
+        Ok((Self { store, options }, first))
+    }
+
+    /// The first reader must have come to its clean end.
+    pub(crate) fn finish(self) -> Saved {
+        match self.store {
+            Store::File(file) => Saved {
+                file,
+                options: self.options,
+            },
+            Store::Stash(stash) => {
+                let empty = Spool::new(&self.options.limits).stash();
+                let whole = mem::replace(&mut *lock(&stash), empty);
+                Saved::of_stash(whole, self.options)
+            }
+        }
+    }
+}
+
+fn lock(stash: &Mutex<Stash>) -> MutexGuard<'_, Stash> {
+    stash.lock().unwrap_or_else(PoisonError::into_inner)
+}

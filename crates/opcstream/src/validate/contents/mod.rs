@@ -1,0 +1,239 @@
+//! What a package holds that a program may run, load or fetch.
+
+mod embedded;
+mod nested;
+mod survey;
+mod tables;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+pub(super) use self::embedded::{Embedded, Level};
+pub(super) use self::survey::survey;
+pub(crate) use self::tables::{Nature, outward_kinds};
+
+use crate::diagnostic::{Code, Error, Limit, Limits, Shown};
+use crate::model::ContentKind;
+
+/// One macro project, control, link or the like.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Found {
+    kind: ContentKind,
+    within: Vec<String>,
+    part: String,
+    target: Option<String>,
+}
+
+impl Found {
+    /// What it is.
+    pub fn kind(&self) -> ContentKind {
+        self.kind
+    }
+
+    /// The embedded packages that lead to it, the outermost first.
+    pub fn within(&self) -> &[String] {
+        &self.within
+    }
+
+    /// The part that it is. For a relationship with a [target](Self::target), that is its source.
+    pub fn part(&self) -> &str {
+        &self.part
+    }
+
+    /// The target as it is written, of a relationship that leads to nothing in the package.
+    pub fn target(&self) -> Option<&str> {
+        self.target.as_deref()
+    }
+
+    /// The item of the outermost package that holds it.
+    pub(crate) fn outer_part(&self) -> &str {
+        self.within.first().unwrap_or(&self.part)
+    }
+}
+
+/// What it is and where, in words that are safe to print on a terminal.
+impl fmt::Display for Found {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} in {}", self.kind.noun(), Shown(&self.part))?;
+        for name in self.within.iter().rev() {
+            write!(f, " of {}", Shown(name))?;
+        }
+        if let Some(target) = &self.target {
+            write!(f, ", to \"{}\"", Shown(target))?;
+        }
+        Ok(())
+    }
+}
+
+/// A relationships part or an embedded package that could not be read, and so may hold anything.
+#[derive(Debug, Clone)]
+pub struct Unread {
+    within: Vec<String>,
+    part: String,
+    error: Error,
+}
+
+impl Unread {
+    /// The embedded packages that lead to it, the outermost first.
+    pub fn within(&self) -> &[String] {
+        &self.within
+    }
+
+    /// Its name.
+    pub fn part(&self) -> &str {
+        &self.part
+    }
+
+    /// Why it could not be read.
+    pub fn error(&self) -> &Error {
+        &self.error
+    }
+
+    pub(crate) fn outer_part(&self) -> &str {
+        self.within.first().unwrap_or(&self.part)
+    }
+
+    /// Whether it is a sound ZIP archive that is no package.
+    pub(crate) fn is_plain_archive(&self) -> bool {
+        self.error.is(Code::NoMediaTypes)
+    }
+}
+
+impl fmt::Display for Unread {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", Shown(&self.part))?;
+        for name in self.within.iter().rev() {
+            write!(f, " of {}", Shown(name))?;
+        }
+        match self.error.finding() {
+            Some(finding) => write!(f, " could not be read: {}", finding.message()),
+            None => write!(f, " could not be read: {}", self.error),
+        }
+    }
+}
+
+/// What a package and those embedded in it hold, as far as relationships and media types show.
+///
+/// Everything is counted. Of each kind, the first [`Limit::Findings`] are listed.
+#[derive(Debug, Clone)]
+pub struct Contents {
+    counts: BTreeMap<ContentKind, u64>,
+    found: Vec<Found>,
+    /// Plain archives are capped apart from the rest, so that they cannot crowd damage out.
+    archives: Vec<Unread>,
+    damage: Vec<Unread>,
+    cap: u64,
+}
+
+impl Contents {
+    pub(super) fn new(limits: &Limits) -> Self {
+        Self {
+            counts: BTreeMap::new(),
+            found: Vec::new(),
+            archives: Vec::new(),
+            damage: Vec::new(),
+            cap: limits.get(Limit::Findings).max(1),
+        }
+    }
+
+    /// The kinds of which there is at least one.
+    pub fn kinds(&self) -> impl Iterator<Item = ContentKind> {
+        self.counts.keys().copied()
+    }
+
+    /// How many there are of one kind, listed or not.
+    pub fn count(&self, kind: ContentKind) -> u64 {
+        self.counts.get(&kind).copied().unwrap_or(0)
+    }
+
+    /// Whether there is any of one kind.
+    pub fn has(&self, kind: ContentKind) -> bool {
+        self.count(kind) > 0
+    }
+
+    /// Those that are listed.
+    pub fn found(&self) -> &[Found] {
+        &self.found
+    }
+
+    /// What could not be looked into. Unless this is empty, the other answers may be incomplete.
+    pub fn unread(&self) -> impl Iterator<Item = &Unread> {
+        self.damage.iter().chain(&self.archives)
+    }
+
+    /// The same without some kinds, as cleaning leaves it.
+    pub(crate) fn without(mut self, is_removed: impl Fn(ContentKind) -> bool) -> Self {
+        self.counts.retain(|&kind, _| !is_removed(kind));
+        self.found.retain(|found| !is_removed(found.kind));
+        self
+    }
+
+    fn add(&mut self, kind: ContentKind, part: &str, target: Option<&str>) {
+        let count = self.counts.entry(kind).or_default();
+        *count += 1;
+        if *count <= self.cap {
+            self.found.push(Found {
+                kind,
+                within: Vec::new(),
+                part: part.into(),
+                target: target.map(Into::into),
+            });
+        }
+    }
+
+    fn add_unread(&mut self, part: &str, error: Error) {
+        self.push_unread(Unread {
+            within: Vec::new(),
+            part: part.into(),
+            error,
+        });
+    }
+
+    fn push_unread(&mut self, unread: Unread) {
+        let list = if unread.is_plain_archive() {
+            &mut self.archives
+        } else {
+            &mut self.damage
+        };
+        if (list.len() as u64) < self.cap {
+            list.push(unread);
+        }
+    }
+
+    /// Adds the contents of the package that is embedded as `name`.
+    fn absorb(&mut self, name: &str, inner: &Self) {
+        for (&kind, &added) in &inner.counts {
+            let room = self.cap.saturating_sub(self.count(kind));
+            for found in inner
+                .found
+                .iter()
+                .filter(|it| it.kind == kind)
+                .take(room as usize)
+            {
+                let mut found = found.clone();
+                found.within.insert(0, name.into());
+                self.found.push(found);
+            }
+            *self.counts.entry(kind).or_default() += added;
+        }
+        for mut unread in inner.unread().cloned() {
+            unread.within.insert(0, name.into());
+            self.push_unread(unread);
+        }
+    }
+
+    fn bytes_held(&self) -> u64 {
+        const ENTRY: usize = 256;
+        let text = |found: &Found| found.part.len() + found.target.as_ref().map_or(0, String::len);
+        let found: usize = self.found.iter().map(|found| ENTRY + text(found)).sum();
+        (found + 2 * ENTRY * self.unread().count()) as u64
+    }
+}
+
+/// An item that is, or starts as, a package of its own.
+#[derive(Debug, Clone)]
+pub(crate) struct Inner {
+    pub(crate) id: crate::mapping::PartId,
+    pub(crate) name: String,
+    pub(crate) contents: Result<Contents, Error>,
+}

@@ -1,0 +1,239 @@
+//! Cleaning.
+
+use bytes::Bytes;
+use opcstream::{
+    Changed, Clean, Code, ContentKind, Edit, FileType, Policy, Profile, PropertySet, ReadOptions,
+    Reader, Removal, Result, Source, WriteOptions, Writer, known,
+};
+use opcstream_tests::office::*;
+use opcstream_tests::signing::{item_text, sign};
+use opcstream_tests::*;
+
+fn attempt(clean: &Clean, reader: Reader<'_>) -> Result<(Bytes, Changed)> {
+    let mut output = Vec::new();
+    let outcome = block_on(clean.run(reader, Writer::from_tokio(&mut output)));
+    assert_eq!(
+        outcome.is_err(),
+        output.is_empty(),
+        "a refusal comes before any output"
+    );
+    Ok((output.into(), outcome?))
+}
+
+/// The output, which must be flawless and have nothing left to remove.
+#[track_caller]
+fn cleaned(clean: &Clean, package: &Bytes) -> (Bytes, Changed) {
+    let (output, changed) = attempt(clean, cut(package, || 50)).unwrap();
+    let report = validate(&output);
+    assert!(
+        report.passes(Profile::Strict) && report.findings().is_empty(),
+        "{:?}",
+        report.findings()
+    );
+    assert_eq!(report.file_type(), changed.file_type());
+    let (again, unchanged) = attempt(clean, Reader::from_file(output.clone())).unwrap();
+    assert_eq!((&again, unchanged.changes()), (&output, &[][..]));
+    (output, changed)
+}
+
+fn parts(package: &Bytes) -> Vec<String> {
+    let report = validate(package);
+    let mut names = Vec::from_iter(
+        report
+            .summary()
+            .unwrap()
+            .parts()
+            .map(|it| it.name().to_string()),
+    );
+    names.retain(|name| !name.ends_with(".rels"));
+    names.sort();
+    names
+}
+
+#[test]
+fn macros_go_with_all_that_only_they_lead_to() {
+    let office = Office::with_macros()
+        .part("/shared.png", "image/png", "")
+        .part("/loose.png", "image/png", "")
+        .link("/project.vba", "urn:icon", "/shared.png")
+        .link(MAIN, "urn:icon", "/shared.png");
+    for package in office.every_form() {
+        let (output, changed) = cleaned(&Clean::new(), &package);
+        assert_eq!(parts(&output), ["/loose.png", MAIN, "/shared.png"]);
+        assert_eq!(changed.file_type(), Some(FileType::Docx));
+        assert_eq!(changed.changes().len(), 4);
+        assert!(changed.written().findings().is_empty());
+        assert!(!item_text(&output, TYPES_NAME).contains("vba"));
+    }
+}
+
+#[test]
+fn links_are_disarmed_and_keep_their_ids() {
+    let hyperlink = format!("{OFFICE}/hyperlink");
+    let package = Office::new(FileType::Docx)
+        .part("/removed-link.png", "image/png", "taken")
+        .outside(MAIN, &format!("{OFFICE}/image"), "file:///secret")
+        .link(
+            MAIN,
+            &format!("{OFFICE}/attachedTemplate"),
+            "https://host.invalid/a.dotm",
+        )
+        .outside(MAIN, &hyperlink, "https://example.org/")
+        .outside(MAIN, &hyperlink, "ms-msdt:run")
+        .build();
+    let targets = |clean: Clean| {
+        let report = validate(&cleaned(&clean, &package).0);
+        let main = Source::try_from(MAIN).unwrap();
+        ["r1", "r2", "r3", "r4"]
+            .map(|id| report.graph().get(&main, id).unwrap().target().to_owned())
+            .join(" ")
+    };
+    assert_eq!(
+        targets(Clean::new()),
+        "removed-link-2.png removed-link.txt https://example.org/ ms-msdt:run"
+    );
+    assert!(targets(Clean::new().remove(ContentKind::UnsafeLinks)).ends_with("example.org/ #"));
+    assert!(targets(Clean::new().remove(ContentKind::Hyperlinks)).ends_with(" # #"));
+}
+
+#[test]
+fn embedded_packages_are_cleaned_and_renamed() {
+    let middle = Office::new(FileType::Xlsx).embed(
+        "/inner.docm",
+        FileType::Docm.media_type(),
+        Office::with_macros().build(),
+    );
+    let outer = Office::new(FileType::Pptx)
+        .embed("/book.xlsx", BINARY, middle.build())
+        .embed(
+            "/flat.xml",
+            "text/xml",
+            &Office::with_macros().every_form()[3],
+        );
+    for package in outer.every_form() {
+        let (output, changed) = cleaned(&Clean::new(), &package);
+        assert!(!validate(&output).contents().has(ContentKind::Macros));
+        assert!(
+            changed
+                .changes()
+                .iter()
+                .any(|it| it.within() == ["/book.xlsx", "/inner.docm"])
+        );
+        let output = read(&output).unwrap();
+        assert!(output.text("/flat.xml").starts_with("<?xml"));
+        let book = validate(output.data("/book.xlsx"));
+        let inner = book
+            .summary()
+            .unwrap()
+            .part(&"/inner.docx".parse().unwrap());
+        assert!(inner.unwrap().media_type().is(FileType::Docx.media_type()));
+    }
+}
+
+#[test]
+fn metadata_goes_but_labels_stay_unless_named() {
+    let edit = Edit::new()
+        .set_office_property(PropertySet::Extended, "Company", "Example Works")
+        .set_office_property(PropertySet::Extended, "Pages", 2)
+        .set_office_property(PropertySet::Custom, "Client", "Example Client")
+        .set_office_property(PropertySet::Custom, "MSIP_Label_1_Name", "Internal");
+    let inner = edited(&document().build(), edit, WriteOptions::new()).unwrap();
+    let text = |package: &Bytes| {
+        String::from_iter(
+            Archive::parse(package)
+                .items
+                .iter()
+                .filter(|it| it.name.starts_with(b"docProps"))
+                .map(Item::text),
+        )
+    };
+
+    let package = Office::new(FileType::Docx)
+        .embed("/inner.docx", BINARY, &inner)
+        .build();
+    let (output, _) = cleaned(&Clean::of([Removal::Metadata]), &package);
+    let left = text(read(&output).unwrap().data("/inner.docx"));
+    assert!(left.contains("<Pages>2") && left.contains("MSIP_Label"));
+    for gone in ["Example", "Records office", "Minutes", "thumbnail"] {
+        assert!(!left.contains(gone), "{gone}");
+    }
+    let left = text(&cleaned(&Clean::of([Removal::Labels]), &inner).0);
+    assert!(left.contains("Example Client") && !left.contains("MSIP_Label"));
+}
+
+#[test]
+fn what_content_cites_is_refused_by_name() {
+    let with = |file_type, media_type| Office::new(file_type).part("/cited.bin", media_type, "");
+    let sheet = with(FileType::Xlsm, "application/vnd.ms-excel.macrosheet+xml");
+    let ole = with(
+        FileType::Docx,
+        "application/vnd.openxmlformats-officedocument.oleObject",
+    );
+    let holding = |inner: &[u8]| Office::new(FileType::Docx).embed("/inner.bin", BINARY, inner);
+    let add_in = with(FileType::Xlsx, BINARY).link(MAIN, "urn:a/webextension", "/cited.bin");
+    let cases = [
+        (holding(&sheet.build()), Clean::new(), "/cited.bin"),
+        (holding(&sheet.build()[..200]), Clean::new(), "/inner.bin"),
+        (sheet, Clean::new(), "/cited.bin"),
+        (
+            with(FileType::Xlam, known::VBA_PROJECT_MEDIA_TYPE),
+            Clean::new(),
+            "xlam",
+        ),
+        (ole.clone(), Clean::of([ContentKind::Ole]), "/cited.bin"),
+        (add_in, Clean::of([ContentKind::AddIns]), "/cited.bin"),
+    ];
+    for (office, clean, named) in cases {
+        let error = attempt(&clean, Reader::from_bytes(office.build())).unwrap_err();
+        assert!(
+            code(&error) == Code::CannotClean && error.to_string().contains(named),
+            "{error}"
+        );
+    }
+    assert_eq!(
+        cleaned(&Clean::new(), &ole.build()).0,
+        edited(&ole.build(), Edit::new(), WriteOptions::new()).unwrap()
+    );
+    let ribbon = with(FileType::Docx, BINARY).link(
+        "/",
+        &format!("{MICROSOFT}/ui/extensibility"),
+        "/cited.bin",
+    );
+    assert_eq!(
+        parts(&cleaned(&Clean::of([ContentKind::AddIns]), &ribbon.build()).0),
+        [MAIN]
+    );
+}
+
+#[test]
+fn a_broken_signature_is_warned_of() {
+    let signed = sign(&Office::with_macros().build());
+    for package in [
+        Office::new(FileType::Docx)
+            .embed("/a.bin", BINARY, &signed)
+            .build(),
+        signed,
+    ] {
+        let (_, changed) = cleaned(&Clean::new(), &package);
+        assert_eq!(
+            changed.written().findings().as_slice()[0].code(),
+            Code::SignatureBroken
+        );
+    }
+}
+
+#[test]
+fn a_readers_policy_holds_for_the_cleaned_package() {
+    let policy = Policy::new()
+        .accept([FileType::Docx])
+        .deny([ContentKind::Macros]);
+    let reader = || {
+        Reader::from_bytes(Office::with_macros().build())
+            .with_options(ReadOptions::new().policy(policy.clone()))
+    };
+    assert!(attempt(&Clean::new(), reader()).is_ok());
+    assert_eq!(
+        code(&attempt(&Clean::of([Removal::Metadata]), reader()).unwrap_err()),
+        Code::TypeNotAccepted
+    );
+}
