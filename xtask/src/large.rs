@@ -109,6 +109,7 @@ impl Lab {
                 48.0,
             )?;
             self.run(&format!("cmp <(opc cat zip {name} | tail -c 1G) <(opc cat back {name} | tail -c 1G); rm flat back"))?;
+            self.resident(&format!("1 GiB {kind} part, cleaned"), "cat zip | MEASURED clean - - --remove macros,external,metadata 2>/dev/null | opc check -", 48.0)?;
             self.resident(
                 &format!("1 GiB {kind} part, signed"),
                 "cat zip | MEASURED sign - - --key key.pem --cert cert.pem > signed",

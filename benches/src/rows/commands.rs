@@ -17,6 +17,7 @@ use crate::settings::Settings;
 use crate::workloads::{self, MEDIA_BYTES, PARTS, SHEET_BYTES, media};
 
 const CHECK: &str = "opc check";
+const WITH_POLICY: &str = "with a policy";
 const ONE_THREAD: &str = "itself on one thread";
 
 /// A command of one of the programs that are built beside this one.
@@ -90,9 +91,15 @@ impl Checked {
         let row = Row::new(format!("{}, from a file", self.title))
             .reader(Ours, CHECK, on_file("opc check"))
             .reader(Yardstick, ONE_THREAD, on_file("opc check --threads 1"))
+            .reader(
+                Ours,
+                WITH_POLICY,
+                on_file("opc check --deny macros,activex,ole,embedded,external"),
+            )
             .reader(Peer, "zip, seeking", on_file("bench-peer zip"))
             .reader(Peer, "async_zip", on_file("bench-peer async_zip"));
         self.finish(row, on_file("bench-peer zip-stream"), self.from_file)
+            .ratio(WITH_POLICY, Named(CHECK), 0.95)
     }
 
     fn pipe_row(&self, target: f64) -> Row {

@@ -5,7 +5,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use axum::extract::Request;
-use opcstream::{Limit, Limits, Profile, ReadOptions, Workers};
+use opcstream::{Limit, Limits, Policy, Profile, ReadOptions, Workers};
 use tower_layer::Layer;
 use tower_service::Service;
 
@@ -94,6 +94,13 @@ impl UploadConfig {
     /// Sets which findings refuse the package. See [`ReadOptions::profile`].
     pub fn profile(mut self, profile: Profile) -> Self {
         self.options = self.options.profile(profile);
+        self
+    }
+
+    /// Sets the types that are let in and the contents that are not. Any reader of the upload then
+    /// fails at its end, with a 422. See [`ReadOptions::policy`].
+    pub fn policy(mut self, policy: Policy) -> Self {
+        self.options = self.options.policy(policy);
         self
     }
 

@@ -24,7 +24,21 @@ pub(crate) type Chunks = BoxStream<'static, Result<Bytes, Problem>>;
 #[derive(Debug, Default)]
 pub(crate) struct Lead {
     pub(crate) file_name: Option<String>,
-    pub(crate) values: Vec<(String, String)>,
+    pub(crate) content_type: Option<String>,
+    pub(crate) values: Vec<Value>,
+}
+
+/// A field of text.
+#[derive(Debug)]
+pub(crate) struct Value {
+    pub(crate) name: String,
+    pub(crate) text: String,
+}
+
+/// The headers of one field.
+struct Field {
+    disposition: String,
+    content_type: Option<String>,
 }
 
 pub(crate) struct Form {
@@ -58,7 +72,11 @@ impl Form {
     pub(crate) async fn open(mut self, wanted: Option<&str>) -> Result<(Lead, Chunks), Problem> {
         let mut values = Vec::new();
         let _preamble = self.text().await?;
-        while let Some(disposition) = self.next_field().await? {
+        while let Some(Field {
+            disposition,
+            content_type,
+        }) = self.next_field().await?
+        {
             let name = parameter(&disposition, "name").unwrap_or_default();
             let file_name = parameter(&disposition, "filename").or_else(|| {
                 let encoded = parameter(&disposition, "filename*")?;
@@ -72,9 +90,17 @@ impl Form {
                 let data = stream::try_unfold(self, async |mut form| {
                     Ok(form.data().await?.map(|bytes| (bytes, form)))
                 });
-                return Ok((Lead { file_name, values }, data.fuse().boxed()));
+                return Ok((
+                    Lead {
+                        file_name,
+                        content_type,
+                        values,
+                    },
+                    data.fuse().boxed(),
+                ));
             }
-            values.push((name, self.text().await?));
+            let text = self.text().await?;
+            values.push(Value { name, text });
         }
         Err(Problem::bad_request(match wanted {
             Some(name) => format!("the form has no field named {name}"),
@@ -125,7 +151,7 @@ impl Form {
     }
 
     /// After a delimiter: the `Content-Disposition` of the next field, unless the form ends here.
-    async fn next_field(&mut self) -> Result<Option<String>, Problem> {
+    async fn next_field(&mut self) -> Result<Option<Field>, Problem> {
         let malformed = || Problem::bad_request("a field of the form has malformed headers");
         let head = loop {
             let window = &self.held[..self.held.len().min(HEADER_BYTES)];
@@ -143,10 +169,16 @@ impl Form {
         else {
             return Err(malformed());
         };
-        let disposition = (headers.iter())
-            .find(|header| header.name.eq_ignore_ascii_case("content-disposition"))
-            .ok_or_else(malformed)?;
-        Ok(Some(String::from_utf8_lossy(disposition.value).into()))
+        let value = |name: &str| {
+            let header = headers
+                .iter()
+                .find(|it| it.name.eq_ignore_ascii_case(name))?;
+            Some(String::from_utf8_lossy(header.value).into_owned())
+        };
+        Ok(Some(Field {
+            disposition: value("content-disposition").ok_or_else(malformed)?,
+            content_type: value("content-type"),
+        }))
     }
 
     fn count_lead(&mut self, bytes: usize) -> Result<(), Problem> {

@@ -10,7 +10,7 @@ use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
 use bytes::Bytes;
 use futures::{Stream, StreamExt, TryStreamExt, stream};
 use http_body::Body as _;
-use opcstream::{Limit, Reader};
+use opcstream::{Limit, Reader, Report, Validator};
 use tokio::io::{AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 
@@ -50,14 +50,40 @@ impl Upload {
         self.lead.file_name.as_deref()
     }
 
+    /// The `Content-Type` that the client gave the package. It is only a claim.
+    pub fn content_type(&self) -> Option<&str> {
+        self.lead.content_type.as_deref()
+    }
+
+    /// Reads the whole upload and reports on it, under the [policy](UploadConfig::policy). A file name
+    /// or `Content-Type` that contradicts the content is a warning.
+    ///
+    /// ```
+    /// use opcstream::Profile;
+    /// use opcstream_axum::{Problem, Upload};
+    ///
+    /// async fn accept(upload: Upload) -> Result<String, Problem> {
+    ///     let report = upload.check().await?;
+    ///     Problem::check(&report, Profile::Tolerant)?;
+    ///     Ok(format!("a {:?}", report.file_type()))
+    /// }
+    /// ```
+    pub async fn check(self) -> Result<Report, Problem> {
+        let mut report = Validator::run(reader(self.chunks, &self.config)).await?;
+        if let Some(name) = &self.lead.file_name {
+            report.compare_name(name);
+        }
+        if let Some(content_type) = &self.lead.content_type {
+            report.compare_media_type(content_type);
+        }
+        Ok(report)
+    }
+
     /// The text of a form field that came before the package. Those fields may take 64 KiB in all.
     /// Fields after the package are discarded.
     pub fn form_value(&self, name: &str) -> Option<&str> {
-        self.lead
-            .values
-            .iter()
-            .find(|(field, _)| field == name)
-            .map(|(_, value)| value.as_str())
+        let value = self.lead.values.iter().find(|it| it.name == name)?;
+        Some(&value.text)
     }
 
     /// Also writes the package's original bytes to `sink` as they are read, without a form's framing.
@@ -154,13 +180,19 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         )?;
 
         let chunks = chunks(body, config.stall_timeout);
-        let (lead, chunks) = match form_type {
-            Some(value) => {
-                Form::new(value, chunks)?
-                    .open(config.field.as_deref())
-                    .await?
-            }
-            None => (Lead::default(), chunks),
+        let (lead, chunks) = if let Some(value) = form_type {
+            Form::new(value, chunks)?
+                .open(config.field.as_deref())
+                .await?
+        } else {
+            let content_type = header(CONTENT_TYPE).map(Into::into);
+            (
+                Lead {
+                    content_type,
+                    ..Lead::default()
+                },
+                chunks,
+            )
         };
         Ok(Self {
             chunks,

@@ -21,7 +21,7 @@ use crate::terminal::progress::{Progress, Watched};
 const TINY: u64 = 32 * 1024;
 
 // A package to be read, and how.
-#[derive(Args, Debug)]
+#[derive(Args, Debug, Clone)]
 pub(crate) struct Input {
     /// The package: a path, - for standard input, or an http(s):// or s3:// URL
     #[arg(value_name = "INPUT")]

@@ -182,6 +182,8 @@ pub(super) fn page(sh: &Shell, opc: &Path) -> Result<()> {
     for (id, text) in [
         ("headline", "Accepted, with findings"),
         ("findings", "gone.png"),
+        ("facts", "docx · contains hyperlinks"),
+        ("contents", MARKUP),
         ("properties", "A sample document"),
         ("properties", MARKUP),
         ("parts", "/word/media/1.png"),

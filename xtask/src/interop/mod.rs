@@ -54,6 +54,14 @@ const CHECKS: &[(&str, Check)] = &[
         "LibreOffice and python-docx find oddly named pictures in copies",
         office::pictures_survive,
     ),
+    (
+        "clean: LibreOffice no longer fetches a linked picture",
+        office::cleaning_stops_fetching,
+    ),
+    (
+        "clean: LibreOffice finds the same text",
+        office::cleaning_keeps_text,
+    ),
     ("file recognises the sample", office::file_knows_the_sample),
     ("expat and libxml2 parse our Flat OPC", office::flat_parsers),
     ("our XML fits the schemas", office::schemas),

@@ -217,3 +217,19 @@ pub(super) fn file_knows_the_sample(sh: &Shell, opc: &Path) -> Result<()> {
     }
     Ok(())
 }
+
+fn cleaning(sh: &Shell, opc: &Path, job: &str) -> Result<()> {
+    let script = python(sh).args(["-c", include_str!("scripts/cleaning.py"), job]);
+    Ok(script
+        .arg(opc)
+        .arg(project::shared()?.join("corpus"))
+        .run()?)
+}
+
+pub(super) fn cleaning_stops_fetching(sh: &Shell, opc: &Path) -> Result<()> {
+    cleaning(sh, opc, "fetch")
+}
+
+pub(super) fn cleaning_keeps_text(sh: &Shell, opc: &Path) -> Result<()> {
+    cleaning(sh, opc, "text")
+}

@@ -3,30 +3,97 @@
 use std::io::{self, Write};
 
 use clap::Args;
-use opcstream::{Finding, Profile, Report, Severity, Validator};
+use opcstream::{Finding, Profile, Report, Severity, Validator, Verdict};
+use serde::Serialize;
+use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
 use crate::input::Input;
-use crate::terminal::{Out, Safe, counted, print, print_json};
+use crate::location::{Location, without_secrets};
+use crate::options::PolicyFlags;
+use crate::terminal::{Out, Safe, counted, print, print_json, say};
 
 #[derive(Args)]
 pub(crate) struct Check {
     #[command(flatten)]
     input: Input,
-    /// Print JSON
+    /// More packages, each with a verdict of its own
+    #[arg(value_name = "INPUT")]
+    more: Vec<Location>,
+    #[command(flatten)]
+    policy: PolicyFlags,
+    /// The file name that the package came with, to compare with its type [default: a path's own]
+    #[arg(long, conflicts_with = "more")]
+    name: Option<String>,
+    /// The Content-Type that it came with, likewise
+    #[arg(long, value_name = "TYPE")]
+    content_type: Option<String>,
+    /// Print JSON, one line for each input
     #[arg(long)]
     json: bool,
 }
 
+#[derive(Serialize)]
+struct Labelled<'a> {
+    input: String,
+    #[serde(flatten)]
+    verdict: Verdict<'a>,
+}
+
 impl Check {
     pub(crate) async fn run(self) -> Outcome {
-        // A strict reader would stop at the first violation.
-        let report = Validator::run(self.input.stream_as(Profile::Tolerant).await?.0).await?;
-        let profile = self.input.profile();
-        if self.json {
-            print_json(&report.verdict(profile))?;
+        if self.more.is_empty() {
+            return self.check(&self.input).await;
+        }
+        let locations = Vec::from_iter([&self.input.location].into_iter().chain(&self.more));
+        if locations
+            .iter()
+            .filter(|it| matches!(it, Location::Pipe))
+            .count()
+            > 1
+        {
+            return Err(Failure::trouble("standard input can be read only once"));
+        }
+        let mut outcome = Ok(());
+        let mut unread = 0;
+        for location in locations {
+            let input = Input {
+                location: location.clone(),
+                ..self.input.clone()
+            };
+            match self.check(&input).await {
+                Ok(()) => {}
+                Err(Failure::Trouble(message)) => {
+                    self.report_trouble(location, &without_secrets(&message))?;
+                    unread += 1;
+                }
+                Err(Failure::ClosedPipe) => return Err(Failure::ClosedPipe),
+                Err(refusal) => outcome = Err(refusal),
+            }
+        }
+        if unread > 0 {
+            return Err(Failure::trouble(format!(
+                "{} could not be read",
+                counted(unread, "input")
+            )));
+        }
+        outcome
+    }
+
+    async fn check(&self, input: &Input) -> Outcome {
+        let report = self.report(input).await?;
+        let profile = input.profile();
+        let verdict = report.verdict(profile);
+        let label = input.location.to_string();
+        if !self.json {
+            print(|out| diagnostics(out, &label, &report, profile))?;
+        } else if self.more.is_empty() {
+            print_json(&verdict)?;
         } else {
-            print(|out| diagnostics(out, &self.input.location.to_string(), &report, profile))?;
+            print_json(&Labelled {
+                input: label,
+                verdict,
+            })?;
         }
         if report.passes(profile) {
             Ok(())
@@ -34,33 +101,78 @@ impl Check {
             Err(Failure::Refused(None))
         }
     }
+
+    async fn report(&self, input: &Input) -> Outcome<Report> {
+        // A strict reader would stop at the first violation.
+        let (reader, _) = input.stream_as(Profile::Tolerant).await?;
+        let mut report = Validator::run(reader).await?;
+        report.apply(&self.policy.policy());
+        match (&self.name, &input.location) {
+            (Some(name), _) => report.compare_name(name),
+            (None, Location::Path(path)) => report.compare_name(&path.to_string_lossy()),
+            (None, _) => {}
+        }
+        if let Some(content_type) = &self.content_type {
+            report.compare_media_type(content_type);
+        }
+        Ok(report)
+    }
+
+    fn report_trouble(&self, location: &Location, message: &str) -> Outcome {
+        say(format_args!("error: {}", Safe(message)));
+        if self.json {
+            print_json(&json!({"input": location.to_string(), "ok": false, "error": message}))?;
+        }
+        Ok(())
+    }
 }
 
 fn diagnostics(out: &mut Out, input: &str, report: &Report, profile: Profile) -> io::Result<()> {
-    let findings = report.findings();
-    for finding in findings {
-        let limit = report
+    for finding in report.findings() {
+        let error = report
             .error()
-            .filter(|error| error.finding() == Some(finding))
-            .and_then(opcstream::Error::limit);
-        let help = limit.map_or_else(
-            || finding.help().into(),
-            |limit| format!("raise --{limit} if you trust the package"),
-        );
+            .filter(|error| error.finding() == Some(finding));
+        let help = match error.and_then(opcstream::Error::limit) {
+            Some(limit) => format!("raise --{limit} if you trust the package"),
+            None => finding.help().into(),
+        };
         diagnostic(out, input, finding, &help)?;
     }
-    let mut facts = Vec::from_iter(report.kind().map(|kind| kind.to_string()));
-    facts.extend(
-        report
-            .summary()
-            .map(|summary| counted(summary.parts().count() as u64, "part")),
-    );
+    let verdict = if report.passes(Profile::Strict) {
+        "ok"
+    } else if report.passes(profile) {
+        "readable, but fails --strict"
+    } else {
+        "refused"
+    };
+    write!(
+        out,
+        "{}: {verdict} ({})",
+        Safe(input),
+        facts(report).join(", ")
+    )?;
+
+    let kinds = Vec::from_iter(report.contents().kinds().map(|kind| kind.as_str()));
+    if !kinds.is_empty() {
+        write!(out, "; contains {}", kinds.join(", "))?;
+    }
+    if let Some(unread) = report.contents().unread().next() {
+        write!(out, "; may contain more in {}", Safe(unread.part()))?;
+    }
+    writeln!(out)
+}
+
+fn facts(report: &Report) -> Vec<String> {
+    let findings = report.findings();
+    let family = report.kind().map(|kind| kind.to_string());
+    let mut facts = Vec::from_iter(report.file_type().map(|it| it.to_string()).or(family));
+    if let Some(summary) = report.summary() {
+        facts.push(counted(summary.parts().count() as u64, "part"));
+    }
     for severity in [Severity::Error, Severity::Violation, Severity::Warning] {
-        facts.extend(
-            Some(findings.count(severity))
-                .filter(|&count| count > 0)
-                .map(|count| counted(count, severity.as_str())),
-        );
+        if findings.count(severity) > 0 {
+            facts.push(counted(findings.count(severity), severity.as_str()));
+        }
     }
     if findings.omitted() > 0 {
         facts.push(format!(
@@ -68,12 +180,7 @@ fn diagnostics(out: &mut Out, input: &str, report: &Report, profile: Profile) ->
             findings.omitted()
         ));
     }
-    let verdict = match (report.passes(profile), report.passes(Profile::Strict)) {
-        (true, true) => "ok",
-        (true, false) => "readable, but fails --strict",
-        (false, _) => "refused",
-    };
-    writeln!(out, "{}: {verdict} ({})", Safe(input), facts.join(", "))
+    facts
 }
 
 fn diagnostic(out: &mut Out, input: &str, finding: &Finding, help: &str) -> io::Result<()> {

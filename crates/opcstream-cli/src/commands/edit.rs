@@ -1,14 +1,14 @@
 //! `opc edit`
 
 use clap::Args;
-use opcstream::{Content, CoreProperties, ItemName, MediaType, PartName, Property, Relationship};
+use opcstream::{Content, ItemName, MediaType, PartName, Relationship};
 
 use super::convert::{Convert, copy};
 use crate::failure::{Failure, Outcome};
 use crate::folder::guess_media_type;
 use crate::input;
 use crate::location::Location;
-use crate::options::{parse_part, parse_source};
+use crate::options::{PropertyName, Setting, parse_part, parse_source};
 use crate::output::write_package;
 
 #[derive(Args)]
@@ -27,12 +27,15 @@ pub(crate) struct Edit {
     /// Rename a part or other item; its relationships follow
     #[arg(long, value_name = "OLD=NEW", value_parser = |text: &str| pair(text, ItemName::new, ItemName::new))]
     rename: Vec<(ItemName, ItemName)>,
-    /// Set a core property, such as title=Report
-    #[arg(long, value_name = "PROPERTY=VALUE", value_parser = parse_setting)]
-    set: Vec<(Property, String)>,
-    /// Remove a core property
-    #[arg(long, value_name = "PROPERTY")]
-    unset: Vec<Property>,
+    /// Set a property: title=Report, extended:Company=Acme, custom:Client=Acme or custom.integer:Copies=3
+    #[arg(long, value_name = "PROPERTY=VALUE", value_parser = Setting::parse)]
+    set: Vec<Setting>,
+    /// Remove a property, named as for --set
+    #[arg(long, value_name = "PROPERTY", value_parser = PropertyName::parse)]
+    unset: Vec<PropertyName>,
+    /// Also remove the parts that relationships no longer lead to
+    #[arg(long)]
+    prune: bool,
     /// Add a relationship from a part, or from / for the package. A TARGET with a scheme is external
     #[arg(long, num_args = 3, value_names = ["SOURCE", "TYPE", "TARGET"])]
     relate: Vec<String>,
@@ -56,12 +59,20 @@ fn pair<A, B>(
         .map_err(|error| error.to_string())
 }
 
-fn parse_setting(text: &str) -> Result<(Property, String), String> {
-    let (property, value) = pair(text, str::parse, |value| Ok(value.to_owned()))?;
-    CoreProperties::default()
-        .set(property, &value)
-        .map_err(|error| error.to_string())?;
-    Ok((property, value))
+fn relationship([source, type_uri, target]: &[String; 3]) -> opcstream::Result<Relationship> {
+    let source = parse_source(source)?;
+    let has_scheme = target
+        .split('/')
+        .next()
+        .is_some_and(|first| first.contains(':'));
+    if has_scheme {
+        return Ok(Relationship::external(source, type_uri, target));
+    }
+    Ok(Relationship::internal(
+        source,
+        type_uri,
+        &parse_part(target)?,
+    ))
 }
 
 impl Edit {
@@ -114,35 +125,18 @@ impl Edit {
         for (from, to) in &self.rename {
             edit = edit.rename_item(from.clone(), to.clone());
         }
-        edit = self
-            .unset
-            .iter()
-            .copied()
-            .fold(edit, opcstream::Edit::remove_property);
-        edit = self.set.iter().fold(edit, |edit, (property, value)| {
-            edit.set_property(*property, value)
-        });
+        for name in &self.unset {
+            edit = name.remove_in(edit);
+        }
+        for setting in &self.set {
+            edit = setting.make_in(edit);
+        }
         for [source, id] in self.unrelate.as_chunks().0 {
             edit = edit.unrelate(parse_source(source).map_err(Failure::trouble)?, id);
         }
-        for [source, type_uri, target] in self.relate.as_chunks().0 {
-            let source = parse_source(source).map_err(Failure::trouble)?;
-            edit = edit.relate(
-                if target
-                    .split('/')
-                    .next()
-                    .is_some_and(|first| first.contains(':'))
-                {
-                    Relationship::external(source, type_uri, target)
-                } else {
-                    Relationship::internal(
-                        source,
-                        type_uri,
-                        &parse_part(target).map_err(Failure::trouble)?,
-                    )
-                },
-            );
+        for words in self.relate.as_chunks().0 {
+            edit = edit.relate(relationship(words).map_err(Failure::trouble)?);
         }
-        Ok(edit)
+        Ok(edit.prune(self.prune))
     }
 }

@@ -1,7 +1,9 @@
 //! The commands, one to a file.
 
 mod cat;
+mod changes;
 mod check;
+mod clean;
 mod completions;
 mod convert;
 mod edit;
@@ -28,7 +30,7 @@ use crate::failure::Outcome;
 pub(crate) enum Command {
     /// List the parts
     Ls(ls::Ls),
-    /// Read everything and report all findings
+    /// Read everything, and report the type, the contents and all findings
     Check(check::Check),
     /// Write one part to standard output
     Cat(cat::Cat),
@@ -40,13 +42,15 @@ pub(crate) enum Command {
     Convert(convert::Convert),
     /// Change some parts and copy the rest
     Edit(edit::Edit),
+    /// Remove macros, external links or metadata
+    Clean(clean::Clean),
     /// Show the relationships
     Rels(rels::Rels),
-    /// Show the core properties
+    /// Show the core, extended and custom properties
     Props(props::Props),
     /// Save the thumbnail
     Thumbnail(thumbnail::Thumbnail),
-    /// Check, list and convert uploads over HTTP
+    /// Check, clean and convert uploads over HTTP
     Serve(serve::Serve),
     /// Add a digital signature
     Sign(sign::Sign),
@@ -70,6 +74,7 @@ impl Command {
             Self::Pack(command) => block_on(command.run()),
             Self::Convert(command) => block_on(command.run()),
             Self::Edit(command) => block_on(command.run()),
+            Self::Clean(command) => block_on(command.run()),
             Self::Rels(command) => block_on(command.run()),
             Self::Props(command) => block_on(command.run()),
             Self::Thumbnail(command) => block_on(command.run()),

@@ -12,7 +12,7 @@ use tracing::level_filters::LevelFilter;
 
 use crate::failure::Outcome;
 use crate::gateway::{self, Log, Settings};
-use crate::options::LimitFlags;
+use crate::options::{LimitFlags, PolicyFlags};
 use crate::terminal::print;
 
 #[derive(Args)]
@@ -37,6 +37,8 @@ pub(crate) struct Serve {
     #[arg(long, value_name = "LEVEL", default_value = "info")]
     log: LevelFilter,
     #[command(flatten)]
+    policy: PolicyFlags,
+    #[command(flatten)]
     limits: LimitFlags,
 }
 
@@ -56,6 +58,7 @@ impl Serve {
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let settings = Settings {
             limits: self.limits.over(UploadConfig::default_limits()),
+            policy: self.policy.policy(),
             max_uploads: self.max_uploads.into(),
             stall_timeout: Duration::from_secs(self.stall_timeout.into()),
             shutdown_timeout: Duration::from_secs(self.shutdown_timeout.into()),

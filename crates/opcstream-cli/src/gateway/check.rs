@@ -4,24 +4,66 @@ use axum::http::StatusCode;
 use axum::response::Response;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use clap::Args;
 use opcstream::{
-    CoreProperties, Error, Limit, Profile, Report, Source, Summary, Thumbnail, ThumbnailFinder,
-    Validator, Verdict,
+    CoreProperties, Limit, Profile, Report, Source, Summary, Thumbnail, ThumbnailFinder, Validator,
+    Verdict,
 };
 use opcstream_axum::{Problem, Upload};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::query::{Query, Strictness};
+use crate::options::PolicyFlags;
 use crate::terminal::Each;
 
 const THUMBNAIL_BYTES: usize = 1 << 20;
 
+/// The parameters of `/check` and `/inspect`. The server's own policy holds whatever they say.
+#[derive(Args)]
+pub(super) struct Demands {
+    #[command(flatten)]
+    strictness: Strictness,
+    #[command(flatten)]
+    policy: PolicyFlags,
+    /// The file's name, for a client that sends no form.
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl Demands {
+    fn profile(&self) -> Profile {
+        self.strictness.profile()
+    }
+
+    /// What is left to do once the upload has been read.
+    fn judgement(&self, upload: &Upload) -> impl FnOnce(&mut Report) + use<> {
+        let policy = self.policy.policy();
+        let name = self
+            .name
+            .as_deref()
+            .or(upload.file_name())
+            .map(str::to_owned);
+        let content_type = upload.content_type().map(str::to_owned);
+        move |report| {
+            report.apply(&policy);
+            if let Some(name) = name {
+                report.compare_name(&name);
+            }
+            if let Some(content_type) = content_type {
+                report.compare_media_type(&content_type);
+            }
+        }
+    }
+}
+
 pub(super) async fn check(
-    Query(query): Query<Strictness>,
+    Query(query): Query<Demands>,
     upload: Upload,
 ) -> Result<Response, Problem> {
-    let report = Validator::run(upload.into_reader()).await?;
+    let judge = query.judgement(&upload);
+    let mut report = Validator::run(upload.into_reader()).await?;
+    judge(&mut report);
     super::json(
         status(&report, query.profile())?,
         &report.verdict(query.profile()),
@@ -48,23 +90,14 @@ struct Inspection<'a, P, R> {
 }
 
 pub(super) async fn inspect(
-    Query(query): Query<Strictness>,
+    Query(query): Query<Demands>,
     upload: Upload,
 ) -> Result<Response, Problem> {
-    let mut reader = upload.into_reader();
-    let mut validator = Validator::new(reader.limits());
+    let judge = query.judgement(&upload);
+    let reader = upload.into_reader();
     let mut finder = ThumbnailFinder::new(&reader, Source::Package, THUMBNAIL_BYTES);
-    let read = async {
-        while let Some(event) = reader.next_event().await? {
-            validator.observe(&event);
-            finder.observe(&event)?;
-        }
-        Ok::<_, Error>(())
-    };
-    let report = match read.await {
-        Ok(()) => validator.finish()?,
-        Err(error) => validator.abort(error)?,
-    };
+    let mut report = Validator::run_watching(reader, |event| finder.observe(event)).await?;
+    judge(&mut report);
     // What is wrong with the properties or the thumbnail is among the findings.
     let inspection = Inspection {
         verdict: report.verdict(query.profile()),

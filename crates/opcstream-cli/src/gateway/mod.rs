@@ -1,7 +1,9 @@
 //! The HTTP gateway behind `opc serve`.
 
 mod admission;
+mod changes;
 mod check;
+mod clean;
 mod convert;
 mod log;
 mod page;
@@ -19,7 +21,7 @@ use axum::http::header::{CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
 use axum::middleware::from_fn_with_state;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use opcstream::Limits;
+use opcstream::{Limits, Policy};
 use opcstream_axum::{Problem, UploadConfig};
 use serde::Serialize;
 use tokio::runtime::{Builder, Handle};
@@ -30,6 +32,7 @@ use crate::failure::Outcome;
 
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
+    pub(crate) policy: Policy,
     pub(crate) max_uploads: usize,
     pub(crate) stall_timeout: Duration,
     pub(crate) shutdown_timeout: Duration,
@@ -61,12 +64,14 @@ fn routes(settings: &Settings, packages: Handle) -> Router {
     let admitted = from_fn_with_state(admission, admission::admit);
     let config = UploadConfig::new()
         .limits(settings.limits.clone())
+        .policy(settings.policy.clone())
         .stall_timeout(settings.stall_timeout);
     Router::new()
         .route("/check", post(check::check))
         .route("/inspect", post(check::inspect))
         .route("/parts", post(parts::parts))
         .route("/convert", post(convert::convert))
+        .route("/clean", post(clean::clean))
         .route_layer(admitted)
         .route("/", get(page::page))
         .route(

@@ -48,7 +48,7 @@ function upload(file) {
   advance(0);
   // fetch() reports no upload progress.
   request = new XMLHttpRequest();
-  request.open("POST", `inspect?strict=${byId("strict").checked}`);
+  request.open("POST", `inspect?${new URLSearchParams({ strict: byId("strict").checked, name: file.name })}`);
   request.responseType = "json";
   request.upload.onprogress = event => advance(event.loaded);
   request.onerror = () => announce("refused", "Not checked", "the connection failed");
@@ -63,7 +63,8 @@ function show(report) {
       report.ok ? "passed" : "refused",
       !report.ok ? "Refused" : findings ? "Accepted, with findings" : "Accepted",
       size(chosen.size),
-      report.kind,
+      report.type ?? report.kind,
+      report.contains.length && `contains ${report.contains.join(", ")}`,
       report.parts.length && counted(report.parts.length, "part"),
       counted(findings, "finding"),
     );
@@ -73,8 +74,10 @@ function show(report) {
   showDetails(report);
 }
 
-function showDetails({ findings, properties, thumbnail, parts, relationships }) {
+function showDetails({ findings, contents = [], unread = [], properties, thumbnail, parts, relationships }) {
   fill("findings", findings?.length && make("ul", "", ...findings.map(findingRow)));
+  const rows = [...contents.map(contentRow), ...unread.map(unreadRow)];
+  fill("contents", rows.length && make("ul", "", ...rows));
   fill("properties", properties && propertyList(properties));
   fill("thumbnail", thumbnail && picture(thumbnail));
   fill("parts", parts?.length && sizeMap(parts));
@@ -88,6 +91,15 @@ function findingRow({ severity, code, rule, part, offset, message, help }) {
     make("small", "", joined([code, rule, part, offset != null && `byte ${offset}`])),
     make("small", "", help));
 }
+
+function contentRow({ kind, within, part, target }) {
+  return make("li", "warning",
+    make("span", "badge", kind),
+    make("span", "", target ?? part),
+    make("small", "", joined([...within, target != null && part])));
+}
+
+const unreadRow = ({ message }) => make("li", "violation", make("span", "badge", "unread"), make("span", "", message));
 
 function propertyList(properties) {
   const text = value => Array.isArray(value) ? value.map(keyword => keyword.text).join(", ") : value;

@@ -25,7 +25,8 @@ impl<T: Args, S: Sync> FromRequestParts<S> for Query<T> {
                 .any(|flag| flag.get_long() == Some(name) && !flag.get_action().takes_values())
         };
         let flags = pairs.filter_map(|(name, value)| match &*value {
-            "" | "true" => Some(format!("--{name}")),
+            "" => Some(format!("--{name}")),
+            "true" if name != "name" => Some(format!("--{name}")),
             "false" if is_switch(&name) => None,
             _ => Some(format!("--{name}={value}")),
         });

@@ -1,12 +1,16 @@
 //! The flags that several commands share.
 
 mod limits;
+mod policy;
+mod property;
 mod resources;
 mod write;
 
 use opcstream::{PartName, Source};
 
 pub(crate) use self::limits::LimitFlags;
+pub(crate) use self::policy::PolicyFlags;
+pub(crate) use self::property::{PropertyName, Setting};
 pub(crate) use self::resources::Resources;
 pub(crate) use self::write::WriteFlags;
 

@@ -12,7 +12,7 @@ use super::LimitFlags;
 const MOST_DEFAULT_THREADS: usize = 8;
 
 // The threads and limits of a command.
-#[derive(Args, Debug)]
+#[derive(Args, Debug, Clone)]
 pub(crate) struct Resources {
     /// Threads to work on [default: the cores, at most 8]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]

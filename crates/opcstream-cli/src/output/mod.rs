@@ -7,7 +7,7 @@ mod staging;
 use std::io::Write;
 use std::path::Path;
 
-use opcstream::{WriteOptions, Writer, Written};
+use opcstream::{Changed, WriteOptions, Writer, Written};
 
 pub(crate) use self::staging::Staging;
 
@@ -60,6 +60,29 @@ pub(crate) async fn write_package(
     };
     mention_all(written.findings());
     Ok(())
+}
+
+/// Like [`write_package`], for a package that is cleaned or repaired.
+pub(crate) async fn write_changed(
+    location: &Location,
+    source: Option<&Location>,
+    options: WriteOptions,
+    produce: impl AsyncFnOnce(Writer<'static>) -> Outcome<Changed>,
+) -> Outcome<Changed> {
+    let mut account = None;
+    let keeping = async |writer| Ok(account.insert(produce(writer).await?).written().clone());
+    write_package(location, source, options, keeping).await?;
+    account.ok_or_else(|| crate::failure::Failure::trouble("no package was written"))
+}
+
+pub(crate) fn is_standard_output(location: &Location) -> bool {
+    match location {
+        Location::Pipe => true,
+        Location::Path(path) => ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
+            .iter()
+            .any(|it| path == Path::new(it)),
+        Location::Url(_) => false,
+    }
 }
 
 /// Stores some binary data.

@@ -81,6 +81,17 @@ pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
     })
 }
 
+/// Prints JSON on standard error, for when standard output carries a package.
+pub(crate) fn say_json(value: &impl Serialize) -> Outcome {
+    progress::clear();
+    let mut out = BufWriter::new(Patient(io::stderr()));
+    value.serialize(&mut serde_json::Serializer::with_formatter(
+        &mut out, SafeJson,
+    ))?;
+    writeln!(out)?;
+    Ok(out.flush()?)
+}
+
 /// JSON leaves C1 controls and direction marks bare, and terminals obey them.
 struct SafeJson;
 

@@ -93,7 +93,7 @@ fn every_reading_command_works_on_zip_and_flat() {
             both_ways(&["props", "-", "--json"], &package)
                 .expect(0)
                 .json(),
-            json!({"title": "Minutes", "creator": "Records office"})
+            json!({"title": "Minutes", "creator": "Records office", "extended": {}, "custom": {}})
         );
         let link = &both_ways(&["rels", "-", "--json"], &package)
             .expect(0)

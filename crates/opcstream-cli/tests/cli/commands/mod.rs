@@ -3,4 +3,5 @@
 mod folders;
 mod inspect;
 mod items;
+mod screening;
 mod signatures;

@@ -1,6 +1,7 @@
 //! `opc serve`, over plain sockets.
 
 mod client;
+mod screening;
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;

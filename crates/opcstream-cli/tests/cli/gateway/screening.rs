@@ -1,0 +1,75 @@
+//! The gateway's policy, and `/clean`.
+
+use opcstream::FileType;
+use opcstream_tests::office::{MAIN, Office};
+use opcstream_tests::validate;
+
+use super::client::Gateway;
+
+#[test]
+fn parameters_can_only_tighten_the_servers_policy() {
+    let gateway = Gateway::start(&["--accept", "docx,docm", "--deny", "macros"]);
+    let macros = Office::with_macros().build();
+    let linked = Office::new(FileType::Docx)
+        .outside(MAIN, "urn:a", "a.png")
+        .build();
+    let workbook = Office::new(FileType::Xlsx).build();
+    for (request, package, status) in [
+        ("/check", &linked, 200),
+        ("/check?deny=external", &linked, 422),
+        ("/check?accept=docm", &linked, 422),
+        ("/check?accept=xlsx", &workbook, 422),
+        ("/check?deny=ole", &macros, 422),
+        ("/inspect", &macros, 422),
+        ("/convert", &macros, 422),
+        ("/clean", &macros, 200),
+        ("/clean?remove=metadata", &macros, 422),
+        ("/check?deny=nothing", &linked, 400),
+    ] {
+        assert_eq!(
+            gateway.ask(&format!("POST {request}"), package).status,
+            status,
+            "{request}"
+        );
+    }
+    assert_eq!(
+        gateway.ask("POST /check?deny=macros", &macros).json()["findings"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+}
+
+#[test]
+fn a_wrong_content_type_is_a_finding() {
+    let package = Office::with_macros().build();
+    let gateway = Gateway::start(&[]);
+    let header = format!("Content-Type: {}\r\n", FileType::Docx.media_type());
+    let mut client = gateway.open("POST /check", package.len(), &header);
+    client.send(&package);
+    assert_eq!(
+        client.answer().json()["findings"][0]["code"],
+        "type-mismatch"
+    );
+}
+
+#[test]
+fn clean_answers_with_the_package_under_its_new_type() {
+    let gateway = Gateway::start(&[]);
+    let package = Office::with_macros().build();
+    let answer = gateway.ask("POST /clean", &package);
+    assert_eq!(
+        answer.header("content-type"),
+        Some(FileType::Docx.media_type())
+    );
+    assert_eq!(answer.header("opc-changes"), Some("4"));
+    assert_eq!(
+        validate(&answer.body.into()).file_type(),
+        Some(FileType::Docx)
+    );
+    assert_eq!(
+        gateway.ask("POST /clean?json", &package).json()["changes"][0]["code"],
+        "macros"
+    );
+}
