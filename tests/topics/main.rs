@@ -7,6 +7,7 @@ mod flat;
 mod mapping;
 mod model;
 mod read;
+mod repair;
 mod servers;
 mod sign;
 mod validate;

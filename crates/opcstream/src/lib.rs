@@ -14,6 +14,7 @@ mod model;
 #[cfg(feature = "object-store")]
 pub mod object_store;
 mod read;
+mod repair;
 #[cfg(feature = "serde")]
 mod serialize;
 mod validate;
@@ -42,6 +43,7 @@ pub use model::{
     PropertyValue, Relationship, Relationships, Source, TargetMode, known,
 };
 pub use read::{Part, ReadOptions, Reader};
+pub use repair::{Damaged, Duplicates, Repair};
 #[cfg(feature = "serde")]
 pub use serialize::Verdict;
 pub use validate::{Contents, Found, Report, Thumbnail, ThumbnailFinder, Unread, Validator};

@@ -166,7 +166,10 @@ fn breaking(code: Code) -> Bytes {
 }
 
 /// These come from the writer, of what it was asked to do.
-const CODES_OF_OTHER_TOPICS: [Code; 8] = [
+const CODES_OF_OTHER_TOPICS: [Code; 11] = [
+    Code::CannotRepair,
+    Code::DuplicatesDiffer,
+    Code::ItemsDamaged,
     Code::TypeMismatch,
     Code::TypeNotAccepted,
     Code::ContentDenied,

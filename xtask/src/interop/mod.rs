@@ -62,6 +62,10 @@ const CHECKS: &[(&str, Check)] = &[
         "clean: LibreOffice finds the same text",
         office::cleaning_keeps_text,
     ),
+    (
+        "repair: LibreOffice opens the results",
+        office::repaired_files_open,
+    ),
     ("file recognises the sample", office::file_knows_the_sample),
     ("expat and libxml2 parse our Flat OPC", office::flat_parsers),
     ("our XML fits the schemas", office::schemas),

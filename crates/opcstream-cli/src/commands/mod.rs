@@ -12,6 +12,7 @@ mod ls;
 mod pack;
 mod props;
 mod rels;
+mod repair;
 mod sample;
 mod serve;
 mod sign;
@@ -44,13 +45,15 @@ pub(crate) enum Command {
     Edit(edit::Edit),
     /// Remove macros, external links or metadata
     Clean(clean::Clean),
+    /// Mend a damaged or sloppy package
+    Repair(repair::Repair),
     /// Show the relationships
     Rels(rels::Rels),
     /// Show the core, extended and custom properties
     Props(props::Props),
     /// Save the thumbnail
     Thumbnail(thumbnail::Thumbnail),
-    /// Check, clean and convert uploads over HTTP
+    /// Check, clean, repair and convert uploads over HTTP
     Serve(serve::Serve),
     /// Add a digital signature
     Sign(sign::Sign),
@@ -75,6 +78,7 @@ impl Command {
             Self::Convert(command) => block_on(command.run()),
             Self::Edit(command) => block_on(command.run()),
             Self::Clean(command) => block_on(command.run()),
+            Self::Repair(command) => block_on(command.run()),
             Self::Rels(command) => block_on(command.run()),
             Self::Props(command) => block_on(command.run()),
             Self::Thumbnail(command) => block_on(command.run()),

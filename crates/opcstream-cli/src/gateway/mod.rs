@@ -9,6 +9,7 @@ mod log;
 mod page;
 mod parts;
 mod query;
+mod repair;
 mod server;
 mod socket;
 
@@ -72,6 +73,7 @@ fn routes(settings: &Settings, packages: Handle) -> Router {
         .route("/parts", post(parts::parts))
         .route("/convert", post(convert::convert))
         .route("/clean", post(clean::clean))
+        .route("/repair", post(repair::repair))
         .route_layer(admitted)
         .route("/", get(page::page))
         .route(

@@ -3,6 +3,7 @@
 mod limits;
 mod policy;
 mod property;
+mod repair;
 mod resources;
 mod write;
 
@@ -11,6 +12,7 @@ use opcstream::{PartName, Source};
 pub(crate) use self::limits::LimitFlags;
 pub(crate) use self::policy::PolicyFlags;
 pub(crate) use self::property::{PropertyName, Setting};
+pub(crate) use self::repair::RepairFlags;
 pub(crate) use self::resources::Resources;
 pub(crate) use self::write::WriteFlags;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::iter;
 
-use futures::{TryStreamExt, stream};
+use futures::stream;
 
 use super::plan::{Plan, Wanted, refusal};
 use super::{Removal, draw_up};
@@ -14,7 +14,7 @@ use crate::mapping::{Event, PartEntry, PartId};
 use crate::model::{FileType, MediaType, PartName};
 use crate::read::Saved;
 use crate::validate::Inner;
-use crate::write::{WriteOptions, Writer};
+use crate::write::WriteOptions;
 
 pub(super) async fn clean(
     plan: &mut Plan,
@@ -96,21 +96,9 @@ async fn clean_one(
 
     let options = WriteOptions::new()
         .format(inner.summary.format())
-        .exact(true)
-        .limits(saved.options.limits.clone());
-    let (writer, mut output) = Writer::channel();
+        .exact(true);
     let mut stash = spool.stash();
-    let keeping = async {
-        while let Some(chunk) = output.try_next().await? {
-            stash.push(&chunk)?;
-        }
-        Ok(())
-    };
-    let (written, ()) = futures::future::try_join(
-        plan.edit.run(saved.reader(), writer.with_options(options)),
-        keeping,
-    )
-    .await?;
+    let written = plan.edit.run_into(&saved, options, &mut stash).await?;
 
     let size = stash.len();
     let content = Content::stream(stream::iter(iter::from_fn(move || stash.pop().transpose())))

@@ -3,14 +3,8 @@
 use super::plan::{Plan, Wanted};
 use crate::diagnostic::{Result, Shown};
 use crate::edit::{Content, Surveyed};
-use crate::model::{ContentKind, MediaType, PartName, Relationship, Source};
+use crate::model::{ContentKind, MediaType, PartName, Relationship, Source, known};
 use crate::validate::{Nature, outward_kinds};
-
-/// A PNG of one transparent pixel.
-const BLANK_PICTURE: &[u8] = b"\x89PNG\x0D\x0A\x1A\x0A\
-    \0\0\0\x0DIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0\x1F\x15\xC4\x89\
-    \0\0\0\x0BIDAT\x78\x9C\x63\x60\0\x02\0\0\x05\0\x01\x7A\x5E\xAB\x3F\
-    \0\0\0\0IEND\xAEB\x60\x82";
 
 /// A part that stands in for what was outside. It is made on first need.
 struct StandIn {
@@ -38,7 +32,7 @@ pub(super) fn disarm(plan: &mut Plan, input: &Surveyed, wanted: &Wanted) -> Resu
     let mut picture = StandIn {
         wanted_name: "/removed-link.png",
         media_type: "image/png",
-        content: BLANK_PICTURE,
+        content: known::BLANK_PICTURE,
         name: None,
     };
     let mut other = StandIn {

@@ -97,20 +97,20 @@ codes! {
     UnknownFormat "unknown-format" Error NotAPackage "" "The input is neither ZIP nor Flat OPC."
         "check that this is the right file, with nothing in front of it";
     NoMediaTypes "no-media-types" Error NotAPackage "M3.10" "A ZIP archive has no Media Types stream."
-        "add [Content_Types].xml at the root of the archive";
+        "add [Content_Types].xml at the root of the archive, or try opc repair";
     Truncated "truncated" Error Truncated "" "The input ends early."
-        "transfer or save the file again";
+        "transfer or save the file again, or save what is left with opc repair";
     LimitExceeded "limit-exceeded" Error Limit "" "A limit is passed."
         "raise the limit if you trust the package";
 
     CrcMismatch "crc-mismatch" Error Damaged "" "An item's data does not match its CRC."
-        "transfer or save the file again";
+        "transfer or save the file again, or save the rest with opc repair";
     SizeMismatch "size-mismatch" Error Damaged "M3.14" "An item's data does not match its stated sizes."
-        "transfer or save the file again";
+        "transfer or save the file again, or try opc repair";
     BadDeflate "bad-deflate" Error Damaged "" "Deflated data is invalid or ends in the wrong place."
-        "transfer or save the file again";
+        "transfer or save the file again, or save the rest with opc repair";
     BadRecord "bad-record" Error Damaged "" "A ZIP record is malformed or misplaced."
-        "save the file again with the program that made it";
+        "save the file again with the program that made it, or try opc repair";
     NumberOutOfRange "number-out-of-range" Error Damaged "M3.20" "A 64-bit size or offset has its top bit set."
         "save the file again with the program that made it";
     TooManyEntries "too-many-entries" Error Damaged "M3.21" "An end record counts 2^31 items or more."
@@ -119,30 +119,30 @@ codes! {
         "zip the package without a password";
     UnsupportedZipFeature "unsupported-zip-feature" Error Unsupported "M3.17"
         "The archive uses a method other than store or deflate, patch data, or several disks."
-        "zip the package as one file, with deflate";
+        "zip the package as one file, with deflate; opc repair converts Deflate64";
     DirectoryMismatch "directory-mismatch" Error Invalid "M3.14" "The central directory disagrees with the items."
-        "do not trust this file: programs will see different contents in it";
+        "programs will see different contents in this file; opc repair makes one that they agree on";
     EndMismatch "end-mismatch" Error Invalid "" "The end records disagree with each other or with the directory."
-        "do not trust this file: programs will see different contents in it";
+        "programs will see different contents in this file; opc repair makes one that they agree on";
     SecondArchive "second-archive" Error Invalid "" "Another archive follows the end record."
-        "do not trust this file: programs will see different contents in it";
+        "programs will see different contents in this file; opc repair makes one that they agree on";
     NotAFile "not-a-file" Error Invalid "M3.7" "A folder has content, or an item turns out to be a folder or a link."
-        "store every part as a plain file";
+        "store every part as a plain file, or try opc repair";
     AmbiguousName "ambiguous-name" Error Invalid "M3.2" "An item name has control bytes or a second spelling."
         "give the item one plain name";
     HeaderDiffers "header-differs" Violation Invalid "M3.14" "An item's two headers differ in time, version or flags."
-        "copy the package to rewrite its headers";
+        "rewrite its headers with opc repair";
     HeaderTooLong "header-too-long" Violation Invalid "M3.8" "An item's name, extra field and comment pass 65,535 bytes."
         "shorten the name or the comment";
     TrailingBytes "trailing-bytes" Violation Invalid "" "Bytes follow the end record."
-        "copy the package to drop them";
+        "drop them with opc repair";
 
     RepeatedFolder "repeated-folder" Violation Invalid "M3.3" "Two folder items have one name."
-        "copy the package to keep one of them";
+        "keep one of them with opc repair";
     DuplicateItem "duplicate-item" Error Invalid "M3.3" "Two items have one name."
-        "keep one of the two";
+        "keep one of the two with opc repair";
     EquivalentNames "equivalent-names" Error Invalid "M1.12" "Two names differ only in case or spelling."
-        "rename or remove one of the two";
+        "rename one of the two, or keep one with opc repair";
     DerivedName "derived-name" Error Invalid "M1.11" "One part's name is a folder of another's."
         "rename one of the two";
     MixedInterleaving "mixed-interleaving" Error Invalid "M2.11" "A part is stored both whole and in pieces."
@@ -163,11 +163,11 @@ codes! {
     NameEmptySegment "name-empty-segment" Violation Invalid "M1.3" "A name has two slashes in a row."
         "remove the extra slash";
     NameNoLeadingSlash "name-no-leading-slash" Violation Invalid "M1.4" "A part name does not start with a slash."
-        "start the part name with /";
+        "start the part name with /, as opc repair does";
     NameTrailingSlash "name-trailing-slash" Violation Invalid "M1.5" "A part name ends with a slash."
         "remove the final slash";
     NameBadCharacter "name-bad-character" Violation Invalid "M1.6" "A name has a character that must be encoded."
-        "separate folders with / and percent-encode other such characters";
+        "separate folders with /, as opc repair does, and percent-encode other such characters";
     NameEncodedSlash "name-encoded-slash" Violation Invalid "M1.7" "A name has a percent-encoded slash or backslash."
         "rename the part";
     NameEncodedUnreserved "name-encoded-unreserved" Violation Invalid "M1.8" "A name percent-encodes a plain character."
@@ -184,22 +184,22 @@ codes! {
         "One name equals another, or lies below it, once both are normalised and their case is folded."
         "rename one of the two";
     UntypedItem "untyped-item" Warning Invalid "M2.4" "An item has no media type, so it is not a part."
-        "add a Default or an Override for it, or remove it";
+        "add a Default or an Override for it, or remove it; opc repair types what is referred to";
     FinderTwin "finder-twin" Warning Invalid "" "An item holds macOS Finder's notes on another, so it is not a part."
-        "copy the package without the items that are no parts";
+        "remove it with opc repair";
 
     MediaTypeConflict "media-type-conflict" Error Invalid "M2.5" "One extension or part is given two media types."
-        "keep one of the two entries";
+        "keep one of the two entries with opc repair";
     MediaTypeRepeated "media-type-repeated" Violation Invalid "M2.5" "A Default or an Override is repeated."
-        "keep one of the two entries";
+        "keep one of the two entries with opc repair";
     BadDefault "bad-default" Violation Invalid "M2.6" "A Default lacks a valid extension or a media type."
-        "give it Extension, with no dot, and ContentType";
+        "give it Extension, with no dot, and ContentType; opc repair removes a dot";
     BadOverride "bad-override" Violation Invalid "M2.7" "An Override lacks a part name or a media type."
         "give it PartName and ContentType";
     MediaTypesExtended "media-types-extended" Violation Invalid "M2.10" "The Media Types stream has foreign markup."
         "remove the markup from other namespaces";
     OverrideForMediaTypes "override-for-media-types" Violation Invalid "M3.11" "An Override names the Media Types stream."
-        "remove the Override";
+        "remove the Override with opc repair";
     OverrideWithoutPart "override-without-part" Warning Invalid "" "An Override names no part of the package."
         "remove the Override, or add the part";
     MediaTypeSyntax "media-type-syntax" Violation Invalid "M1.13" "A media type does not fit the grammar."
@@ -216,9 +216,9 @@ codes! {
     XmlDtd "xml-dtd" Violation Invalid "M1.18" "The package's own XML has a DTD."
         "remove the DOCTYPE declaration";
     XmlMalformed "xml-malformed" Violation Invalid "M1.20" "The package's own XML is not well-formed."
-        "repair the XML at the place named";
+        "correct the XML at the place named; opc repair mends a bare & and space before the declaration";
     XmlSchema "xml-schema" Violation Invalid "M1.20" "The package's own XML does not fit its schema."
-        "remove or correct the markup named";
+        "remove or correct the markup named; opc repair removes a repeated property";
     XmlReservedAttribute "xml-reserved-attribute" Violation Invalid "M1.21" "An xml: or xsi: attribute is out of place."
         "remove the attribute";
     MarkupCompatibility "markup-compatibility" Violation Invalid "M1.31" "Compatibility markup is wrong or cannot be honoured."
@@ -228,29 +228,29 @@ codes! {
         "A relationships part is the source or target of a relationship."
         "remove the relationship";
     RelationshipId "relationship-id" Violation Invalid "M1.26" "A relationship's Id is missing, repeated or not an XML name."
-        "give each relationship its own Id that starts with a letter";
+        "give each relationship its own Id that starts with a letter; opc repair renumbers repeated ones";
     RelationshipType "relationship-type" Violation Invalid "M1.27" "A relationship's Type is missing or not a URI."
         "use an absolute URI";
     RelationshipTarget "relationship-target" Violation Invalid "M1.28" "A relationship's Target is missing or not a URI reference."
         "use a URI or a relative reference";
     InternalTargetAbsolute "internal-target-absolute" Violation Invalid "M1.29" "An internal Target is not a relative reference."
-        "add TargetMode=\"External\", or name a part";
+        "name a part, or add TargetMode=\"External\" with opc repair";
     RelationshipsMediaType "relationships-media-type" Violation Invalid "M1.30"
         "A relationships part's name and media type do not go together."
-        "use the relationships media type for _rels/*.rels and for nothing else";
+        "use the relationships media type for _rels/*.rels, as opc repair does, and for nothing else";
     TargetNotEncoded "target-not-encoded" Warning Invalid "" "A Target has characters that a URI encodes."
-        "percent-encode spaces and the like, and separate folders with /";
+        "percent-encode spaces and the like, and separate folders with /; opc repair mends backslashes";
     DanglingTarget "dangling-target" Warning Invalid "" "An internal Target names no part."
-        "add the part, or remove the relationship";
+        "add the part, or remove the relationship with opc repair";
     TargetNotAPart "target-not-a-part" Violation Invalid "M2.4" "An internal Target names an item that is no part."
-        "give the item a media type and a valid name, or remove the relationship";
+        "give the item a valid name and a media type; opc repair infers the type";
     MissingSource "missing-source" Warning Invalid "" "A relationships part belongs to no part."
         "add the part, or remove its relationships";
 
     CoreSeveral "core-several" Violation Invalid "M4.1" "There are several core properties parts or relationships."
-        "keep one";
+        "keep one; opc repair removes a second relationship that is misspelt";
     CoreTarget "core-target" Violation Invalid "M4.1" "The core properties relationship leads to no core properties part."
-        "point it at a part with the core properties media type";
+        "point it at a part with the core properties media type, or try opc repair";
     CoreCompatibilityMarkup "core-compatibility-markup" Violation Invalid "M4.2" "Core properties use markup compatibility."
         "remove that namespace";
     CoreRefinement "core-refinement" Violation Invalid "M4.3" "Core properties use a Dublin Core refinement."
@@ -260,11 +260,11 @@ codes! {
     CoreXsiType "core-xsi-type" Violation Invalid "M4.5" "Core properties lack or misuse xsi:type."
         "put xsi:type=\"dcterms:W3CDTF\" on created and modified, and nowhere else";
     BadDate "bad-date" Violation Invalid "M1.20" "A date is not in the W3C format."
-        "write it like 2024-05-31T09:30:00Z";
+        "write it like 2024-05-31T09:30:00Z, or remove it with opc repair";
     DateWithoutZone "date-without-zone" Warning Invalid "" "A time has no time zone."
         "add Z or an offset such as +02:00";
     CoreRelationshipMisspelt "core-relationship-misspelt" Warning Invalid "" "The core properties relationship type is misspelt."
-        "use the type under package/2006/relationships/metadata";
+        "use the type under package/2006/relationships/metadata, as opc repair does";
     CoreUnreferenced "core-unreferenced" Violation Invalid "" "No relationship leads to a core properties part."
         "add the relationship, or remove the part";
     ThumbnailNotImage "thumbnail-not-image" Violation Invalid "M5.1" "A thumbnail relationship leads to no image part."
@@ -291,6 +291,12 @@ codes! {
         "save the file again, or leave out what is embedded";
     CannotClean "cannot-clean" Error Unsupported "" "What is to be removed cannot go without editing content."
         "remove it in the program that made the file";
+    CannotRepair "cannot-repair" Error Damaged "" "A repair would have to guess."
+        "transfer or save the file again";
+    DuplicatesDiffer "duplicates-differ" Error Invalid "" "A repair must choose between items of one name."
+        "say which to keep, with --duplicates first or last";
+    ItemsDamaged "items-damaged" Error Damaged "" "A repair must keep or drop items whose data is damaged."
+        "say which, with --damaged keep or drop";
 }
 
 impl fmt::Display for Code {

@@ -25,4 +25,5 @@ pub use content::Content;
 pub use copier::Copier;
 pub use plan::Edit;
 pub use prepared::{Changed, Prepared};
+pub(crate) use relationships::holder_spelling;
 pub(crate) use rules::{Candidates, Surveyed};

@@ -2,12 +2,15 @@
 
 use std::fmt;
 
+use futures::TryStreamExt;
+
 use super::Edit;
+use crate::buffer::Stash;
 use crate::diagnostic::{Change, Finding, Result};
 use crate::mapping::Format;
 use crate::model::FileType;
 use crate::read::Saved;
-use crate::write::{Writer, Written};
+use crate::write::{WriteOptions, Writer, Written};
 
 /// A package that has been read, and whose changes are known. Nothing has been written yet.
 pub struct Prepared {
@@ -79,5 +82,27 @@ impl Changed {
     /// The writer's account, with its warnings of broken signatures.
     pub fn written(&self) -> &Written {
         &self.written
+    }
+}
+
+impl Edit {
+    /// Copies a package into a stash.
+    pub(crate) async fn run_into(
+        self,
+        source: &Saved,
+        options: WriteOptions,
+        stash: &mut Stash,
+    ) -> Result<Written> {
+        let (writer, mut output) = Writer::channel();
+        let writer = writer.with_options(options.limits(source.options.limits.clone()));
+        let keeping = async {
+            while let Some(chunk) = output.try_next().await? {
+                stash.push(&chunk)?;
+            }
+            Ok(())
+        };
+        let (written, ()) =
+            futures::future::try_join(self.run(source.reader(), writer), keeping).await?;
+        Ok(written)
     }
 }

@@ -19,10 +19,10 @@ pub(crate) use item_name::{decoded, key_of};
 pub(crate) use mapper::{Mapper, folder_with_content, misplaced_growth_hint};
 pub(crate) use media_types::{
     Declared, Defaults, EntryKind, Kept, MediaTypesParser, Reconciler, Subject, TypeChanges,
-    TypeEntry, declared_entries, is_extension, planned_entries,
+    TypeEntry, declared_entries, is_extension, planned_entries, stream_of,
 };
 pub use media_types::{MediaTypes, MediaTypesStream};
 pub(crate) use pack::{InterleavedPacker, Packer, SimplePacker, Spec};
 pub(crate) use reporter::Reporter;
-pub(crate) use role::is_finder_twin;
+pub(crate) use role::{is_finder_twin, is_media_types, without_piece};
 pub use summary::{Format, OtherItem, OtherKind, PartEntry, Summary};

@@ -16,7 +16,7 @@ pub(super) fn explain<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Findi
             Shown(&folder)
         );
         return Finding::new(Code::NoMediaTypes, message)
-            .with_help("zip what is inside the folder, not the folder itself");
+            .with_help("zip what is inside the folder, not the folder itself, or use opc repair");
     }
     let has = |wanted: &str| names.clone().any(|name| name == wanted);
     if has("/content.xml") && (has("/mimetype") || has("/META-INF/manifest.xml")) {

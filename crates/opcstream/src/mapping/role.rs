@@ -116,7 +116,7 @@ fn without_brackets(item: &str) -> Cow<'_, str> {
     uri::encode(item, |byte| byte.is_ascii() && !b"[]?#".contains(&byte))
 }
 
-pub(super) fn is_media_types(item: &str) -> bool {
+pub(crate) fn is_media_types(item: &str) -> bool {
     let bare = item.trim_start_matches(['/', '\\']);
     bare.strip_prefix("./")
         .unwrap_or(bare)
@@ -132,7 +132,7 @@ pub(crate) fn is_finder_twin(item: &str) -> bool {
 }
 
 /// An item's name without the suffix of a piece.
-pub(super) fn without_piece(item: &str) -> &str {
+pub(crate) fn without_piece(item: &str) -> &str {
     split_piece(item, &mut |_| {}).map_or(item, |(prefix, _)| prefix)
 }
 

@@ -68,3 +68,9 @@ pub(crate) const ARCHIVE_SIGNATURE_NAMES: [&str; 2] = [NUGET_SIGNATURE_NAME, "/A
 
 /// Where we put core properties that we make.
 pub(crate) const CORE_PROPERTIES_NAME: &str = "/docProps/core.xml";
+
+/// A PNG of one transparent pixel, which stands in for a picture that is not there.
+pub(crate) const BLANK_PICTURE: &[u8] = b"\x89PNG\x0D\x0A\x1A\x0A\
+    \0\0\0\x0DIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0\x1F\x15\xC4\x89\
+    \0\0\0\x0BIDAT\x78\x9C\x63\x60\0\x02\0\0\x05\0\x01\x7A\x5E\xAB\x3F\
+    \0\0\0\0IEND\xAEB\x60\x82";

@@ -57,6 +57,11 @@ pub(crate) fn identify(head: &[u8]) -> Option<Error> {
     None
 }
 
+/// Whether it starts as a format that is no package, though it may hold one.
+pub(crate) fn is_another_container(head: &[u8]) -> bool {
+    SIGNATURES.iter().any(|(start, _)| head.starts_with(start))
+}
+
 fn another_format(format: &str) -> Error {
     let message = format!("the input is {format}, not a package");
     Finding::new(Code::UnknownFormat, message)
@@ -70,7 +75,7 @@ fn bytes_before_archive(count: usize) -> Error {
         1 => "1 stray byte stands before the ZIP archive".into(),
         _ => format!("{count} stray bytes stand before the ZIP archive"),
     };
-    let help = "remove them; a server that prints something before a download is a common cause";
+    let help = "remove them with opc repair; a server that prints something before a download is a common cause";
     Finding::new(Code::UnknownFormat, message)
         .with_help(help)
         .at(0)

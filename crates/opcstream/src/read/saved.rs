@@ -9,7 +9,8 @@ use super::engine::StreamEngine;
 use super::file::FileEngine;
 use super::{RawInput, ReadOptions, Reader};
 use crate::buffer::{ReadAt, Spool, Stash, StashFile};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Limit, Result};
+use crate::work::Budget;
 
 /// A package's bytes, in a file or set aside, and the options to read them with.
 #[derive(Clone)]
@@ -24,6 +25,30 @@ impl Saved {
             file: Arc::new(StashFile::from(stash)),
             options,
         }
+    }
+
+    /// Saves a reader's whole input with no look at it. Its policy is left out.
+    pub(crate) async fn of(reader: Reader<'_>) -> Result<Self> {
+        let (input, mut options) = reader.into_input()?;
+        options.screening = None;
+        let mut chunks = match input {
+            RawInput::File(file) => {
+                options.limits.check(Limit::InputBytes, file.length()?)?;
+                return Ok(Self { file, options });
+            }
+            RawInput::Stream(chunks) => chunks,
+        };
+        let mut stash = Spool::new(&options.limits).stash();
+        let mut budget = Budget::default();
+        while let Some(chunk) = chunks.try_next().await? {
+            options
+                .limits
+                .check(Limit::InputBytes, stash.len() + chunk.len() as u64)?;
+            stash.push(&chunk)?;
+            budget.spend(chunk.len());
+            budget.pace().await;
+        }
+        Ok(Self::of_stash(stash, options))
     }
 
     pub(crate) fn reader(&self) -> Reader<'static> {

@@ -212,6 +212,12 @@ pub(super) fn entity(text: &str, start: usize) -> Result<usize, Stop> {
     }
 }
 
+/// Whether the bytes start with an entity or a character reference that XML knows.
+pub(crate) fn is_reference_at(bytes: &[u8]) -> bool {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(72)]);
+    entity(&start, 0).is_ok()
+}
+
 fn numbered_character(number: &str) -> Option<char> {
     let code = match number.strip_prefix('x') {
         Some(hex) => u32::from_str_radix(hex, 16),

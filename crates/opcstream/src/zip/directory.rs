@@ -267,7 +267,7 @@ fn wrong_comment_length(missing: usize) -> Error {
     let message = format!(
         "the end record gives a wrong comment length: it passes the end of the input by {missing} bytes"
     );
-    let help = "the items are whole; correct the length in the end record, or zip them again";
+    let help = "the items are whole; opc repair corrects the length";
     Finding::new(Code::BadRecord, message)
         .with_help(help)
         .into()

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::extra::Extra;
 use super::{
-    MARKER, Method, Spelling, Totals, check_range, name, u16_at, u32_at, u64_at, unicode_path,
+    Claim, MARKER, Method, Spelling, Totals, check_range, name, u16_at, u32_at, u64_at,
+    unicode_path,
 };
 use crate::diagnostic::{Code, Error, Finding, Result, Shown};
 
@@ -165,6 +166,23 @@ impl<'a> Header<'a> {
         UNIX_HOSTS.contains(&self.host)
             && self.attributes >> 16 & 0o100 != 0
             && !matches!(self.raw_name.last(), Some(b'/' | b'\\'))
+    }
+
+    pub(super) fn claim(&self) -> Claim {
+        let (plain_name, _) = name::decode(self.raw_name, &mut String::new());
+        Claim {
+            name: self
+                .spelling(&plain_name)
+                .unwrap_or_else(|_| Spelling::new(plain_name.clone())),
+            plain_name,
+            method: self.method,
+            totals: self.totals,
+            offset: self.offset,
+            has_descriptor: self.flags & FLAG_DESCRIPTOR != 0,
+            is_encrypted: self.flags & FLAGS_ENCRYPTED != 0,
+            is_executable: self.is_executable(),
+            growth_hint: self.extra.growth_hint,
+        }
     }
 
     /// Checks what one header can get wrong on its own.

@@ -5,6 +5,7 @@
 
 mod ahead;
 mod batch;
+mod claim;
 mod decoder;
 mod descriptor;
 mod directory;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 pub(crate) use ahead::{Ahead, Progress};
+pub(crate) use claim::{Claim, HeaderKind};
 pub(crate) use decoder::{Decoder, Step};
 pub(crate) use directory::{Directory, DirectoryStep};
 pub use encoder::Zip64Style;
@@ -102,11 +104,11 @@ pub(crate) enum ZipEvent {
     Done,
 }
 
-fn u16_at(bytes: &[u8], at: usize) -> u16 {
+pub(crate) fn u16_at(bytes: &[u8], at: usize) -> u16 {
     u16::from_le_bytes([bytes[at], bytes[at + 1]])
 }
 
-fn u32_at(bytes: &[u8], at: usize) -> u32 {
+pub(crate) fn u32_at(bytes: &[u8], at: usize) -> u32 {
     u32::from(u16_at(bytes, at)) | u32::from(u16_at(bytes, at + 2)) << 16
 }
 

@@ -3,5 +3,6 @@
 mod folders;
 mod inspect;
 mod items;
+mod repair;
 mod screening;
 mod signatures;

@@ -1,4 +1,4 @@
-//! The gateway's policy, and `/clean`.
+//! The gateway's policy, `/clean` and `/repair`.
 
 use opcstream::FileType;
 use opcstream_tests::office::{MAIN, Office};
@@ -71,5 +71,27 @@ fn clean_answers_with_the_package_under_its_new_type() {
     assert_eq!(
         gateway.ask("POST /clean?json", &package).json()["changes"][0]["code"],
         "macros"
+    );
+}
+
+#[test]
+fn repair_takes_its_flags_and_lets_nothing_past_the_policy() {
+    let gateway = Gateway::start(&["--deny", "macros"]);
+    let mut archive = Office::new(FileType::Docx).archive();
+    archive.items[1].crc ^= 1;
+    assert_eq!(
+        gateway.ask("POST /repair", &archive.build()).json()["findings"][0]["code"],
+        "items-damaged"
+    );
+    let answer = gateway.ask("POST /repair?damaged=keep", &archive.build());
+    assert_eq!(
+        validate(&answer.body.into()).file_type(),
+        Some(FileType::Docx)
+    );
+
+    let hidden = [b"x", &Office::with_macros().build()[..]].concat();
+    assert_eq!(
+        gateway.ask("POST /repair", &hidden).json()["findings"][0]["code"],
+        "content-denied"
     );
 }

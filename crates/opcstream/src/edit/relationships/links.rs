@@ -31,7 +31,7 @@ pub(in crate::edit) fn source_spelling(holder: &str) -> String {
 }
 
 /// The name of a relationships part, from that of its source, with its spelling kept.
-pub(in crate::edit) fn holder_spelling(source: &str) -> String {
+pub(crate) fn holder_spelling(source: &str) -> String {
     let (folder, file) = source.rsplit_once('/').unwrap_or_default();
     format!("{folder}/_rels/{file}.rels")
 }

@@ -2,8 +2,9 @@
 
 mod links;
 
+pub(crate) use self::links::holder_spelling;
+use self::links::may_cite_moved;
 pub(super) use self::links::{Links, cannot_update, source_spelling};
-use self::links::{holder_spelling, may_cite_moved};
 use super::desk::Desk;
 use super::held::{Held, Reason};
 use super::step::Typing;

@@ -190,3 +190,9 @@ impl MediaTypesStream {
         })
     }
 }
+
+/// A Media Types stream with these entries.
+pub(crate) fn stream_of(entries: &[TypeEntry]) -> String {
+    let body: String = entries.iter().map(TypeEntry::to_xml).collect();
+    [&super::markup::head(), &body, super::markup::TAIL].concat()
+}

@@ -7,7 +7,7 @@ mod parser;
 mod stream;
 
 pub(crate) use changes::{Reconciler, TypeChanges};
-pub(crate) use entries::{Declared, Defaults, EntryKind, Subject, TypeEntry};
+pub(crate) use entries::{Declared, Defaults, EntryKind, Subject, TypeEntry, stream_of};
 pub(crate) use markup::{declared_entries, is_extension, planned_entries};
 pub use parser::MediaTypes;
 pub(crate) use parser::MediaTypesParser;

@@ -16,6 +16,7 @@ struct Collector {
     properties: CoreProperties,
     findings: Findings,
     root_seen: bool,
+    repeated: Vec<Property>,
     open: Option<Property>,
     in_keyword: bool,
     bytes_held: u64,
@@ -28,6 +29,7 @@ impl CoreParser {
             properties: CoreProperties::default(),
             findings: Findings::new(limits),
             root_seen: false,
+            repeated: Vec::new(),
             open: None,
             in_keyword: false,
             bytes_held: 0,
@@ -50,6 +52,11 @@ impl CoreParser {
     /// Whether the document has shown itself to be core properties.
     pub(crate) fn root_seen(&self) -> bool {
         self.collector.root_seen
+    }
+
+    /// The properties that are given more than once.
+    pub(crate) fn repeated(&self) -> &[Property] {
+        &self.collector.repeated
     }
 
     pub(crate) fn bytes_held(&self) -> u64 {
@@ -163,6 +170,9 @@ impl Schema for Collector {
                 self.attributes(element, None);
             }
             (2, Some(property)) if self.properties.values.contains_key(&property) => {
+                if !self.repeated.contains(&property) {
+                    self.repeated.push(property);
+                }
                 self.flag(
                     Code::XmlSchema,
                     format!("{property} is given twice; the first counts"),

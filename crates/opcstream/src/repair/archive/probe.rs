@@ -1,0 +1,228 @@
+//! Finding where an item ends, by trying what its headers say until a CRC proves one right.
+
+use std::cmp::Reverse;
+
+use super::Source;
+use super::data::{Measured, Packing, Stretch};
+use crate::diagnostic::Result;
+use crate::zip::{Claim, signature, u32_at};
+
+/// An item as the data shows it.
+#[derive(Debug)]
+pub(super) struct Probed {
+    pub(super) local: Claim,
+    pub(super) data: Measured,
+    /// Whether the data matches a CRC that some header or the descriptor gives.
+    pub(super) is_proven: bool,
+    /// Whether its descriptor, or else its local header, has the right values.
+    pub(super) is_described: bool,
+    /// Where its data and descriptor end.
+    pub(super) end: u64,
+}
+
+struct Descriptor {
+    crc: u32,
+    length: u64,
+}
+
+pub(super) struct Probe<'a> {
+    pub(super) local: Claim,
+    pub(super) hints: Vec<&'a Claim>,
+    /// Where the data starts.
+    pub(super) start: u64,
+}
+
+impl Probe<'_> {
+    pub(super) async fn run(self, source: &mut Source) -> Result<Probed> {
+        for stretch in self.candidates(source) {
+            if let Some(found) = self.attempt(stretch, source).await? {
+                return Ok(found);
+            }
+        }
+        let described = self.length_by_descriptor(source).await?;
+        if let Some(length) = described
+            && let Some(packing) = Packing::of(self.local.method)
+            && let Some(found) = self
+                .attempt(self.stretch(packing, length, source), source)
+                .await?
+        {
+            return Ok(found);
+        }
+        self.damaged(described, source).await
+    }
+
+    fn claims(&self) -> impl Iterator<Item = &Claim> {
+        [&self.local].into_iter().chain(self.hints.iter().copied())
+    }
+
+    fn stretch(&self, packing: Packing, length: u64, source: &Source) -> Stretch {
+        Stretch {
+            packing,
+            range: self.start..self.start.saturating_add(length).min(source.len()),
+        }
+    }
+
+    /// Longer ones come first: no data at all would match the CRC of a header that was left blank.
+    fn candidates(&self, source: &Source) -> Vec<Stretch> {
+        let mut all = Vec::new();
+        for claim in self.claims() {
+            let length = claim.totals.compressed;
+            let is_blank = claim.has_descriptor && length == 0 && std::ptr::eq(claim, &self.local);
+            match Packing::of(claim.method) {
+                Some(Packing::Deflated) => {
+                    all.push(self.stretch(Packing::Deflated, u64::MAX, source));
+                }
+                Some(packing) if !is_blank => all.push(self.stretch(packing, length, source)),
+                _ => {}
+            }
+            // Some producers give an empty item no deflated bytes.
+            if length == 0 && !is_blank {
+                all.push(self.stretch(Packing::Stored, 0, source));
+            }
+        }
+        let own = Packing::of(self.local.method);
+        all.sort_by_key(|it| {
+            (
+                it.range.is_empty(),
+                Some(it.packing) != own,
+                Reverse(it.range.end),
+            )
+        });
+        all.dedup();
+        all
+    }
+
+    async fn attempt(&self, stretch: Stretch, source: &mut Source) -> Result<Option<Probed>> {
+        let data = stretch.measure(source).await?;
+        if !data.is_whole {
+            return Ok(None);
+        }
+        let descriptor = self.descriptor(data.stretch.range.end, source)?;
+        let end = data.stretch.range.end + descriptor.as_ref().map_or(0, |it| it.length);
+        let crc = data.totals.crc;
+        let is_in_descriptor = descriptor.as_ref().is_some_and(|it| it.crc == crc);
+        let is_proven = is_in_descriptor || self.claims().any(|claim| claim.totals.crc == crc);
+        // Every blank header has the CRC of no data, so that takes a second sign.
+        let is_plausible = data.totals.compressed > 0 || source.is_boundary(end)?;
+        if !is_proven || !is_plausible {
+            return Ok(None);
+        }
+        let is_described = if self.local.has_descriptor {
+            is_in_descriptor
+        } else {
+            agrees(&self.local, &data)
+        };
+        Ok(Some(Probed {
+            local: self.local.clone(),
+            data,
+            is_proven,
+            is_described,
+            end,
+        }))
+    }
+
+    /// The descriptor after data that ends at `end`, if there is one.
+    fn descriptor(&self, end: u64, source: &mut Source) -> Result<Option<Descriptor>> {
+        let bytes = source.at(end, 8)?;
+        let is_signed = bytes.starts_with(signature::DESCRIPTOR);
+        if bytes.len() < 8
+            || !(is_signed || (self.local.has_descriptor && !source.is_boundary(end)?))
+        {
+            return Ok(None);
+        }
+        let lead = if is_signed { 4 } else { 0 };
+        let is_wide =
+            !source.is_boundary(end + lead + 12)? && source.is_boundary(end + lead + 20)?;
+        let length = lead + if is_wide { 20 } else { 12 };
+        Ok(Some(Descriptor {
+            crc: u32_at(&bytes, lead as usize),
+            length: length.min(source.len() - end),
+        }))
+    }
+
+    /// The length of the data, by the first descriptor that stands as far in as it says.
+    async fn length_by_descriptor(&self, source: &mut Source) -> Result<Option<u64>> {
+        if !self.local.has_descriptor {
+            return Ok(None);
+        }
+        let signatures = [signature::DESCRIPTOR, signature::LOCAL, signature::CENTRAL];
+        let mut from = self.start;
+        while let Some(at) = source.find(from, &signatures).await? {
+            source.count_tried(at + 4 - from)?;
+            from = at + 4;
+            let ends = if source.has(at, &[signature::DESCRIPTOR])? {
+                [(0, 8); 2]
+            } else {
+                [(12, 4), (20, 4)]
+            };
+            for (back, field) in ends {
+                let Some(length) = (at - self.start).checked_sub(back) else {
+                    continue;
+                };
+                let stated = source.at(self.start + length + field, 4)?;
+                if stated.len() >= 4 && u32_at(&stated, 0) == length as u32 {
+                    return Ok(Some(length));
+                }
+            }
+        }
+        source.count_tried(source.len().saturating_sub(from))?;
+        Ok(None)
+    }
+
+    /// What is left of an item that no CRC fits.
+    async fn damaged(self, described: Option<u64>, source: &mut Source) -> Result<Probed> {
+        let packing = self
+            .claims()
+            .find_map(|it| Packing::of(it.method))
+            .unwrap_or(Packing::Stored);
+        let stated = Vec::from_iter(
+            self.claims()
+                .map(|it| it.totals.compressed)
+                .chain(described)
+                .filter(|&it| it > 0),
+        );
+        let mut length = None;
+        for &candidate in &stated {
+            let end = self.start.saturating_add(candidate).min(source.len() + 1);
+            let after = end + self.descriptor(end, source)?.map_or(0, |it| it.length);
+            if source.is_boundary(after)? {
+                length = length.or(Some(candidate));
+            }
+        }
+        let is_cut_short = self.hints.is_empty()
+            && stated
+                .first()
+                .is_some_and(|&it| it > source.len() - self.start);
+        let length = match length {
+            Some(length) => length,
+            None if is_cut_short => u64::MAX,
+            None => {
+                let next = source
+                    .find(self.start, &[signature::LOCAL, signature::CENTRAL])
+                    .await?;
+                next.map_or(u64::MAX, |at| at - self.start)
+            }
+        };
+        let stretch = self.stretch(packing, length, source);
+        let end = stretch.range.end
+            + self
+                .descriptor(stretch.range.end, source)?
+                .map_or(0, |it| it.length);
+        let mut data = stretch.clone().measure(source).await?;
+        data.stretch = stretch;
+        Ok(Probed {
+            local: self.local,
+            data,
+            is_proven: false,
+            is_described: false,
+            end,
+        })
+    }
+}
+
+/// Whether a header gives the method, the CRC and the sizes that the data has.
+pub(super) fn agrees(claim: &Claim, data: &Measured) -> bool {
+    let is_same_method =
+        Packing::of(claim.method) == Some(data.stretch.packing) || data.totals.compressed == 0;
+    claim.totals == data.totals && is_same_method && !claim.is_encrypted
+}

@@ -1,0 +1,27 @@
+//! The changes of a repair, as they are made.
+
+use crate::diagnostic::Change;
+
+#[derive(Default)]
+pub(super) struct Log {
+    changes: Vec<Change>,
+}
+
+impl Log {
+    pub(super) fn note(&mut self, code: &'static str, item: &str, message: impl Into<String>) {
+        self.changes.push(Change::new(code, message).in_part(item));
+    }
+
+    /// Notes a change to the archive as a whole.
+    pub(super) fn note_whole(&mut self, code: &'static str, message: impl Into<String>) {
+        self.changes.push(Change::new(code, message));
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.changes.len()
+    }
+
+    pub(super) fn into_changes(self) -> Vec<Change> {
+        self.changes
+    }
+}

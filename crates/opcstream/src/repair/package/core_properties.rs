@@ -1,0 +1,122 @@
+//! Mending the core properties.
+
+use super::{Bench, markup};
+use crate::diagnostic::{Code, Findings, Limits, Result, Shown};
+use crate::model::{CoreParser, CoreProperties, Date, Property, Relationships, Source};
+use crate::repair::item::Data;
+use crate::repair::log::Log;
+
+pub(super) async fn mend(bench: &mut Bench<'_>, lists: &[Relationships]) -> Result<()> {
+    let package = lists.iter().find(|list| *list.source() == Source::Package);
+    let Some(index) = package.and_then(|it| bench.items.find(&it.core_properties()?)) else {
+        return Ok(());
+    };
+    let item = &mut bench.items.list[index];
+    let xml = item.whole(bench.source).await?;
+    let before = bench.log.len();
+    let Some(parsed) = markup::parse(item.text(), &xml, bench.log, |xml| {
+        parse(xml, bench.source.limits())
+    })?
+    else {
+        return Ok(());
+    };
+
+    let Read {
+        mut properties,
+        repeated,
+        findings,
+    } = parsed.value;
+    for property in &repeated {
+        bench.log.note(
+            "property",
+            item.text(),
+            format!("{property} is given twice, and the first is kept"),
+        );
+    }
+    mend_dates(&mut properties, item.text(), bench.log);
+    if bench.log.len() == before {
+        return Ok(());
+    }
+    let foreign = findings
+        .iter()
+        .filter(|it| matches!(it.code(), Code::XmlSchema | Code::CoreRefinement));
+    if foreign.count() > repeated.len() {
+        bench.log.note(
+            "property",
+            item.text(),
+            "markup that the standard does not allow there is dropped",
+        );
+    }
+    item.data = Data::New(properties.to_xml().into());
+    Ok(())
+}
+
+struct Read {
+    properties: CoreProperties,
+    repeated: Vec<Property>,
+    findings: Findings,
+}
+
+fn parse(xml: &[u8], limits: &Limits) -> Result<Read> {
+    let mut parser = CoreParser::new(limits);
+    parser.feed(xml)?;
+    parser.finish()?;
+    let repeated = parser.repeated().into();
+    let (properties, findings) = parser.into_parts();
+    Ok(Read {
+        properties,
+        repeated,
+        findings,
+    })
+}
+
+fn mend_dates(properties: &mut CoreProperties, name: &str, log: &mut Log) {
+    for &property in Property::ALL.iter().filter(|it| it.is_date()) {
+        let Some(text) = properties
+            .get(property)
+            .filter(|text| Date::new(text).is_err())
+            .map(str::to_owned)
+        else {
+            continue;
+        };
+        let respelt = respelt(&text);
+        let outcome = if properties.set(property, &respelt).is_ok() {
+            format!("is respelt as {respelt}")
+        } else {
+            properties.remove(property);
+            "is no date, and is removed".into()
+        };
+        log.note(
+            "property",
+            name,
+            format!("{property}, \"{}\", {outcome}", Shown(&text)),
+        );
+    }
+}
+
+/// A date with the separators that the standard wants. The order of its numbers is never guessed.
+fn respelt(text: &str) -> String {
+    let text = text
+        .trim()
+        .to_ascii_uppercase()
+        .replace('/', "-")
+        .replacen(' ', "T", 1)
+        .replace(' ', "");
+    let mut text = text.replace("UTC", "Z").replace("GMT", "Z");
+    let has_bare_offset = text.contains('T')
+        && matches!(
+            text.as_bytes(),
+            [
+                ..,
+                b'+' | b'-',
+                b'0'..=b'9',
+                b'0'..=b'9',
+                b'0'..=b'9',
+                b'0'..=b'9'
+            ]
+        );
+    if has_bare_offset {
+        text.insert(text.len() - 2, ':');
+    }
+    text
+}

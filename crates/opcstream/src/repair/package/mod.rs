@@ -1,0 +1,62 @@
+//! Mending what the items say of each other: relationships, core properties and media types.
+
+mod core_properties;
+mod entries;
+mod infer;
+mod markup;
+mod media_types;
+mod relationships;
+mod spellings;
+
+use hashbrown::HashMap;
+
+use super::archive::Source;
+use super::item::Item;
+use super::log::Log;
+use crate::diagnostic::Result;
+use crate::model::PartName;
+
+/// The items, of which no two share a name.
+struct Items {
+    list: Vec<Item>,
+    by_key: HashMap<PartName, usize>,
+}
+
+impl Items {
+    fn find(&self, name: &PartName) -> Option<usize> {
+        self.by_key.get(name).copied()
+    }
+
+    fn get(&self, name: &PartName) -> Option<&Item> {
+        Some(&self.list[self.find(name)?])
+    }
+
+    fn push(&mut self, item: Item) {
+        self.by_key.insert(item.key(), self.list.len());
+        self.list.push(item);
+    }
+}
+
+/// What each step of the mending works on.
+struct Bench<'a> {
+    items: Items,
+    source: &'a mut Source,
+    log: &'a mut Log,
+}
+
+pub(super) async fn mend(list: Vec<Item>, source: &mut Source, log: &mut Log) -> Result<Vec<Item>> {
+    let by_key = list
+        .iter()
+        .enumerate()
+        .map(|(index, item)| (item.key(), index))
+        .collect();
+    let mut bench = Bench {
+        items: Items { list, by_key },
+        source,
+        log,
+    };
+    let lists = relationships::mend(&mut bench).await?;
+    core_properties::mend(&mut bench, &lists).await?;
+    media_types::mend(&mut bench, &lists).await?;
+    Ok(bench.items.list)
+}

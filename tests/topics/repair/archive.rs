@@ -1,0 +1,162 @@
+//! Damage to the ZIP archive.
+
+use bytes::Bytes;
+use opcstream::{
+    Code, Damaged, Duplicates, Edit, FileType, Limit, ReadOptions, Reader, Repair, WriteOptions,
+};
+use opcstream_tests::office::*;
+use opcstream_tests::*;
+
+use super::{assert_fails, repaired, repaired_by};
+
+fn with(items: impl IntoIterator<Item = Item>) -> Archive {
+    let mut archive = Office::new(FileType::Docx).archive();
+    archive.items.extend(items);
+    archive
+}
+
+#[test]
+fn a_sound_package_is_copied_faithfully() {
+    let nested = Office::with_macros().build();
+    let mut forms = Vec::from(Office::with_macros().every_form());
+    for form in Descriptor::ALL {
+        let items = [
+            Item::stored("a.bin", &nested).descriptor(form).executable(),
+            Item::stored("empty/", ""),
+            Item::stored("b.bin", "").descriptor(form),
+        ];
+        forms.push(
+            Archive {
+                zip64: form.wide,
+                comment: b"PK\x01\x02".into(),
+                ..with(items)
+            }
+            .build(),
+        );
+    }
+    for package in forms {
+        assert_eq!(
+            repaired(&package),
+            (
+                edited(&package, Edit::new(), WriteOptions::new()).unwrap(),
+                Vec::new()
+            )
+        );
+    }
+}
+
+#[test]
+fn duplicates_that_differ_need_a_choice() {
+    let package = with([Item::stored("a.bin", "old"), Item::deflated("A.bin", "new")]).build();
+    assert_fails(
+        &package,
+        Code::DuplicatesDiffer,
+        &["/a.bin", "--duplicates"],
+    );
+    let appended = Bytes::from(
+        [
+            with([Item::stored("a.bin", "old")]).build(),
+            with([Item::stored("A.bin", "new")]).build(),
+        ]
+        .concat(),
+    );
+    assert_fails(
+        &appended,
+        Code::DuplicatesDiffer,
+        &["2 archives", "--duplicates"],
+    );
+    for (choice, name, text) in [
+        (Duplicates::First, "/a.bin", "old"),
+        (Duplicates::Last, "/A.bin", "new"),
+    ] {
+        for package in [&package, &appended] {
+            let (output, _) = repaired_by(&Repair::new().duplicates(choice), package);
+            assert_eq!(read(&output).unwrap().text(name), text);
+        }
+    }
+}
+
+#[test]
+fn an_old_copy_that_the_directory_leaves_out_is_no_duplicate() {
+    let package = with([Item::stored("a.bin", "new"), Item::stored("a.bin", "old")])
+        .build_with(|listed| listed.truncate(listed.len() - 1));
+    let (output, codes) = repaired(&package);
+    assert_eq!(
+        (read(&output).unwrap().text("/a.bin"), codes),
+        ("new", vec!["unlisted"])
+    );
+}
+
+#[test]
+fn damaged_items_need_a_choice() {
+    let data = prose(1, 200_000);
+    let whole = with([Item::deflated("a.xml", &data)]).build();
+    let wrong_crc = with([
+        Item::stored("a.xml", &data).with(|item| item.crc ^= 1),
+        Item::stored("b.bin", "after"),
+    ])
+    .build();
+    for (package, least) in [
+        (wrong_crc, data.len()),
+        (whole.slice(..whole.len() / 2), 50_000),
+    ] {
+        assert_fails(&package, Code::ItemsDamaged, &["/a.xml", "--damaged"]);
+        let kept = read(&repaired_by(&Repair::new().damaged(Damaged::Keep), &package).0).unwrap();
+        assert!(data.starts_with(kept.data("/a.xml")) && kept.data("/a.xml").len() >= least);
+        let dropped =
+            read(&repaired_by(&Repair::new().damaged(Damaged::Drop), &package).0).unwrap();
+        assert_eq!(dropped.parts.len(), kept.parts.len() - 1);
+    }
+    let mut no_header = with([Item::stored("a.bin", "data")]).build().to_vec();
+    let at = memchr::memmem::rfind(&no_header, b"PK\x03\x04").unwrap();
+    no_header[at] = 0;
+    assert_fails(&no_header.into(), Code::ItemsDamaged, &["/a.bin"]);
+}
+
+#[test]
+fn what_would_take_a_guess_is_refused() {
+    let renamed = with([Item::stored("a.bin", "")])
+        .build_with(|listed| listed.last_mut().unwrap().name = b"b.bin".into());
+    assert_fails(&renamed, Code::CannotRepair, &["a.bin", "b.bin"]);
+    assert_fails(
+        &with([Item::stored("a.bin", "x"), Item::stored("a.bin/b.bin", "")]).build(),
+        Code::CannotRepair,
+        &["a.bin"],
+    );
+    let locked = Item::stored("a.bin", "plain")
+        .body(noise(1, 17).into())
+        .with(|item| item.flags |= 1);
+    assert_fails(&with([locked]).build(), Code::EncryptedItem, &["/a.bin"]);
+    assert_fails(
+        &Archive::of([Item::stored("notes.txt", "")]).build(),
+        Code::NoMediaTypes,
+        &[],
+    );
+    assert_fails(&"<html><body>".into(), Code::UnknownFormat, &["HTML"]);
+    let inside = |start: &[u8]| Bytes::from([start, &with([]).build()].concat());
+    assert_fails(&inside(b"\xD0\xCF\x11\xE0"), Code::CompoundFile, &[]);
+    assert_fails(&inside(b"%PDF-1.7"), Code::UnknownFormat, &["PDF"]);
+}
+
+#[test]
+fn the_readers_limits_hold() {
+    let package = Bytes::from(
+        [
+            b"x",
+            &with([Item::deflated("a.bin", vec![0; 100_000])]).build()[..],
+        ]
+        .concat(),
+    );
+    for (limit, value) in [
+        (Limit::InflatedBytes, 50_000),
+        (Limit::InputBytes, 500),
+        (Limit::Items, 3),
+    ] {
+        let reader = Reader::from_bytes(package.clone())
+            .with_options(ReadOptions::new().limit(limit, value));
+        assert_eq!(
+            block_on(Repair::new().prepare(reader)).unwrap_err().limit(),
+            Some(limit)
+        );
+    }
+}

@@ -1,0 +1,44 @@
+//! Repairing.
+
+mod archive;
+mod package;
+mod random;
+
+use bytes::Bytes;
+use opcstream::{Code, Reader, Repair, Result, Writer};
+use opcstream_tests::*;
+
+/// The output, and the codes of the changes.
+fn attempt(repair: &Repair, package: &Bytes) -> Result<(Bytes, Vec<&'static str>)> {
+    let mut output = Vec::new();
+    let changed = block_on(repair.run(cut(package, || 1000), Writer::from_tokio(&mut output)))?;
+    let mut codes = Vec::from_iter(changed.changes().iter().map(|it| it.code()));
+    codes.dedup();
+    Ok((output.into(), codes))
+}
+
+/// The same for a repair that succeeds, and after which a second one has nothing to do.
+#[track_caller]
+fn repaired_by(repair: &Repair, package: &Bytes) -> (Bytes, Vec<&'static str>) {
+    let (output, codes) = attempt(repair, package).unwrap();
+    assert_eq!(
+        attempt(&Repair::new(), &output).unwrap(),
+        (output.clone(), Vec::new())
+    );
+    (output, codes)
+}
+
+#[track_caller]
+fn repaired(package: &Bytes) -> (Bytes, Vec<&'static str>) {
+    repaired_by(&Repair::new(), package)
+}
+
+#[track_caller]
+fn assert_fails(package: &Bytes, expected: Code, words: &[&str]) {
+    let error = block_on(Repair::new().prepare(Reader::from_bytes(package.clone()))).unwrap_err();
+    assert_eq!(code(&error), expected, "{error}");
+    assert!(
+        words.iter().all(|word| error.to_string().contains(word)),
+        "{error}"
+    );
+}
