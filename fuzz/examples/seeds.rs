@@ -61,11 +61,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
 
     let mut in_deflate64 = small.clone();
-in_deflate64.items[2].method = 9;
-zips.push(in_deflate64.build());
-save("repair", &zips)?;
+    in_deflate64.items[2].method = 9;
+    zips.push(in_deflate64.build());
+    save("repair", &zips)?;
 
-let flat = WriteOptions::new().format(Format::Flat);
+    let flat = WriteOptions::new().format(Format::Flat);
     save(
         "flat",
         &[

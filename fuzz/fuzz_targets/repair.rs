@@ -13,10 +13,16 @@ fn repaired(repair: &Repair, reader: Reader<'_>) -> opcstream::Result<(Bytes, Ch
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let damaged = if input.len().is_multiple_of(2) { Damaged::Keep } else { Damaged::Drop };
+    let damaged = if input.len().is_multiple_of(2) {
+        Damaged::Keep
+    } else {
+        Damaged::Drop
+    };
     let repair = Repair::new().duplicates(Duplicates::Last).damaged(damaged);
     let reader = Reader::from_bytes(package(input)).with_options(options());
-    let Ok((output, _)) = repaired(&repair, reader) else { return; };
+    let Ok((output, _)) = repaired(&repair, reader) else {
+        return;
+    };
     let report = validate(&output);
     assert!(report.passes(Profile::Tolerant), "{:?}", report.findings());
     let (_, again) = repaired(&Repair::new(), Reader::from_bytes(output)).expect("it is sound");

@@ -237,3 +237,31 @@ fn a_readers_policy_holds_for_the_cleaned_package() {
         Code::TypeNotAccepted
     );
 }
+
+#[test]
+fn only_what_is_asked_for_goes_however_the_parts_are_linked() {
+    let unknown = core("<dc:publisher>Example Works</dc:publisher>");
+    let package = Office::new(FileType::Docx)
+        .part("/a.png", "image/png", "")
+        .link("/", known::THUMBNAIL, "a.png")
+        .link(MAIN, "urn:picture", r#"a.png" TargetMode="internal"#)
+        .part("/a.core", known::CORE_PROPERTIES_MEDIA_TYPE, &unknown)
+        .part("/second.xml", "text/xml", &unknown)
+        .link("/", known::CORE_PROPERTIES, "a.core")
+        .link("/", known::CORE_PROPERTIES, "second.xml")
+        .part("/removed-link.txt/a.png", "image/png", "")
+        .outside(MAIN, "urn:frame", "https://example.org/")
+        .build();
+    let (output, _) = cleaned(&Clean::new().remove(Removal::Metadata), &package);
+    assert_eq!(
+        parts(&output),
+        [
+            "/a.core",
+            "/a.png",
+            MAIN,
+            "/removed-link-2.txt",
+            "/removed-link.txt/a.png"
+        ]
+    );
+    assert!(!item_text(&output, "a.core").contains("Example"));
+}

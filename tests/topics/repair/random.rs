@@ -83,7 +83,7 @@ const DAMAGES: [fn(&mut Wreck, &mut Rng); 24] = [
             "_rels/.rels",
             "package/2006/relationships/meta",
             "officedocument/2006/relationships/meta",
-        )
+        );
     },
     |wreck, _| {
         wreck.replace(

@@ -138,6 +138,10 @@ fn links_are_told_apart_by_type_and_target() {
         (hyperlink("../other.docx"), "hyperlinks unsafe-links"),
         (hyperlink("#top"), ""),
         (
+            docx().link(MAIN, "urn:anything", r#"/etc/hosts" TargetMode="internal"#),
+            "external",
+        ),
+        (
             docx().outside(MAIN, "urn:anything", "local.png"),
             "external",
         ),
@@ -177,6 +181,11 @@ fn embedded_packages_are_known_by_their_first_bytes() {
         .items
         .push(Item::stored("untyped", Office::with_macros().build()));
     assert_eq!(kinds(&validate(&archive.build())), "macros embedded");
+    let flat = String::from_utf8(Office::with_macros().every_form()[3].to_vec()).unwrap();
+    assert_eq!(
+        kinds(&validate(&holding(utf16(&flat, false)).build())),
+        "macros embedded"
+    );
     let mention = r#"<a xmlns:pkg="http://schemas.microsoft.com/office/2006/xmlPackage"/>"#;
     assert_eq!(kinds(&validate(&holding(mention).build())), "");
 }

@@ -86,6 +86,13 @@ fn what_cannot_be_read_is_denied() {
         with_item("a.bin", &Office::with_macros().build()[..500]),
         with_item("a.bin", &with_item("_rels/main.xml.rels", b"")),
         with_item("a.bin", &archive),
+        Office::new(FileType::Docx)
+            .embed(
+                "/a.bin",
+                BINARY,
+                [b"\n", &Office::with_macros().build()[..]].concat(),
+            )
+            .build(),
     ] {
         assert_eq!(denials(&package, no_macros()), [Code::ContentUnread]);
         assert_eq!(denials(&package, Policy::new()), []);

@@ -36,6 +36,8 @@ impl PropertyName {
 pub(crate) struct Setting {
     name: PropertyName,
     value: PropertyValue,
+    /// Whether the type was named, so that the one the property has does not count.
+    is_typed: bool,
 }
 
 impl Setting {
@@ -50,10 +52,12 @@ impl Setting {
             Some((value_type, name)) => Self {
                 name: PropertyName::Office(PropertySet::Custom, name.into()),
                 value: typed(value_type, value)?,
+                is_typed: true,
             },
             None => Self {
                 name: PropertyName::parse(name)?,
                 value: value.into(),
+                is_typed: false,
             },
         };
         setting.check().map_err(|error| error.to_string())?;
@@ -72,7 +76,10 @@ impl Setting {
         Ok(())
     }
 
-    pub(crate) fn make_in(&self, edit: Edit) -> Edit {
+    pub(crate) fn make_in(&self, mut edit: Edit) -> Edit {
+        if self.is_typed {
+            edit = self.name.remove_in(edit);
+        }
         match &self.name {
             PropertyName::Core(property) => edit.set_property(*property, &self.value.to_string()),
             PropertyName::Office(set, name) => {
@@ -84,11 +91,12 @@ impl Setting {
 
 fn typed(value_type: &str, text: &str) -> Result<PropertyValue, String> {
     let value = match value_type {
+        "text" => Some(text.into()),
         "integer" => text.parse().ok().map(PropertyValue::Integer),
         "real" => text.parse().ok().map(PropertyValue::Real),
         "boolean" => text.parse().ok().map(PropertyValue::Boolean),
         "date" => Date::new(text).ok().map(PropertyValue::Date),
-        _ => return Err("the types are integer, real, boolean and date".into()),
+        _ => return Err("the types are text, integer, real, boolean and date".into()),
     };
     value.ok_or_else(|| format!("the value is no {value_type}"))
 }

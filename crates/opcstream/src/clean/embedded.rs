@@ -8,6 +8,7 @@ use futures::stream;
 use super::plan::{Plan, Wanted, refusal};
 use super::{Removal, draw_up};
 use crate::buffer::{Spool, Stash};
+use crate::codec::Compression;
 use crate::diagnostic::{Error, Finding, Result, Shown};
 use crate::edit::{Content, Surveyed};
 use crate::mapping::{Event, PartEntry, PartId};
@@ -94,7 +95,9 @@ async fn clean_one(
         ));
     };
 
+    // The outer package compresses it. A compressor for each of thousands would fragment the heap.
     let options = WriteOptions::new()
+        .compression(Compression::Stored)
         .format(inner.summary.format())
         .exact(true);
     let mut stash = spool.stash();

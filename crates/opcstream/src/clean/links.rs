@@ -54,6 +54,16 @@ pub(super) fn disarm(plan: &mut Plan, input: &Surveyed, wanted: &Wanted) -> Resu
             if is_uprooted {
                 continue;
             }
+            let plain = link.clone().with_plain_mode();
+            if !plain.leads_outside() && plain.target_part().is_some_and(|it| input.has_item(&it)) {
+                plan.edit.rewrite(source, index, Some(plain));
+                plan.note(
+                    kind,
+                    source.as_str(),
+                    format!("{} is marked as internal", Shown(link.id())),
+                );
+                continue;
+            }
             let harmless = if kind == ContentKind::External {
                 let is_picture = link.type_uri().to_ascii_lowercase().ends_with("/image");
                 let stand_in = if is_picture { &mut picture } else { &mut other };

@@ -42,7 +42,12 @@ pub(super) fn remove(plan: &mut Plan, input: &Surveyed, wanted: &Wanted) -> Resu
 
 /// Programs expect the part, so it stays. A second one of its type goes.
 fn empty_core(plan: &mut Plan, input: &Surveyed) {
-    let Some(core) = input.summary.core_properties_part(input.package()) else {
+    let core = input.summary.core_properties_part(input.package());
+    let is_other = |link: &Relationship| {
+        link.is_core_properties() && link.target_part() != core.map(|it| it.name())
+    };
+    plan.uproot(Removal::Metadata, input, is_other);
+    let Some(core) = core else {
         return;
     };
     for part in input.summary.parts() {
@@ -50,8 +55,15 @@ fn empty_core(plan: &mut Plan, input: &Surveyed) {
             plan.remove(Removal::Metadata, part.name());
         }
     }
+    let empty = CoreProperties::default().to_xml();
     let message = match input.report.core_properties() {
-        Ok(Some(properties)) if *properties == CoreProperties::default() => return,
+        Ok(Some(properties)) if *properties == CoreProperties::default() => {
+            // Elements that the standard does not know are findings, and no properties.
+            if !has_findings(input, &core) {
+                return;
+            }
+            "all that it holds is removed".into()
+        }
         Ok(Some(properties)) => {
             let names = Vec::from_iter(properties.iter().map(|(property, _)| property.as_str()));
             format!("the properties are removed: {}", names.join(", "))
@@ -59,10 +71,12 @@ fn empty_core(plan: &mut Plan, input: &Surveyed) {
         Ok(None) | Err(_) => "the properties, which cannot be read, are removed".into(),
     };
     plan.note(Removal::Metadata, core.name_str(), message);
-    plan.put(
-        core.name(),
-        Content::new(CoreProperties::default().to_xml()),
-    );
+    plan.put(core.name(), Content::new(empty));
+}
+
+fn has_findings(input: &Surveyed, part: &PartEntry<'_>) -> bool {
+    let findings = input.report.findings();
+    findings.omitted() > 0 || findings.iter().any(|it| it.part() == Some(part.name_str()))
 }
 
 /// Under which name a property is removed, if under any.

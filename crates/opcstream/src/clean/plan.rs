@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::mem;
 
 use super::Removal;
-use crate::diagnostic::{Change, Code, Error, Finding};
+use crate::diagnostic::{Change, Code, Error, Finding, Shown};
 use crate::edit::{Candidates, Content, Edit, Surveyed};
 use crate::model::{ContentKind, FileType, PartName, Relationship};
 
@@ -65,28 +65,34 @@ impl Plan {
         }
     }
 
-    /// Removes the relationships that `select` chooses, their targets, and all that only those lead to.
+    /// Removes the relationships that `select` chooses, and all that only they lead to.
     pub(super) fn uproot(
         &mut self,
         why: Removal,
         input: &Surveyed,
         select: impl Fn(&Relationship) -> bool,
     ) {
+        let mut cut = Vec::new();
         for list in input.report.graph().sources() {
             for (index, link) in list.iter().enumerate().filter(|(_, link)| select(link)) {
                 self.edit.rewrite(list.source(), index, None);
-                match link.target_part().filter(|name| input.has_item(name)) {
-                    Some(name) => self.remove(why, name),
-                    None => self.note(
-                        why,
-                        list.source().as_str(),
-                        "a relationship that leads to no part is removed",
-                    ),
-                }
+                cut.push(link);
             }
         }
         for name in self.edit.unreachable(input, Candidates::BelowRemoved) {
             self.remove(why, name);
+        }
+        for link in cut {
+            match link.target_part().filter(|name| input.has_item(name)) {
+                Some(name) if !self.keeps(&name) || input.summary.part(&name).is_none() => {
+                    self.remove(why, name);
+                }
+                _ => self.note(
+                    why,
+                    link.source().as_str(),
+                    format!("{} is removed", Shown(link.id())),
+                ),
+            }
         }
     }
 }

@@ -118,13 +118,14 @@ impl Deflater {
                 || (input.compression == Compression::Deflate && block.size > 0)
         };
         match deflated.filter(worth_it) {
-            Some(deflated) => (block.bytes, block.bare) = (Bytes::from(deflated).into(), false),
+            Some(deflated) => {
+                block.bytes = Bytes::from(deflated).into();
+                block.bare = false;
+            }
             None if input.place == Place::Alone => {}
             None => {
-                (block.bytes, block.bare) = (
-                    stored_blocks(block.bytes, input.place == Place::Last),
-                    false,
-                );
+                block.bytes = stored_blocks(block.bytes, input.place);
+                block.bare = false;
             }
         }
         Ok(block)
@@ -172,7 +173,8 @@ impl Deflater {
 }
 
 /// Frames data as deflate without copying it.
-fn stored_blocks(mut data: Rope, last: bool) -> Rope {
+fn stored_blocks(mut data: Rope, place: Place) -> Rope {
+    let last = place == Place::Last;
     let mut out = Rope::default();
     loop {
         let block = data.split_to(STORED_BLOCK);

@@ -43,6 +43,9 @@ pub const EXTENDED_PROPERTIES: &str =
 /// From an Office package to its custom properties.
 pub const CUSTOM_PROPERTIES: &str =
     "http://schemas.openxmlformats.org/officeDocument/2006/relationships/custom-properties";
+/// From a part of an Office package to a package that is embedded in it.
+pub const EMBEDDED_PACKAGE: &str =
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships/package";
 /// From an XPS package to its document sequence.
 pub const XPS_FIXED_REPRESENTATION: &str =
     "http://schemas.microsoft.com/xps/2005/06/fixedrepresentation";

@@ -1,5 +1,8 @@
 //! The first pass over a package, for changes that depend on all of it.
 
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
 use crate::diagnostic::{Error, Result};
 use crate::mapping::Summary;
 use crate::model::{PartName, Relationships, Source};
@@ -12,6 +15,8 @@ pub(crate) struct Surveyed {
     pub(crate) report: Report,
     pub(crate) summary: Summary,
     pub(crate) properties: PropertyParts,
+    /// The names of all items in lower case, once a new name has been wanted.
+    names: OnceLock<BTreeSet<String>>,
 }
 
 impl Surveyed {
@@ -29,6 +34,7 @@ impl Surveyed {
             report,
             summary,
             properties,
+            names: OnceLock::new(),
         })
     }
 
@@ -39,6 +45,21 @@ impl Surveyed {
 
     pub(crate) fn has_item(&self, name: &PartName) -> bool {
         self.summary.catalog.find_item(name).is_some()
+    }
+
+    fn is_folder(&self, name: &PartName) -> bool {
+        let catalog = &self.summary.catalog;
+        let names = self.names.get_or_init(|| {
+            catalog
+                .ids()
+                .map(|id| catalog.key(id).to_ascii_lowercase())
+                .collect()
+        });
+        let folder = format!("{}/", name.as_str().to_ascii_lowercase());
+        names
+            .range(folder.clone()..)
+            .next()
+            .is_some_and(|it| it.starts_with(&folder))
     }
 
     /// `wanted`, or that with a number added, such that it clashes with no item and is not `taken`.
@@ -55,6 +76,7 @@ impl Surveyed {
         let mut name = wanted.clone();
         let mut number = 1;
         while self.has_item(&name)
+            || self.is_folder(&name)
             || self.has_item(&Source::from(&name).relationships_part())
             || taken(&name)
         {

@@ -189,6 +189,10 @@ impl FileType {
         format(self) == format(other)
     }
 
+    pub(crate) fn has_office_media_type(self) -> bool {
+        self.main_media_type().is_some() && self != Self::Crtx
+    }
+
     pub(crate) fn of_main_part(media_type: &MediaType) -> Option<Self> {
         let fits = |it: &Self| it.main_media_type().is_some_and(|main| media_type.is(main));
         Self::ALL.iter().copied().find(fits)

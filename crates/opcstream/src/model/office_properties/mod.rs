@@ -138,6 +138,17 @@ impl OfficeProperties {
             .position(|entry| entry.name.eq_ignore_ascii_case(name))
     }
 
+    fn free_number(&self) -> u32 {
+        let used: hashbrown::HashSet<_> = self
+            .entries
+            .iter()
+            .filter_map(|entry| entry.number)
+            .collect();
+        (FIRST_NUMBER..u32::MAX)
+            .find(|number| !used.contains(number))
+            .unwrap_or(u32::MAX)
+    }
+
     fn extended_entry(&self, name: &str, value: PropertyValue) -> Result<Entry> {
         let Some((name, value_type)) = set::extended(name) else {
             return Err(Error::usage(format!(
@@ -178,9 +189,9 @@ impl OfficeProperties {
                 "a property cannot be a list, or a number that is not finite",
             ));
         };
-        let highest = self.entries.iter().filter_map(|entry| entry.number).max();
-        let next = highest.unwrap_or(0).saturating_add(1).max(FIRST_NUMBER);
-        let number = old.and_then(|old| old.number).unwrap_or(next);
+        let number = old
+            .and_then(|old| old.number)
+            .unwrap_or_else(|| self.free_number());
 
         let prefix = &self.prefix;
         let mut xml = format!("<{prefix}property");

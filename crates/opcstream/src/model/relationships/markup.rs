@@ -84,12 +84,14 @@ impl Collector {
         let [id, type_uri, target, mode] =
             element.values(names, Code::XmlSchema, &mut self.findings);
         let mode = mode.as_deref().unwrap_or("Internal");
+        let is_external = mode.trim().eq_ignore_ascii_case("External");
         let relationship = Relationship {
             source: self.relationships.source().clone(),
             id: id.unwrap_or_default().trim().into(),
             type_uri: type_uri.unwrap_or_default().trim().into(),
             target: target.as_deref().unwrap_or_default().into(),
-            mode: if mode.trim().eq_ignore_ascii_case("External") {
+            has_unknown_mode: mode != "Internal" && !is_external,
+            mode: if is_external {
                 TargetMode::External
             } else {
                 TargetMode::Internal

@@ -112,6 +112,8 @@ pub struct Relationship {
     pub(super) type_uri: Box<str>,
     pub(super) target: Box<str>,
     pub(super) mode: TargetMode,
+    /// Whether its TargetMode is neither of the two. We read that as internal, and LibreOffice as external.
+    pub(super) has_unknown_mode: bool,
 }
 
 impl Relationship {
@@ -125,6 +127,7 @@ impl Relationship {
             type_uri: type_uri.into(),
             target,
             mode: TargetMode::Internal,
+            has_unknown_mode: false,
         }
     }
 
@@ -137,6 +140,7 @@ impl Relationship {
             type_uri: type_uri.into(),
             target: target.into(),
             mode: TargetMode::External,
+            has_unknown_mode: false,
         }
     }
 
@@ -167,10 +171,10 @@ impl Relationship {
         super::strict::are_same(&self.type_uri, type_uri)
     }
 
-    /// Whether a program may follow it out of the package: it is external, or its target has a
-    /// scheme or a host whatever its mode says.
+    /// Whether a program may follow it out of the package: its mode is anything but internal, or its
+    /// target has a scheme or a host.
     pub fn leads_outside(&self) -> bool {
-        if self.mode == TargetMode::External {
+        if self.mode == TargetMode::External || self.has_unknown_mode {
             return true;
         }
         // Parsers of URLs skip white space, and take backslashes for slashes.
@@ -211,6 +215,14 @@ impl Relationship {
     pub(crate) fn with_source(self, source: &Source) -> Self {
         Self {
             source: source.clone(),
+            ..self
+        }
+    }
+
+    /// The same link, with the mode that we read it in.
+    pub(crate) fn with_plain_mode(self) -> Self {
+        Self {
+            has_unknown_mode: false,
             ..self
         }
     }

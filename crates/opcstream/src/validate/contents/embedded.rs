@@ -187,5 +187,13 @@ fn format_of(head: &[u8]) -> Option<Format> {
     if head.starts_with(ZIP_START) {
         return Some(Format::Zip);
     }
+    let is_utf_16 = matches!(
+        head,
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [b'<', 0, ..] | [0, b'<', ..]
+    );
+    if is_utf_16 {
+        let ascii = Vec::from_iter(head.iter().copied().filter(|&byte| byte != 0));
+        return FLAT.find(&ascii).map(|_| Format::Flat);
+    }
     FLAT.find(head).map(|_| Format::Flat)
 }

@@ -1,12 +1,12 @@
 //! Listing a package's contents, once all of it has been read.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::{Contents, Inner, Nature, outward_kinds};
 use crate::diagnostic::{Code, Error, Limits};
 use crate::mapping::{OtherKind, PartEntry, Summary};
 use crate::model::name::part_name::is_relationships;
-use crate::model::{ContentKind, Graph, PartName, Source};
+use crate::model::{ContentKind, FileType, Graph, MediaType, PartName, Source, known};
 
 /// `doubt` says why a part's relationships or first bytes are not known, if they are not.
 pub(in crate::validate) fn survey(
@@ -56,8 +56,45 @@ pub(in crate::validate) fn survey(
             Err(error) => contents.add_unread(&inner.name, error.clone()),
         }
     }
+    add_disguised_packages(summary, graph, embedded, &mut contents);
     add_stray_lists(summary, graph, &mut contents);
     contents
+}
+
+/// Items that are said to be packages and do not start as one. A program that reads a ZIP from its
+/// end may still open them.
+fn add_disguised_packages(
+    summary: &Summary,
+    graph: &Graph,
+    embedded: &[Inner],
+    contents: &mut Contents,
+) {
+    let related = graph
+        .with_type(known::EMBEDDED_PACKAGE)
+        .filter_map(|link| summary.catalog.find_item(&link.target_part()?));
+    let mut verdicts = HashMap::new();
+    let is_office_type = |media_type: &MediaType| {
+        FileType::ALL
+            .iter()
+            .any(|it| it.has_office_media_type() && media_type.is(it.media_type()))
+    };
+    let typed = summary.parts().filter(|part| {
+        let media_type = part.media_type();
+        !media_type.is_xml()
+            && *verdicts
+                .entry(media_type.as_str())
+                .or_insert_with(|| is_office_type(media_type))
+    });
+    let mut seen: HashSet<_> = embedded.iter().map(|inner| inner.id).collect();
+    for id in related.chain(typed.map(|part| part.id())) {
+        if summary.catalog.size(id) > 0 && seen.insert(id) {
+            let error = Error::new(
+                Code::UnknownFormat,
+                "it is said to be a package, and does not start as one",
+            );
+            contents.add_unread(summary.catalog.name(id), error);
+        }
+    }
 }
 
 /// Items that are named as relationships parts and are no parts. A lax program may follow them.
