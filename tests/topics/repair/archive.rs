@@ -160,3 +160,91 @@ fn the_readers_limits_hold() {
         );
     }
 }
+
+/// A package that holds another in `item`, and an item after that.
+fn nesting(item: impl FnOnce(&Bytes) -> Item) -> (Archive, Bytes) {
+    let inner = Office::new(FileType::Xlsx)
+        .part("/inner.bin", BINARY, noise(1, 3000))
+        .build();
+    (with([item(&inner), Item::stored("z.bin", "after")]), inner)
+}
+
+#[test]
+fn a_blank_record_does_not_empty_an_embedded_package() {
+    for form in Descriptor::ALL {
+        let (archive, inner) = nesting(|inner| Item::stored("e.bin", inner).descriptor(form));
+        let package = archive.build_with(|listed| {
+            let record = listed.iter_mut().find(|it| it.name == b"e.bin").unwrap();
+            (record.crc, record.compressed, record.size) = (0, 0, 0);
+        });
+        let output = read(&repaired(&package).0).unwrap();
+        assert_eq!(output.data("/e.bin"), &inner[..]);
+        assert_eq!(
+            output.parts.len(),
+            read(&archive.build()).unwrap().parts.len()
+        );
+    }
+}
+
+#[test]
+fn the_items_of_a_damaged_embedded_package_stay_out_of_the_outer_one() {
+    let mut packages = Vec::new();
+    for form in Descriptor::ALL {
+        // Deflate stores what it cannot shrink, so the inner headers show there too.
+        let in_stored_block = |inner: &Bytes| {
+            let length = inner.len() as u16;
+            let block = [
+                &[1],
+                &length.to_le_bytes()[..],
+                &(!length).to_le_bytes(),
+                inner,
+            ]
+            .concat();
+            Item::deflated("e.bin", inner).body(block).descriptor(form)
+        };
+        let stored = |inner: &Bytes| Item::stored("e.bin", inner).descriptor(form);
+        for (archive, inner) in [nesting(stored), nesting(in_stored_block)] {
+            let whole = archive.build();
+            let at = memchr::memmem::find(&whole, &inner).unwrap();
+            packages.push(whole.slice(..at + inner.len() - 600));
+            let mut headless = whole.to_vec();
+            headless[memchr::memmem::rfind(&whole[..at], b"PK\x03\x04").unwrap()] = 0;
+            packages.push(headless.into());
+        }
+    }
+    for package in packages {
+        assert_fails(&package, Code::ItemsDamaged, &["/e.bin"]);
+        let (output, _) = repaired_by(&Repair::new().damaged(Damaged::Drop), &package);
+        assert_eq!(validate(&output).file_type(), Some(FileType::Docx));
+        assert!(memchr::memmem::find(&output, b"inner.bin").is_none());
+    }
+}
+
+#[test]
+fn all_that_comes_before_a_bad_block_is_kept() {
+    let data = prose(1, 40_000);
+    let length = data.len() as u16;
+    let blocks = [
+        &[0],
+        &length.to_le_bytes()[..],
+        &(!length).to_le_bytes(),
+        &data,
+        b"\x07bad",
+    ];
+    let package = with([Item::deflated("a.xml", &data).body(blocks.concat())]).build();
+    let (output, _) = repaired_by(&Repair::new().damaged(Damaged::Keep), &package);
+    assert_eq!(read(&output).unwrap().data("/a.xml"), &data[..]);
+}
+
+#[test]
+fn a_cut_loses_nothing_after_a_descriptor_and_is_told_within_a_header() {
+    for form in Descriptor::ALL {
+        let whole = with([Item::stored("a.bin", "whole").descriptor(form)]).build();
+        let directory = memchr::memmem::find(&whole, b"PK\x01\x02").unwrap();
+        let (output, _) = repaired(&whole.slice(..directory));
+        assert_eq!(read(&output).unwrap().text("/a.bin"), "whole");
+        let header = memchr::memmem::rfind(&whole, b"PK\x03\x04").unwrap();
+        let place = format!("at byte {header}");
+        assert_fails(&whole.slice(..header + 20), Code::ItemsDamaged, &[&place]);
+    }
+}

@@ -1,7 +1,7 @@
 //! Faults in media types, relationships and the package's own XML.
 
 use bytes::Bytes;
-use opcstream::{FileType, PartName, Property, Report, Source, known};
+use opcstream::{FileType, PartName, Property, Reader, Repair, Report, Source, known};
 use opcstream_tests::office::*;
 use opcstream_tests::signing::{item_text, tampered, with_item, without_item};
 use opcstream_tests::*;
@@ -98,7 +98,8 @@ fn habits_that_an_application_relies_on_stay() {
             &format!("{OFFICE}/hyperlink"),
             "#Sheet1!A1",
         );
-    for package in [blank, slicer, shape.build()] {
+    let own = Office::new(FileType::Docx).part("/__MACOSX/a.xml", "text/xml", "<a/>");
+    for package in [blank, slicer, shape.build(), own.build()] {
         assert_eq!(repaired(&package).1, [""; 0]);
     }
 }
@@ -190,4 +191,49 @@ fn core_properties_lose_repeats_and_dates_that_cannot_be() {
         [Some("R&D"), None, Some("2024-05-31T09:30:00+02:00")]
     );
     assert_eq!(report.graph().of_type(known::CORE_PROPERTIES).count(), 1);
+}
+
+#[test]
+fn a_target_finds_the_item_that_it_only_looks_like() {
+    for (item, target) in [
+        ("a(1).png", "a%281%29.png"),
+        ("a%2Bb.png", "a+b.png"),
+        ("a#1.png", "a#1.png"),
+        ("media/a.png", "//media/a.png"),
+    ] {
+        let office = Office::new(FileType::Docx).link(MAIN, &format!("{OFFICE}/image"), target);
+        let (output, report) = flawless(&with_item(&word(office), item, "picture"));
+        let link = links(&report).remove(0);
+        let new_target = link.split(' ').nth(1).unwrap();
+        assert_eq!(item_text(&output, new_target), "picture", "{link}");
+    }
+}
+
+#[test]
+fn a_misspelt_mode_a_generic_override_and_a_short_date_are_mended() {
+    let office = Office::new(FileType::Docx).link(MAIN, "urn:a", MAIN);
+    let package = tampered(&word(office), TYPES_NAME, WORD_MAIN, "application/xml");
+    let mode = r#"TargetMode=" external" Target="#;
+    let (_, report) = flawless(&tampered(&package, "_rels/main.xml.rels", "Target=", mode));
+    assert_eq!(type_of(&report, MAIN), WORD_MAIN);
+    assert_eq!(links(&report), ["r1 /main.xml External"]);
+
+    let printed = core("<lastPrinted>2020-01-02</lastPrinted>");
+    let office = Office::new(FileType::Docx)
+        .part("/core.xml", known::CORE_PROPERTIES_MEDIA_TYPE, printed)
+        .link("/", known::CORE_PROPERTIES, "/core.xml");
+    let (_, report) = flawless(&office.build());
+    let properties = report.core_properties().unwrap().unwrap();
+    assert_eq!(
+        properties.get(Property::LastPrinted),
+        Some("2020-01-02T00:00:00Z")
+    );
+}
+
+#[test]
+fn a_main_part_that_tells_no_type_is_reported() {
+    let package = without_item(&Office::new(FileType::Xlsb).build(), TYPES_NAME);
+    let prepared = block_on(Repair::new().prepare(Reader::from_bytes(package))).unwrap();
+    let mut changes = prepared.changes().iter().map(ToString::to_string);
+    assert!(changes.any(|it| it.contains(MAIN) && it.contains("--type")));
 }

@@ -161,7 +161,7 @@ codes! {
     NameEmpty "name-empty" Violation Invalid "M1.1" "A part name is empty."
         "give the part a name";
     NameEmptySegment "name-empty-segment" Violation Invalid "M1.3" "A name has two slashes in a row."
-        "remove the extra slash";
+        "remove the extra slash, or try opc repair";
     NameNoLeadingSlash "name-no-leading-slash" Violation Invalid "M1.4" "A part name does not start with a slash."
         "start the part name with /, as opc repair does";
     NameTrailingSlash "name-trailing-slash" Violation Invalid "M1.5" "A part name ends with a slash."
@@ -177,7 +177,7 @@ codes! {
     NameDotSegment "name-dot-segment" Violation Invalid "M1.10" "A segment of a name has only dots."
         "name the part by its path from the root";
     NameNotAscii "name-not-ascii" Violation Invalid "M3.2" "An item name has raw non-ASCII characters."
-        "percent-encode them, in the name and in every reference to it";
+        "percent-encode them, in the name and in every reference to it; opc repair does where the two differ";
     NameNotPortable "name-not-portable" Warning Invalid "S3.1" "A part name cannot be a file name on common systems."
         "avoid : and *, device names, and names past 255 bytes";
     NormalizationCollision "normalization-collision" Warning Invalid ""
@@ -218,7 +218,7 @@ codes! {
     XmlMalformed "xml-malformed" Violation Invalid "M1.20" "The package's own XML is not well-formed."
         "correct the XML at the place named; opc repair mends a bare & and space before the declaration";
     XmlSchema "xml-schema" Violation Invalid "M1.20" "The package's own XML does not fit its schema."
-        "remove or correct the markup named; opc repair removes a repeated property";
+        "remove or correct the markup named; opc repair mends a repeated property and a misspelt TargetMode";
     XmlReservedAttribute "xml-reserved-attribute" Violation Invalid "M1.21" "An xml: or xsi: attribute is out of place."
         "remove the attribute";
     MarkupCompatibility "markup-compatibility" Violation Invalid "M1.31" "Compatibility markup is wrong or cannot be honoured."
@@ -260,7 +260,7 @@ codes! {
     CoreXsiType "core-xsi-type" Violation Invalid "M4.5" "Core properties lack or misuse xsi:type."
         "put xsi:type=\"dcterms:W3CDTF\" on created and modified, and nowhere else";
     BadDate "bad-date" Violation Invalid "M1.20" "A date is not in the W3C format."
-        "write it like 2024-05-31T09:30:00Z, or remove it with opc repair";
+        "write it like 2024-05-31T09:30:00Z, or try opc repair";
     DateWithoutZone "date-without-zone" Warning Invalid "" "A time has no time zone."
         "add Z or an offset such as +02:00";
     CoreRelationshipMisspelt "core-relationship-misspelt" Warning Invalid "" "The core properties relationship type is misspelt."

@@ -11,7 +11,7 @@ use super::item::Item;
 use super::log::Log;
 use super::{Damaged, Duplicates};
 use crate::diagnostic::{Code, Error, Result, Shown};
-use crate::mapping::{is_media_types, without_piece};
+use crate::mapping::{is_finder_twin, is_media_types, without_piece};
 use crate::model::PartName;
 use crate::model::known::MEDIA_TYPES_NAME;
 use crate::model::name::part_name::strip_suffix_any_case;
@@ -36,7 +36,8 @@ pub(super) fn mend_slashes(items: &mut [Item], log: &mut Log) {
 
 pub(super) fn drop_finder_folder(items: &mut Vec<Item>, log: &mut Log) {
     items.retain(|item| {
-        let is_clutter = item.text().starts_with("/__MACOSX/");
+        let is_clutter = item.text().starts_with("/__MACOSX/")
+            && (item.is_folder() || is_finder_twin(item.text()));
         if is_clutter {
             log.note("clutter", item.text(), "macOS Finder's notes are dropped");
         }
@@ -81,11 +82,7 @@ pub(super) fn unwrap(items: &mut Vec<Item>, log: &mut Log) -> Result<()> {
     );
     items.retain(|item| !root.starts_with(item.text()) || !item.is_folder());
     for item in items {
-        if let Some(name) = item
-            .text()
-            .strip_prefix(root)
-            .map(|rest| format!("/{rest}"))
-        {
+        if let Some(name) = item.text().strip_prefix(root).map(crate::zip::mend_slashes) {
             item.rename(&name);
         }
     }

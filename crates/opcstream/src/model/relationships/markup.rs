@@ -14,6 +14,7 @@ struct Collector {
     relationships: Relationships,
     findings: Findings,
     namespace: &'static str,
+    has_misspelt_mode: bool,
     bytes_held: u64,
     limits: Limits,
 }
@@ -24,6 +25,7 @@ impl RelationshipsParser {
             relationships: Relationships::new(source),
             findings: Findings::new(limits),
             namespace: namespace::RELATIONSHIPS,
+            has_misspelt_mode: false,
             bytes_held: 0,
             limits: limits.clone(),
         };
@@ -72,6 +74,11 @@ impl RelationshipsParser {
         self.document.skipped_element
     }
 
+    /// Whether a mode is Internal or External only but for its case or white space.
+    pub(crate) fn has_misspelt_mode(&self) -> bool {
+        self.collector.has_misspelt_mode
+    }
+
     pub(crate) fn into_parts(mut self) -> (Relationships, Findings) {
         self.collector.relationships.shrink();
         (self.collector.relationships, self.collector.findings)
@@ -98,6 +105,7 @@ impl Collector {
             },
         };
         let mode = (!matches!(mode, "Internal" | "External")).then(|| {
+            self.has_misspelt_mode |= is_external || mode.trim().eq_ignore_ascii_case("Internal");
             let what = format_args!(
                 "has the TargetMode \"{}\", not Internal or External",
                 Shown(mode)

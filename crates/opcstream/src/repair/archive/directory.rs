@@ -70,6 +70,9 @@ pub(super) fn reconcile(archive: &Archive, log: &mut Log) -> Result<Salvage> {
             lost.push(record.plain_name.clone());
         }
     }
+    if let Some(at) = archive.cut_header {
+        lost.push(format!("the item at byte {at}").into());
+    }
     Ok(Salvage { items, lost })
 }
 

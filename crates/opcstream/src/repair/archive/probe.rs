@@ -30,25 +30,46 @@ pub(super) struct Probe<'a> {
     pub(super) hints: Vec<&'a Claim>,
     /// Where the data starts.
     pub(super) start: u64,
+    /// The length of an archive that starts there too.
+    pub(super) embedded: Option<u64>,
 }
 
 impl Probe<'_> {
     pub(super) async fn run(self, source: &mut Source) -> Result<Probed> {
-        for stretch in self.candidates(source) {
-            if let Some(found) = self.attempt(stretch, source).await? {
-                return Ok(found);
-            }
-        }
-        let described = self.length_by_descriptor(source).await?;
-        if let Some(length) = described
-            && let Some(packing) = Packing::of(self.local.method)
-            && let Some(found) = self
-                .attempt(self.stretch(packing, length, source), source)
-                .await?
-        {
+        // No data at all would match the CRC of a header that was left blank, so that is tried last.
+        let (empty, filled): (Vec<_>, Vec<_>) = self
+            .candidates(source)
+            .into_iter()
+            .partition(|it| it.range.is_empty());
+        if let Some(found) = self.first_proven(filled, source).await? {
             return Ok(found);
         }
-        self.damaged(described, source).await
+        let described = self.length_by_descriptor(source).await?;
+        let mut rest = Vec::new();
+        if let (Some(length), Some(packing)) = (described, Packing::of(self.local.method)) {
+            rest.push(self.stretch(packing, length, source));
+        }
+        match self.embedded {
+            Some(length) => rest.push(self.stretch(Packing::Stored, length, source)),
+            None => rest.extend(empty),
+        }
+        match self.first_proven(rest, source).await? {
+            Some(found) => Ok(found),
+            None => self.damaged(described, source).await,
+        }
+    }
+
+    async fn first_proven(
+        &self,
+        stretches: Vec<Stretch>,
+        source: &mut Source,
+    ) -> Result<Option<Probed>> {
+        for stretch in stretches {
+            if let Some(found) = self.attempt(stretch, source).await? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
     }
 
     fn claims(&self) -> impl Iterator<Item = &Claim> {
@@ -62,7 +83,7 @@ impl Probe<'_> {
         }
     }
 
-    /// Longer ones come first: no data at all would match the CRC of a header that was left blank.
+    /// What the headers say. Those in the local header's method come first, and then the longer ones.
     fn candidates(&self, source: &Source) -> Vec<Stretch> {
         let mut all = Vec::new();
         for claim in self.claims() {
@@ -81,13 +102,7 @@ impl Probe<'_> {
             }
         }
         let own = Packing::of(self.local.method);
-        all.sort_by_key(|it| {
-            (
-                it.range.is_empty(),
-                Some(it.packing) != own,
-                Reverse(it.range.end),
-            )
-        });
+        all.sort_by_key(|it| (Some(it.packing) != own, Reverse(it.range.end)));
         all.dedup();
         all
     }
@@ -147,7 +162,9 @@ impl Probe<'_> {
         }
         let signatures = [signature::DESCRIPTOR, signature::LOCAL, signature::CENTRAL];
         let mut from = self.start;
-        while let Some(at) = source.find(from, &signatures).await? {
+        while from <= source.len() {
+            let next = source.find(from, &signatures).await?;
+            let at = next.unwrap_or(source.len());
             source.count_tried(at + 4 - from)?;
             from = at + 4;
             let ends = if source.has(at, &[signature::DESCRIPTOR])? {
@@ -165,7 +182,6 @@ impl Probe<'_> {
                 }
             }
         }
-        source.count_tried(source.len().saturating_sub(from))?;
         Ok(None)
     }
 
@@ -179,6 +195,7 @@ impl Probe<'_> {
             self.claims()
                 .map(|it| it.totals.compressed)
                 .chain(described)
+                .chain(self.embedded)
                 .filter(|&it| it > 0),
         );
         let mut length = None;
@@ -196,26 +213,48 @@ impl Probe<'_> {
         let length = match length {
             Some(length) => length,
             None if is_cut_short => u64::MAX,
-            None => {
-                let next = source
-                    .find(self.start, &[signature::LOCAL, signature::CENTRAL])
-                    .await?;
-                next.map_or(u64::MAX, |at| at - self.start)
-            }
+            None => self.length_by_next_record(packing, source).await?,
         };
         let stretch = self.stretch(packing, length, source);
         let end = stretch.range.end
             + self
                 .descriptor(stretch.range.end, source)?
                 .map_or(0, |it| it.length);
-        let mut data = stretch.clone().measure(source).await?;
-        data.stretch = stretch;
+        let data = stretch.measure_to_fault(source).await?;
         Ok(Probed {
             local: self.local,
             data,
             is_proven: false,
             is_described: false,
             end,
+        })
+    }
+
+    /// The length of data that nothing else measures. A record within data that is cut short belongs
+    /// to an embedded archive, and does not end the item.
+    async fn length_by_next_record(&self, packing: Packing, source: &mut Source) -> Result<u64> {
+        let rest = source.len() - self.start;
+        let records = [signature::LOCAL, signature::CENTRAL];
+        let Some(next) = source.find(self.start, &records).await? else {
+            return Ok(rest);
+        };
+        let is_listed = self
+            .hints
+            .iter()
+            .any(|it| it.plain_name == self.local.plain_name);
+        let is_cut_short = if is_listed || !self.local.has_descriptor {
+            false
+        } else if packing == Packing::Deflated {
+            let data = self.stretch(packing, rest, source).measure(source).await?;
+            data.totals.compressed == rest
+        } else {
+            !source.has(next - 16, &[signature::DESCRIPTOR])?
+                && !source.has(next - 24, &[signature::DESCRIPTOR])?
+        };
+        Ok(if is_cut_short {
+            rest
+        } else {
+            next - self.start
         })
     }
 }

@@ -5,12 +5,11 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::Source;
-use super::hints::Hints;
+use super::hints::{END_LENGTH, Hints};
 use super::probe::{Probe, Probed};
 use crate::diagnostic::{Limit, Result};
 use crate::zip::{Claim, HeaderKind, signature, u16_at};
 
-const END_LENGTH: u64 = 22;
 /// The most that ZIP64's records and a directory's signature take before the end record.
 const BEFORE_END: u64 = 70_000;
 
@@ -30,6 +29,8 @@ pub(super) struct Archive {
     pub(super) items: Vec<Probed>,
     pub(super) records: Vec<Claim>,
     pub(super) ending: Ending,
+    /// Where a local header starts, within which the input ends.
+    pub(super) cut_header: Option<u64>,
 }
 
 impl Archive {
@@ -85,6 +86,8 @@ impl Walk {
         let is_in_directory = !walk.current.items.is_empty() && source.is_boundary(walk.settled)?;
         if !is_in_directory {
             walk.settle(source.len()..source.len());
+        } else if source.has(walk.settled, &[signature::LOCAL])? {
+            walk.current.cut_header = Some(walk.settled);
         }
         walk.close_archive(source)?;
         Ok(walk)
@@ -112,6 +115,10 @@ impl Walk {
             .items
             .first()
             .map_or(at, |first| first.local.offset);
+        let is_after_gap = at > self.settled && !self.current.items.is_empty();
+        if is_after_gap && hints.is_within_lost_item(&local, self.settled, archive_start) {
+            return Ok(None);
+        }
         let own = hints.of(&local, archive_start);
         let is_listed = own.iter().any(|hint| hint.plain_name == local.plain_name);
         let has_fit_name =
@@ -124,6 +131,7 @@ impl Walk {
             local,
             hints: own,
             start,
+            embedded: hints.archive_at(start),
         }
         .run(source)
         .await?;

@@ -2,7 +2,9 @@
 
 use super::{Bench, markup};
 use crate::diagnostic::{Code, Findings, Limits, Result, Shown};
-use crate::model::{CoreParser, CoreProperties, Date, Property, Relationships, Source};
+use crate::model::{
+    CoreParser, CoreProperties, Date, Precision, Property, Relationships, Source, known,
+};
 use crate::repair::item::Data;
 use crate::repair::log::Log;
 
@@ -33,13 +35,27 @@ pub(super) async fn mend(bench: &mut Bench<'_>, lists: &[Relationships]) -> Resu
             format!("{property} is given twice, and the first is kept"),
         );
     }
-    mend_dates(&mut properties, item.text(), bench.log);
+    // A day with no time is a date that can be. It is filled out only for Office's libraries, some of which fail on it.
+    let is_office =
+        package.is_some_and(|list| list.iter().any(|it| it.is_type(known::OFFICE_DOCUMENT)));
+    let least_printed = if is_office {
+        Precision::Second
+    } else {
+        Precision::Year
+    };
+    mend_dates(&mut properties, least_printed, item.text(), bench.log);
     if bench.log.len() == before {
         return Ok(());
     }
-    let foreign = findings
-        .iter()
-        .filter(|it| matches!(it.code(), Code::XmlSchema | Code::CoreRefinement));
+    let foreign = findings.iter().filter(|it| {
+        matches!(
+            it.code(),
+            Code::XmlSchema
+                | Code::CoreRefinement
+                | Code::CoreLanguage
+                | Code::CoreCompatibilityMarkup
+        )
+    });
     if foreign.count() > repeated.len() {
         bench.log.note(
             "property",
@@ -70,17 +86,27 @@ fn parse(xml: &[u8], limits: &Limits) -> Result<Read> {
     })
 }
 
-fn mend_dates(properties: &mut CoreProperties, name: &str, log: &mut Log) {
+fn mend_dates(
+    properties: &mut CoreProperties,
+    least_printed: Precision,
+    name: &str,
+    log: &mut Log,
+) {
+    let is_fit = |property, text: &str| {
+        Date::new(text).is_ok_and(|date| {
+            property != Property::LastPrinted || date.precision() >= least_printed
+        })
+    };
     for &property in Property::ALL.iter().filter(|it| it.is_date()) {
         let Some(text) = properties
             .get(property)
-            .filter(|text| Date::new(text).is_err())
+            .filter(|text| !is_fit(property, text))
             .map(str::to_owned)
         else {
             continue;
         };
-        let respelt = respelt(&text);
-        let outcome = if properties.set(property, &respelt).is_ok() {
+        let outcome = if properties.set(property, &respelt(&text)).is_ok() {
+            let respelt = properties.get(property).unwrap_or_default();
             format!("is respelt as {respelt}")
         } else {
             properties.remove(property);

@@ -1,13 +1,14 @@
 //! Inferring a part's media type from the relationship to it, its first bytes and its extension.
 
 use crate::diagnostic::{Limit, Limits};
-use crate::model::{FileType, PackageKind, Relationship, known};
+use crate::model::{FileType, PackageKind, Relationship, Source, known};
 use crate::xml::{Lexer, Token};
 
 /// How much of a part tells its root element. Word's declare some thirty namespaces.
 pub(super) const HEAD: usize = 16 * 1024;
 
 const OFFICE: &str = "application/vnd.openxmlformats-officedocument.";
+const VISIO_DOCUMENT: &str = "http://schemas.microsoft.com/visio/2010/relationships/document";
 
 /// For each family: its word in media types, and the relationship types that name a media type.
 const FAMILIES: [(PackageKind, &str, &str); 3] = [
@@ -123,6 +124,12 @@ pub(super) fn family_of(head: &[u8]) -> Option<PackageKind> {
     ["document", "workbook", "presentation"]
         .contains(&local.as_str())
         .then_some(*family)
+}
+
+/// Whether the target is a part by whose type Office or Visio knows the document.
+pub(super) fn leads_to_office_main_part(link: &Relationship) -> bool {
+    *link.source() == Source::Package
+        && (link.is_type(known::OFFICE_DOCUMENT) || link.is_type(VISIO_DOCUMENT))
 }
 
 impl Context {

@@ -247,8 +247,7 @@ impl Mender<'_, '_> {
         let is_open = match slot {
             None => link.is_some() || self.is_new,
             Some(slot) => {
-                let is_generic = slot.entry.kind == EntryKind::Default
-                    && GENERIC.iter().any(|it| has_type(&slot.entry, it));
+                let is_generic = GENERIC.iter().any(|it| has_type(&slot.entry, it));
                 let is_mistyped_core = link.is_some_and(Relationship::is_core_properties)
                     && !has_type(&slot.entry, known::CORE_PROPERTIES_MEDIA_TYPE);
                 !slot.rivals.is_empty() || (is_generic && link.is_some()) || is_mistyped_core
@@ -263,6 +262,11 @@ impl Mender<'_, '_> {
             .await?;
         let expected = link.and_then(|link| context.by_relationship(link, &head));
         let seen = infer::by_content(name.extension().unwrap_or_default(), &head);
+        let is_unknown = expected.is_none() && slot.is_none_or(|_| self.is_new);
+        if is_unknown && link.is_some_and(infer::leads_to_office_main_part) {
+            let message = "the main part's content does not tell its type; no program will open the package until opc edit --type gives it";
+            self.bench.log.note("media-type", name.as_str(), message);
+        }
         let Some(slot) = slot else {
             return Ok(Some(expected.unwrap_or_else(|| seen.into())));
         };

@@ -3,6 +3,7 @@
 mod core_properties;
 mod entries;
 mod infer;
+mod lookalikes;
 mod markup;
 mod media_types;
 mod relationships;

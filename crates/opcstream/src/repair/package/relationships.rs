@@ -2,11 +2,14 @@
 
 use hashbrown::HashSet;
 
+use super::lookalikes::Lookalikes;
 use super::spellings::{self, is_local};
 use super::{Bench, markup};
 use crate::diagnostic::{Limit, Result, Shown};
 use crate::model::name::reference;
-use crate::model::{PartName, Relationship, Relationships, Source, TargetMode, known};
+use crate::model::{
+    PartName, Relationship, Relationships, RelationshipsParser, Source, TargetMode, known,
+};
 use crate::repair::item::{Data, Item};
 
 /// No program makes a longer id.
@@ -20,7 +23,8 @@ struct List {
 
 /// Returns all the relationships that can be read, as they are afterwards.
 pub(super) async fn mend(bench: &mut Bench<'_>) -> Result<Vec<Relationships>> {
-    let lists = read(bench).await?;
+    let mut lists = read(bench).await?;
+    redirect_to_lookalikes(bench, &mut lists);
     spellings::rename_items(bench, lists.iter().map(|list| &list.links));
     let mut blank_picture = None;
     let mut all = Vec::new();
@@ -59,18 +63,60 @@ async fn read(bench: &mut Bench<'_>) -> Result<Vec<List>> {
             continue;
         };
         let xml = item.whole(bench.source).await?;
-        let parser = |xml: &[u8]| Relationships::parse(source.clone(), xml, &limits);
-        if let Some(parsed) = markup::parse(item.text(), &xml, bench.log, parser)? {
-            held += parsed.value.bytes_held();
-            limits.check(Limit::MetadataBytes, held)?;
-            lists.push(List {
-                item: index,
-                links: parsed.value,
-                is_mended: parsed.is_mended,
-            });
+        let parser = |xml: &[u8]| {
+            let mut parser = RelationshipsParser::new(source.clone(), &limits);
+            parser.feed(xml)?;
+            parser.finish()?;
+            Ok(parser)
+        };
+        let Some(parsed) = markup::parse(item.text(), &xml, bench.log, parser)? else {
+            continue;
+        };
+        let has_misspelt_mode = parsed.value.has_misspelt_mode();
+        if has_misspelt_mode {
+            bench.log.note(
+                "relationship",
+                item.text(),
+                "each TargetMode is spelt right",
+            );
         }
+        let (links, _) = parsed.value.into_parts();
+        held += links.bytes_held();
+        limits.check(Limit::MetadataBytes, held)?;
+        lists.push(List {
+            item: index,
+            links,
+            is_mended: parsed.is_mended || has_misspelt_mode,
+        });
     }
     Ok(lists)
+}
+
+fn redirect_to_lookalikes(bench: &mut Bench<'_>, lists: &mut [List]) {
+    let lookalikes = Lookalikes::of(&bench.items);
+    for list in lists {
+        let mut links = Relationships::new(list.links.source().clone());
+        for link in &list.links {
+            let new = lookalikes.redirect(link, &bench.items);
+            if let Some(new) = &new {
+                let message = format!("\"{}\" {}", Shown(link.id()), respelling(link, new));
+                bench
+                    .log
+                    .note("relationship", bench.items.list[list.item].text(), message);
+                list.is_mended = true;
+            }
+            links.push(new.unwrap_or_else(|| link.clone()));
+        }
+        list.links = links;
+    }
+}
+
+fn respelling(old: &Relationship, new: &Relationship) -> String {
+    format!(
+        "has its target \"{}\" respelt as \"{}\"",
+        Shown(old.target()),
+        Shown(new.target())
+    )
 }
 
 /// The ids that lead to no item, and that stand in quotes in their source.
@@ -201,14 +247,7 @@ impl Mender<'_, '_> {
         };
         let new = spellings::respelt(link, &target, &self.bench.items);
         if new.target() != link.target() {
-            self.note(
-                link,
-                &format!(
-                    "has its target \"{}\" respelt as \"{}\"",
-                    Shown(link.target()),
-                    Shown(new.target())
-                ),
-            );
+            self.note(link, &respelling(link, &new));
         }
         Ok(Some(new))
     }
