@@ -237,3 +237,14 @@ fn a_main_part_that_tells_no_type_is_reported() {
     let mut changes = prepared.changes().iter().map(ToString::to_string);
     assert!(changes.any(|it| it.contains(MAIN) && it.contains("--type")));
 }
+
+#[test]
+fn a_name_that_ends_in_white_space_gets_an_override_of_its_own() {
+    for twin in ["main.xml ", "main.xml\u{a0}"] {
+        let package = with_item(&word(Office::new(FileType::Docx)), twin, "<twin/>");
+        let (output, _) = repaired(&without_item(&package, TYPES_NAME));
+        let report = validate(&output);
+        assert_eq!(type_of(&report, MAIN), WORD_MAIN);
+        assert_eq!(report.summary().unwrap().other_items().count(), 0);
+    }
+}

@@ -53,10 +53,12 @@ impl Declared {
 }
 
 impl TypeEntry {
+    /// White space at the end of the name is encoded, since readers trim it and would find another item.
     pub(crate) fn overriding(name: &str, media_type: &str) -> Self {
+        let (bare, space) = name.split_at(name.trim_end().len());
         Self {
             kind: EntryKind::Override,
-            subject: name.into(),
+            subject: format!("{bare}{}", uri::encode(space, |_| false)),
             media_type: media_type.into(),
         }
     }

@@ -169,7 +169,7 @@ impl Mender<'_, '_> {
             let [entered, stored] = [old.as_str(), item.text()]
                 .map(|it| Vec::from_iter(percent_encoding::percent_decode_str(it)));
             if entered != stored || self.links.contains_key(&item.key()) {
-                entry.subject = item.text().into();
+                entry = TypeEntry::overriding(item.text(), &entry.media_type);
             }
         }
         if entry.subject != old {
