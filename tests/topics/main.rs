@@ -1,5 +1,6 @@
 //! The libraries, tested through their public API. The topics are grouped as the code is.
 
+mod blocking;
 mod clean;
 mod direct;
 mod edit;

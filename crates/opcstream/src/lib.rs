@@ -2,6 +2,7 @@
 
 #[cfg(feature = "async-zip")]
 pub mod async_zip;
+pub mod blocking;
 mod buffer;
 mod clean;
 mod codec;

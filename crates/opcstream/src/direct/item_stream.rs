@@ -7,11 +7,10 @@ use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 use futures::{Stream, stream};
-use tokio::io::ReadBuf;
 
 use crate::diagnostic::Result;
 use crate::mapping::Event;
-use crate::read::{Reader, collect, once_failed};
+use crate::read::{Chunked, Reader, byte_traits, collect, once_failed};
 
 /// The data of one item, be it a part or not. It reads as a [`PartStream`](crate::PartStream) does.
 #[derive(Debug)]
@@ -64,11 +63,6 @@ impl ItemStream {
         }
         Poll::Ready(Ok(Some(std::mem::take(&mut self.rest))))
     }
-
-    fn poll_up_to(&mut self, cx: &mut Context<'_>, most: usize) -> Poll<io::Result<Bytes>> {
-        self.rest = ready!(self.poll_chunk(cx))?.unwrap_or_default();
-        Poll::Ready(Ok(self.rest.split_to(most.min(self.rest.len()))))
-    }
 }
 
 impl Stream for ItemStream {
@@ -79,26 +73,15 @@ impl Stream for ItemStream {
     }
 }
 
-impl tokio::io::AsyncRead for ItemStream {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        room: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        self.poll_up_to(cx, room.remaining())
-            .map_ok(|bytes| room.put_slice(&bytes))
+impl Chunked for ItemStream {
+    fn poll_refill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.rest = ready!(self.poll_chunk(cx))?.unwrap_or_default();
+        Poll::Ready(Ok(()))
+    }
+
+    fn rest(&mut self) -> &mut Bytes {
+        &mut self.rest
     }
 }
 
-impl futures::io::AsyncRead for ItemStream {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        room: &mut [u8],
-    ) -> Poll<io::Result<usize>> {
-        self.poll_up_to(cx, room.len()).map_ok(|bytes| {
-            room[..bytes.len()].copy_from_slice(&bytes);
-            bytes.len()
-        })
-    }
-}
+byte_traits!(ItemStream);

@@ -6,15 +6,15 @@ use std::task::{Context, Poll};
 
 use bytes::Bytes;
 use futures::Stream;
-use tokio::io::ReadBuf;
 
 use super::ItemStream;
 use crate::diagnostic::Result;
 use crate::mapping::PartEntry;
 use crate::model::{MediaType, PartName};
+use crate::read::{Chunked, byte_traits};
 
-/// The data of one part: a `Stream` of `Bytes`, fit to be an HTTP body, and an `AsyncRead` of both
-/// kinds. It is `Send + 'static`, and makes its request when first polled.
+/// The data of one part: a `Stream` of `Bytes`, fit to be an HTTP body, and an `AsyncBufRead` of
+/// both kinds. It is `Send + 'static`, and makes its request when first polled.
 ///
 /// It ends cleanly only after the data has matched its CRC, its local header and the directory.
 #[derive(Debug)]
@@ -70,22 +70,14 @@ impl Stream for PartStream {
     }
 }
 
-impl tokio::io::AsyncRead for PartStream {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        room: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        tokio::io::AsyncRead::poll_read(Pin::new(&mut self.data), cx, room)
+impl Chunked for PartStream {
+    fn poll_refill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.data.poll_refill(cx)
+    }
+
+    fn rest(&mut self) -> &mut Bytes {
+        self.data.rest()
     }
 }
 
-impl futures::io::AsyncRead for PartStream {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        room: &mut [u8],
-    ) -> Poll<io::Result<usize>> {
-        futures::io::AsyncRead::poll_read(Pin::new(&mut self.data), cx, room)
-    }
-}
+byte_traits!(PartStream);

@@ -8,6 +8,7 @@ mod content;
 mod copier;
 mod desk;
 mod editor;
+mod from_stream;
 mod gate;
 mod held;
 mod listings;

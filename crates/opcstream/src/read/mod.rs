@@ -1,6 +1,7 @@
 //! Reading a package from front to back.
 
 mod async_read;
+mod byte_traits;
 mod engine;
 mod file;
 pub(crate) mod foreign;
@@ -13,6 +14,7 @@ mod session;
 mod sniff;
 mod view;
 
+pub(crate) use byte_traits::{Chunked, byte_traits};
 pub(crate) use engine::ByteStream;
 pub(crate) use guard::{Guard, Screening};
 pub use options::ReadOptions;

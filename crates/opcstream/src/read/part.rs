@@ -1,15 +1,16 @@
 //! One part, borrowed from its reader.
 
-use std::fmt;
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
+use std::{fmt, io};
 
 use bytes::{Bytes, BytesMut};
 use futures::{Stream, TryStreamExt, stream};
 
 use super::reader::Events;
 use super::view::Stashed;
+use super::{Chunked, byte_traits};
 use crate::diagnostic::{Error, Result};
 use crate::mapping::{Event, PartInfo};
 use crate::model::{MediaType, PartName};
@@ -21,11 +22,14 @@ enum Form {
 }
 
 /// A part that [`Reader::next_part`](crate::Reader::next_part) has yielded. It is a `Stream` of its
-/// data. Dropping it skips the rest, which is still verified.
+/// data, and the `AsyncRead` and `AsyncBufRead` of both tokio and futures.
+/// Dropping it skips the rest, which is still verified.
 pub struct Part<'r> {
     info: PartInfo,
     /// Its data, if it was set aside.
     stash: Option<Box<Stashed>>,
+    /// What a read has left of the last chunk.
+    rest: Bytes,
     ended: bool,
     stream_failed: bool,
     events: &'r mut (dyn Events + 'r),
@@ -40,6 +44,7 @@ impl<'r> Part<'r> {
         Self {
             info,
             stash,
+            rest: Bytes::new(),
             ended: false,
             stream_failed: false,
             events,
@@ -94,6 +99,9 @@ impl<'r> Part<'r> {
 
     #[inline]
     fn poll_chunk(&mut self, cx: &mut Context<'_>, form: Form) -> Poll<Result<Option<Bytes>>> {
+        if !self.rest.is_empty() && form == Form::Inflated {
+            return Poll::Ready(Ok(Some(std::mem::take(&mut self.rest))));
+        }
         if let Some(stashed) = &mut self.stash {
             let stash = match form {
                 Form::Inflated => &mut stashed.data,
@@ -125,6 +133,21 @@ impl Stream for Part<'_> {
         once_failed(self.poll_chunk(cx, Form::Inflated), &mut self.stream_failed)
     }
 }
+
+impl Chunked for Part<'_> {
+    fn poll_refill(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        if self.rest.is_empty() {
+            self.rest = ready!(self.poll_chunk(cx, Form::Inflated))?.unwrap_or_default();
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn rest(&mut self) -> &mut Bytes {
+        &mut self.rest
+    }
+}
+
+byte_traits!(Part<'_>);
 
 impl fmt::Debug for Part<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

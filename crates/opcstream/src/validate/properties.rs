@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::Validator;
+use super::{Report, Validator};
 use crate::buffer::{Spool, Stash};
 use crate::diagnostic::{Code, Error, Limit, Limits, Result};
 use crate::mapping::{Event, PartEntry, PartId};
@@ -100,23 +100,31 @@ impl PropertyParts {
 }
 
 impl Properties {
-    /// Reads a whole package as a stream. It fails if that is refused, or if the package's own
-    /// relationships, which say which parts count, are damaged.
+    /// Reads a whole package as a stream. It fails if that is refused.
     pub async fn read(reader: Reader<'_>) -> Result<Self> {
+        let (properties, _) = Self::read_with_report(reader).await?;
+        Ok(properties)
+    }
+
+    /// The same, with all else that the one pass has found.
+    pub async fn read_with_report(reader: Reader<'_>) -> Result<(Self, Report)> {
         let mut parts = PropertyParts::new(&reader);
         let report = Validator::run_watching(reader, |event| parts.observe(event)).await?;
         report.require_admitted()?;
-        let package = report.graph().of(&Source::Package)?;
+        // Without its own relationships, a package cannot say which parts count.
+        let package = report.graph().of(&Source::Package);
         let parse = |set| {
+            let package = package.clone()?;
             let part = report
                 .summary()
                 .and_then(|it| it.properties_parts(set, package).next());
             part.map(|part| parts.parse(set, &part)).transpose()
         };
-        Ok(Self {
-            core: report.core.clone(),
+        let properties = Self {
+            core: package.clone().and(report.core.clone()),
             extended: parse(PropertySet::Extended),
             custom: parse(PropertySet::Custom),
-        })
+        };
+        Ok((properties, report))
     }
 }
