@@ -42,10 +42,14 @@ pub(crate) fn run() -> Result<()> {
     cmd!(sh, "cargo doc --workspace --all-features --no-deps")
         .env("RUSTDOCFLAGS", "-D warnings")
         .run()?;
-    cmd!(sh, "python3 -m ruff check --no-cache xtask").run()?;
     cmd!(
         sh,
-        "python3 -m mypy --strict --ignore-missing-imports --cache-dir {target}/mypy xtask/src"
+        "python3 -m ruff check --no-cache xtask benches crates/opcstream-python"
+    )
+    .run()?;
+    cmd!(
+        sh,
+        "python3 -m mypy --strict --ignore-missing-imports --cache-dir {target}/mypy xtask/src benches/src"
     )
     .run()?;
     cmd!(sh, "cargo test --workspace").run()?;
@@ -59,5 +63,6 @@ pub(crate) fn run() -> Result<()> {
     let xtask = std::env::current_exe()?;
     let bench = project::release_program("bench");
     cmd!(sh, "{xtask} interop").run()?;
+    cmd!(sh, "{xtask} python").run()?;
     Ok(cmd!(sh, "{bench} --scale 0.01 --rounds 1").run()?)
 }

@@ -9,6 +9,7 @@ mod interop;
 mod large;
 mod load;
 mod project;
+mod python;
 
 use clap::Parser;
 
@@ -22,6 +23,8 @@ enum Task {
     Large,
     /// Install from the packaged crates and from git, and run the main job
     Install,
+    /// Build the Python wheel, install it afresh, and test it
+    Python,
     /// Check our packages against other programs, and theirs against us
     Interop(interop::Interop),
     /// Measure speed and memory beside the peers
@@ -36,6 +39,7 @@ fn main() -> anyhow::Result<()> {
         Task::Fuzz(task) => task.run(),
         Task::Large => large::run(),
         Task::Install => install::run(),
+        Task::Python => python::run(),
         Task::Interop(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::Load(task) => task.run(),

@@ -1,0 +1,137 @@
+"""The calls that go through a whole package at once."""
+
+import json
+import os
+from collections.abc import Iterable
+from typing import Literal
+
+from . import _native
+from ._bridge import off_the_loop
+from ._errors import translating
+from ._results import Changed, Inspection, Report, changed_of, inspection_of, report_of
+from ._streams import AsyncSource, Destination, Reading, Source, writing
+
+USUAL_REMOVALS = ("macros", "external")
+
+
+def listed(names: Iterable[str]) -> list[str]:
+    return names.split(",") if isinstance(names, str) else list(names)
+
+
+def run_check(
+    source: Source,
+    driver: _native.Driver | None,
+    reading: Reading,
+    accept: Iterable[str] | None,
+    deny: Iterable[str],
+    name: str | None,
+    content_type: str | None,
+) -> Report:
+    if name is None and isinstance(source, str | os.PathLike):
+        name = os.fsencode(source).decode(errors="replace")
+    types = None if accept is None else listed(accept)
+    with translating(), reading.open(source, driver) as package:
+        return report_of(json.loads(_native.check(package, types, listed(deny), name, content_type)))
+
+
+def run_clean(
+    source: Source, driver: _native.Driver | None, reading: Reading, destination: Destination, remove: Iterable[str]
+) -> Changed:
+    with translating(), writing(destination) as write, reading.open(source, driver) as package:
+        return changed_of(_native.clean(package, write, listed(remove)))
+
+
+def check(
+    source: Source,
+    *,
+    accept: Iterable[str] | None = None,
+    deny: Iterable[str] = (),
+    name: str | None = None,
+    content_type: str | None = None,
+    strict: bool = False,
+    threads: int = 1,
+    **limits: int,
+) -> Report:
+    """Reads a whole package and reports on it. One that is refused is a report that is not ok.
+
+    `accept` lists the exact types to let in, such as "docx", and `deny` the contents to keep out, such
+    as "macros". A file's `name` or `content_type` that contradicts its content is a warning. With
+    `strict`, every violation of the standard refuses the package.
+    """
+    return run_check(source, None, Reading(strict, threads, limits), accept, deny, name, content_type)
+
+
+async def check_async(
+    source: AsyncSource,
+    *,
+    accept: Iterable[str] | None = None,
+    deny: Iterable[str] = (),
+    name: str | None = None,
+    content_type: str | None = None,
+    strict: bool = False,
+    threads: int = 1,
+    **limits: int,
+) -> Report:
+    """Like `check`, for asyncio. It takes a request's body as it arrives, and never blocks the loop."""
+    reading = Reading(strict, threads, limits)
+    return await off_the_loop(
+        source, lambda chunks, driver: run_check(chunks, driver, reading, accept, deny, name, content_type)
+    )
+
+
+def inspect(source: Source, *, strict: bool = False, threads: int = 1, **limits: int) -> Inspection:
+    """Reads a whole package for its parts, relationships and properties. It raises if that is refused."""
+    with translating(), Reading(strict, threads, limits).open(source) as package:
+        inspection = inspection_of(_native.inspect(package))
+    inspection.report.raise_if_refused()
+    return inspection
+
+
+def clean(
+    source: Source,
+    destination: Destination,
+    *,
+    remove: Iterable[str] = USUAL_REMOVALS,
+    strict: bool = False,
+    threads: int = 1,
+    **limits: int,
+) -> Changed:
+    """Copies a package without its macros and external relationships, or what `remove` lists.
+
+    Others are "hyperlinks", "unsafe-links", "add-ins", "metadata" and "labels". It raises
+    `CannotFixError`, before it writes anything, if something cannot go without editing content.
+    """
+    return run_clean(source, None, Reading(strict, threads, limits), destination, remove)
+
+
+async def clean_async(
+    source: AsyncSource,
+    destination: Destination,
+    *,
+    remove: Iterable[str] = USUAL_REMOVALS,
+    strict: bool = False,
+    threads: int = 1,
+    **limits: int,
+) -> Changed:
+    """Like `clean`, for asyncio. The destination is written from another thread."""
+    reading = Reading(strict, threads, limits)
+    return await off_the_loop(source, lambda chunks, driver: run_clean(chunks, driver, reading, destination, remove))
+
+
+def repair(
+    source: Source,
+    destination: Destination,
+    *,
+    duplicates: Literal["first", "last"] | None = None,
+    damaged: Literal["keep", "drop"] | None = None,
+    strict: bool = False,
+    threads: int = 1,
+    **limits: int,
+) -> Changed:
+    """Mends a damaged or sloppy package, so that it passes `check`.
+
+    It never guesses about content. Items of one name that differ need `duplicates`, and items that fail
+    their CRC or are cut short need `damaged`. Otherwise it raises `CannotFixError`, which names them.
+    """
+    with translating(), writing(destination) as write, Reading(strict, threads, limits).open(source) as package:
+        return changed_of(_native.repair(package, write, duplicates, damaged))

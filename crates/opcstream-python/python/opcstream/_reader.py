@@ -1,0 +1,113 @@
+"""Reading a package part by part."""
+
+from __future__ import annotations
+
+import io
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._errors import translating
+from ._streams import Reading, Source
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class RawPart(io.RawIOBase):
+    def __init__(self, parts: _native.Parts, name: str) -> None:
+        self.name = name
+        self._parts = parts
+        self._rest = memoryview(b"")
+        self._has_ended = False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not self._rest:
+            self._rest = memoryview(self._next_chunk())
+        room = memoryview(buffer).cast("B")
+        length = min(len(room), len(self._rest))
+        room[:length] = self._rest[:length]
+        self._rest = self._rest[length:]
+        return length
+
+    def readall(self) -> bytes:
+        rest, self._rest = self._rest, memoryview(b"")
+        return b"".join([rest, *iter(self._next_chunk, b"")])
+
+    def _next_chunk(self) -> bytes:
+        if self._has_ended:
+            return b""
+        with translating():
+            chunk = self._parts.next_chunk()
+        self._has_ended = not chunk
+        return chunk
+
+
+class Part(io.BufferedReader):
+    """One part, as a binary file with a `name` and a `media_type`. It closes when the next is asked for."""
+
+    def __init__(self, raw: RawPart, media_type: str) -> None:
+        super().__init__(raw)
+        self.media_type = media_type
+
+
+class Reader:
+    """The parts of a package, in the order in which they come. See `read`."""
+
+    def __init__(self, source: Source, *, strict: bool = False, threads: int = 1, **limits: int) -> None:
+        with ExitStack() as stack:
+            package = stack.enter_context(Reading(strict, threads, limits).open(source))
+            self._parts: _native.Parts | None = _native.Parts(package)
+            self._files = stack.pop_all()
+        self._current: Part | None = None
+        self._has_ended = False
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Part:
+        if self._has_ended:
+            raise StopIteration
+        if self._parts is None:
+            raise ValueError("the reader is closed")
+        if self._current is not None:
+            self._current.close()
+        with translating():
+            found = self._parts.next_part()
+        if found is None:
+            self._has_ended = True
+            self.close()
+            raise StopIteration
+        name, media_type = found
+        self._current = Part(RawPart(self._parts, name), media_type)
+        return self._current
+
+    def finish(self) -> None:
+        """Reads and verifies whatever is left. Call it if you leave the loop early and rely on what you got."""
+        for _ in self:
+            pass
+
+    def close(self) -> None:
+        """Stops reading, with no verdict on the rest. A file object that you gave stays open."""
+        if self._current is not None:
+            self._current.close()
+        self._current = self._parts = None
+        self._files.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def read(source: Source, *, strict: bool = False, threads: int = 1, **limits: int) -> Reader:
+    """Yields a package's parts as they arrive, each as a binary file.
+
+    They are provisional until the loop has ended: a fault at the end of the package still raises.
+    Parts that you skip are verified too.
+    """
+    return Reader(source, strict=strict, threads=threads, **limits)

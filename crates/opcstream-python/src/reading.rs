@@ -1,0 +1,97 @@
+//! A package's parts, one after another.
+
+use std::sync::Mutex;
+
+use futures::stream::BoxStream;
+use futures::{StreamExt, TryStreamExt};
+use opcstream::{Bytes, ReadOptions, Reader};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::driver::{Driver, exclusive};
+use crate::streams::Input;
+
+enum Step {
+    Start { name: String, media_type: String },
+    Data(Bytes),
+    End,
+}
+
+/// A part borrows its reader, so both live inside one stream.
+fn steps(mut reader: Reader<'static>) -> BoxStream<'static, opcstream::Result<Step>> {
+    let steps = async_stream::try_stream! {
+        while let Some(mut part) = reader.next_part().await? {
+            let media_type = part.media_type().map(ToString::to_string).unwrap_or_default();
+            yield Step::Start { name: part.name().to_string(), media_type };
+            while let Some(chunk) = part.chunk().await? {
+                yield Step::Data(chunk);
+            }
+            yield Step::End;
+        }
+    };
+    steps.boxed()
+}
+
+struct State {
+    steps: BoxStream<'static, opcstream::Result<Step>>,
+    /// A stream ends after its error, and that must never pass for a clean end.
+    failure: Option<opcstream::Error>,
+}
+
+impl State {
+    async fn next(&mut self) -> opcstream::Result<Option<Step>> {
+        if let Some(error) = &self.failure {
+            return Err(error.clone());
+        }
+        self.steps
+            .try_next()
+            .await
+            .inspect_err(|error| self.failure = Some(error.clone()))
+    }
+}
+
+/// The parts of one package.
+#[pyclass(frozen, module = "opcstream._native")]
+pub(crate) struct Parts {
+    state: Mutex<State>,
+    driver: Driver,
+}
+
+#[pymethods]
+impl Parts {
+    #[new]
+    fn new(input: &Input) -> PyResult<Self> {
+        let reader = input
+            .take_with_profile()?
+            .with_options(ReadOptions::new().types_first(true));
+        Ok(Self {
+            state: Mutex::new(State {
+                steps: steps(reader),
+                failure: None,
+            }),
+            driver: input.driver.clone(),
+        })
+    }
+
+    /// The name and the media type of the next part, or `None` at the clean end.
+    fn next_part(&self, py: Python<'_>) -> PyResult<Option<(String, String)>> {
+        let state = &mut *exclusive(&self.state)?;
+        self.driver.run(py, async {
+            while let Some(step) = state.next().await? {
+                if let Step::Start { name, media_type } = step {
+                    return Ok(Some((name, media_type)));
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    /// The next bytes of the part. At its end there are none, and it must not be asked again.
+    fn next_chunk<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let state = &mut *exclusive(&self.state)?;
+        match self.driver.run(py, state.next())? {
+            Some(Step::Data(chunk)) => Ok(PyBytes::new(py, &chunk)),
+            _ => Ok(PyBytes::new(py, b"")),
+        }
+    }
+}

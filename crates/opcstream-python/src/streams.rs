@@ -1,0 +1,167 @@
+//! Python's sources and destinations as the library's readers and writers.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::io::{self, Write};
+use std::iter;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use futures::io::AllowStdIo;
+use futures::stream;
+use opcstream::{Bytes, Limit, Limits, Profile, ReadOptions, Reader, Workers, Writer};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyBytes, PyIterator};
+
+use crate::driver::{Driver, exclusive};
+
+/// Each call of a destination takes the GIL, so small writes are gathered up to this.
+const WRITE: usize = 256 * 1024;
+const MOST_THREADS: usize = 256;
+
+/// A package that is yet to be read.
+#[pyclass(frozen, module = "opcstream._native")]
+pub(crate) struct Input {
+    reader: Mutex<Option<Reader<'static>>>,
+    pub(crate) driver: Driver,
+    pub(crate) profile: Profile,
+    pub(crate) limits: Limits,
+    pub(crate) workers: Workers,
+}
+
+#[pymethods]
+impl Input {
+    /// `source` is the path of an ordinary file, or an iterator of `bytes`.
+    #[new]
+    fn new(
+        source: &Bound<'_, PyAny>,
+        driver: &Driver,
+        strict: bool,
+        threads: usize,
+        limits: HashMap<String, u64>,
+    ) -> PyResult<Self> {
+        let workers = pool(threads)?;
+        let limits = limits_of(limits)?;
+        let options = ReadOptions::new()
+            .limits(limits.clone())
+            .workers(workers.clone());
+        let reader = match source.cast::<PyIterator>() {
+            Ok(chunks) => reader_of(chunks.clone().unbind(), driver.clone()),
+            Err(_) => Reader::from_file(File::open(source.extract::<PathBuf>()?)?),
+        };
+        let profile = if strict {
+            Profile::Strict
+        } else {
+            Profile::Tolerant
+        };
+        Ok(Self {
+            reader: Mutex::new(Some(reader.with_options(options))),
+            driver: driver.clone(),
+            profile,
+            limits,
+            workers,
+        })
+    }
+}
+
+impl Input {
+    /// The reader, under the tolerant profile.
+    pub(crate) fn take(&self) -> PyResult<Reader<'static>> {
+        exclusive(&self.reader)?
+            .take()
+            .ok_or_else(|| PyValueError::new_err("the input has been read"))
+    }
+
+    /// The reader, under the profile that was asked for.
+    pub(crate) fn take_with_profile(&self) -> PyResult<Reader<'static>> {
+        Ok(self
+            .take()?
+            .with_options(ReadOptions::new().profile(self.profile)))
+    }
+}
+
+fn limits_of(keywords: HashMap<String, u64>) -> PyResult<Limits> {
+    let mut limits = Limits::default();
+    for (keyword, value) in keywords {
+        let Some(&limit) = Limit::ALL
+            .iter()
+            .find(|it| it.as_str().replace('-', "_") == keyword)
+        else {
+            return Err(PyTypeError::new_err(format!(
+                "unexpected keyword argument '{keyword}'"
+            )));
+        };
+        limits = limits.with(limit, value);
+    }
+    Ok(limits)
+}
+
+/// Calls that ask for the same count share their threads. The caller's own is one of them.
+fn pool(threads: usize) -> PyResult<Workers> {
+    // A forked child has none of its parent's threads.
+    static POOLS: Mutex<BTreeMap<(u32, usize), Workers>> = Mutex::new(BTreeMap::new());
+    if !(1..=MOST_THREADS).contains(&threads) {
+        return Err(PyValueError::new_err(format!(
+            "threads must be from 1 to {MOST_THREADS}"
+        )));
+    }
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    Ok(pools
+        .entry((std::process::id(), threads))
+        .or_insert_with(|| Workers::new(threads - 1))
+        .clone())
+}
+
+fn reader_of(chunks: Py<PyIterator>, driver: Driver) -> Reader<'static> {
+    let next = move |py: Python<'_>| -> PyResult<Option<Bytes>> {
+        py.check_signals()?;
+        let Some(chunk) = chunks.bind(py).clone().next().transpose()? else {
+            return Ok(None);
+        };
+        Ok(Some(Bytes::from_owner(chunk.extract::<PyBackedBytes>()?)))
+    };
+    Reader::new(stream::iter(iter::from_fn(move || {
+        Python::attach(&next)
+            .map_err(|error| driver.keep(error))
+            .transpose()
+    })))
+}
+
+/// A callable that takes all the `bytes` that it is given.
+struct Sink {
+    write: Py<PyAny>,
+    gathered: Vec<u8>,
+    driver: Driver,
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.gathered.len() >= WRITE {
+            self.flush()?;
+        }
+        let taken = &bytes[..bytes.len().min(WRITE)];
+        self.gathered.extend_from_slice(taken);
+        Ok(taken.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let call = |py: Python<'_>| {
+            self.write
+                .call1(py, (PyBytes::new(py, &self.gathered),))
+                .map(drop)
+        };
+        Python::attach(call).map_err(|error| self.driver.keep(error))?;
+        self.gathered.clear();
+        Ok(())
+    }
+}
+
+pub(crate) fn writer_to(write: Py<PyAny>, driver: &Driver) -> Writer<'static> {
+    Writer::from_futures(AllowStdIo::new(Sink {
+        write,
+        gathered: Vec::new(),
+        driver: driver.clone(),
+    }))
+}

@@ -1,0 +1,125 @@
+import asyncio
+import io
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+import opcstream
+
+
+async def arriving(data, taken=None):
+    for at in range(0, len(data), 1000):
+        await asyncio.sleep(0)
+        if taken is not None:
+            taken.append(at)
+        yield data[at : at + 1000]
+
+
+def join_our_threads():
+    for thread in threading.enumerate():
+        if thread.name == "opcstream":
+            thread.join(60)
+            assert not thread.is_alive()
+
+
+def test_the_async_twins_give_the_same_results(with_macros):
+    class Upload:
+        def __init__(self):
+            self.file = io.BytesIO(with_macros)
+
+        async def read(self, size):
+            return self.file.read(size)
+
+    for source in (arriving(with_macros), with_macros, Upload()):
+        assert asyncio.run(opcstream.check_async(source, deny=["macros"])) == opcstream.check(with_macros, deny=["macros"])
+    first, second = io.BytesIO(), io.BytesIO()
+    assert asyncio.run(opcstream.clean_async(arriving(with_macros), first)) == opcstream.clean(with_macros, second)
+    assert first.getvalue() == second.getvalue()
+
+
+def test_a_body_is_taken_only_as_far_as_it_is_needed(document):
+    taken = []
+    assert not asyncio.run(opcstream.check_async(arriving(document, taken), max_input_bytes=3000))
+    assert len(taken) < 8
+
+
+def test_stalled_uploads_hold_up_no_other_and_can_be_cancelled(document, endless_work, tmp_path):
+    async def stalled():
+        yield document[:100]
+        await asyncio.Event().wait()
+
+    async def main():
+        path, limits = endless_work
+        waiting = [opcstream.check_async(stalled()) for _ in range(50)]
+        waiting += [opcstream.clean_async(stalled(), tmp_path / "out"), opcstream.check_async(path, **limits)]
+        tasks = [asyncio.create_task(call) for call in waiting]
+        assert await opcstream.check_async(arriving(document))
+        assert not any(task.done() for task in tasks)
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+
+    asyncio.run(main())
+    join_our_threads()
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_async_sources_exception_passes_through(document, tmp_path):
+    async def broken():
+        yield document
+        raise ConnectionResetError
+
+    with pytest.raises(ConnectionResetError):
+        asyncio.run(opcstream.clean_async(broken(), tmp_path / "out"))
+    join_our_threads()
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_other_threads_run_meanwhile_and_ctrl_c_interrupts(endless_work):
+    """The signal comes from a thread, which needs the GIL. Only a call that is still at work can raise."""
+    path, limits = endless_work
+
+    def interrupt():
+        time.sleep(0.2)
+        signal.raise_signal(signal.SIGINT)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        opcstream.check(path, **limits)
+    signal.signal(signal.SIGINT, previous)
+    assert "_native.check" in str(caught.traceback[-1].statement)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "assert opcstream.check(chunks)",
+        "assert asyncio.run(opcstream.check_async(arriving()))",
+        "assert [sum(map(len, iter(part.read1, b''))) for part in opcstream.read(chunks)] == [1 << 30]",
+        "opcstream.clean(chunks, os.devnull)",
+    ],
+)
+def test_a_stream_of_1_gib_adds_under_32_mib(call):
+    script = f"""
+import asyncio, os, re, opcstream
+from conftest import stored_stream
+chunks = stored_stream(os.urandom(1 << 18), 1 << 12)
+async def arriving():
+    for chunk in chunks:
+        yield chunk
+kib = lambda name: int(re.search(name + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+before = kib("VmRSS")
+{call}
+print(kib("VmHWM") - before)
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent, capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr
+    print(f"{int(done.stdout) / 1024:.1f} MiB: {call}")
+    assert int(done.stdout) < 32 * 1024

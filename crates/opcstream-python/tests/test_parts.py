@@ -1,0 +1,66 @@
+import io
+import os
+import shutil
+import zipfile
+from datetime import datetime, timezone
+from xml.etree import ElementTree
+
+import docx
+import pytest
+
+import opcstream
+
+OFFICE_DOCUMENT = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
+MAIN_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document.main+xml"
+
+
+def test_parts_are_binary_files(document):
+    archive = zipfile.ZipFile(io.BytesIO(document))
+    with opcstream.read(io.BytesIO(document)) as package:
+        found = {part.name[1:]: part.read(3) + part.readline() + part.read() for part in package}
+    assert found == {name: archive.read(name) for name in archive.namelist() if name != "[Content_Types].xml"}
+
+    main = next(part for part in opcstream.read(document) if part.media_type == MAIN_TYPE)
+    assert "Hello" in ElementTree.parse(main).getroot().itertext()
+
+
+def test_a_part_closes_when_the_next_is_asked_for(document):
+    package = opcstream.read(document)
+    first, second = next(package), next(package)
+    with pytest.raises(ValueError):
+        first.read()
+    assert second.read().startswith(b"<?xml")
+    assert second.read() == b""
+
+
+def test_a_late_fault_raises_and_never_passes_for_the_end(document):
+    package = opcstream.read(document[:-30])
+    for _ in range(2):
+        with pytest.raises(opcstream.InvalidPackageError):
+            package.finish()
+
+
+def test_python_docx_opens_what_is_written(document, tmp_path):
+    xml = zipfile.ZipFile(io.BytesIO(document)).read("word/document.xml")
+    created = datetime(2024, 5, 31, 9, 30, tzinfo=timezone.utc)
+    with opcstream.Writer(tmp_path / "a.docx") as writer:
+        with writer.open("/word/document.xml", MAIN_TYPE) as part:
+            shutil.copyfileobj(io.BytesIO(xml), part, 100)
+        writer.add("/notes.txt", "text/plain", "Süd")
+        assert writer.relate("/", OFFICE_DOCUMENT, "/word/document.xml") == "rId1"
+        writer.relate("/word/document.xml", "urn:link", "https://example.org/", external=True, id="link")
+        writer.add_properties(title="Minutes", created=created)
+    opened = docx.Document(tmp_path / "a.docx")
+    assert (opened.paragraphs[0].text, opened.core_properties.created) == ("Hello", created)
+    assert opcstream.check(tmp_path / "a.docx", strict=True).contains == ["external"]
+
+
+def test_half_a_package_never_gets_its_name(tmp_path):
+    with pytest.raises(KeyError), opcstream.Writer(tmp_path / "a") as writer:
+        writer.add("/a", "text/plain", "a")
+        raise KeyError
+    with pytest.raises(ValueError), opcstream.Writer(tmp_path / "a") as writer:
+        writer.open("/a", "text/plain").write(b"never closed")
+    with pytest.raises(opcstream.InvalidPackageError), opcstream.Writer(tmp_path / "a") as writer:
+        writer.add("no slash", "text/plain", "a")
+    assert os.listdir(tmp_path) == []
