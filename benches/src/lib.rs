@@ -18,7 +18,7 @@ use clap::Parser;
 
 use crate::report::Report;
 use crate::row::Row;
-use crate::rows::{commands, reading, signing, writing};
+use crate::rows::{commands, python, reading, signing, writing};
 use crate::settings::Settings;
 
 /// Each makes its own input, so that only one is in memory at a time.
@@ -31,7 +31,7 @@ struct Section {
     rows: &'static [(&'static str, Make)],
 }
 
-const SECTIONS: [Section; 4] = [
+const SECTIONS: [Section; 5] = [
     Section {
         title: "Whole programs",
         is_weighed: false,
@@ -78,6 +78,14 @@ const SECTIONS: [Section; 4] = [
             ("to-flat", |settings| vec![writing::to_flat(settings)]),
             ("from-flat", |settings| vec![writing::from_flat(settings)]),
             ("sign", |settings| vec![signing::sign_and_verify(settings)]),
+        ],
+    },
+    Section {
+        title: "From Python, each call on one thread",
+        is_weighed: false,
+        rows: &[
+            ("python-sheet", python::sheet),
+            ("python-parts", python::small_parts),
         ],
     },
     Section {

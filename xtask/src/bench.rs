@@ -27,6 +27,10 @@ impl Bench {
         }
         project::build_release(&features)?;
         let sh = Shell::new()?;
+        match crate::python::for_benchmark() {
+            Ok(python) => sh.set_var("OPCSTREAM_PYTHON", python),
+            Err(error) => eprintln!("the rows for Python are left out: {error}"),
+        }
         let bench = project::release_program("bench");
         let arguments = self.arguments;
         Ok(cmd!(sh, "{bench} {arguments...}").quiet().run()?)
