@@ -248,3 +248,13 @@ fn a_cut_loses_nothing_after_a_descriptor_and_is_told_within_a_header() {
         assert_fails(&whole.slice(..header + 20), Code::ItemsDamaged, &[&place]);
     }
 }
+
+#[test]
+fn a_second_repair_finds_nothing_in_half_a_character_or_an_emptied_item() {
+    let shift_jis = with([Item::stored(b"\x95\x5C.bin", "")]).build();
+    assert_eq!(repaired(&shift_jis).1, [""; 0]);
+    let emptied = Item::deflated("folder", "data").body(b"\x07".into());
+    let package = with([emptied, Item::stored("folder/a.bin", "")]).build();
+    let (_, codes) = repaired_by(&Repair::new().damaged(Damaged::Keep), &package);
+    assert_eq!(codes, ["damaged", "clutter"]);
+}

@@ -23,14 +23,15 @@ const MOST_NAMED: usize = 20;
 pub(super) fn mend_slashes(items: &mut [Item], log: &mut Log) {
     for item in items {
         let mended = item.name.mended();
-        if mended != item.name {
+        // In a double-byte code page, what reads as a backslash may be half of a character, and stays.
+        if mended.bytes() != item.name.bytes() {
             log.note(
                 "name",
                 item.text(),
                 format!("renamed to {}", Shown(mended.text())),
             );
-            item.name = mended;
         }
+        item.name = mended;
     }
 }
 
@@ -99,7 +100,7 @@ pub(super) fn drop_false_files(items: &mut Vec<Item>, log: &mut Log) {
                 it.starts_with(&folder) && without_piece(it).len() >= folder.len()
             })
         };
-        let is_folder = item.data.size() == 0 && !item.is_damaged() && has_children();
+        let is_folder = item.data.size() == 0 && has_children();
         if is_folder {
             log.note("clutter", item.text(), "this is a folder, and is dropped");
         }

@@ -66,7 +66,7 @@ impl Spelling {
         self.unmarked.is_none() && (Arc::ptr_eq(&self.text, text) || self.text == *text)
     }
 
-    pub(super) fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         match &self.unmarked {
             Some(unmarked) => &unmarked.bytes,
             None => &self.text.as_bytes()[1..],
