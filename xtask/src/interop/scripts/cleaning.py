@@ -3,7 +3,8 @@
 fetch: LibreOffice asks for a linked picture before cleaning, and not after.
 text: corpus files that cleaning changes show the same text in LibreOffice.
 
-LibreOffice's proxy is a listener of this script's own, so that it can reach no other host.
+For the corpus, LibreOffice's proxy is a listener of this script's own, so that it can reach no other host.
+The one link of `fetch` leads to that listener. It goes with no proxy, since LibreOffice 7.4 asks for nothing through one.
 """
 
 import http.server
@@ -21,6 +22,7 @@ import docx
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import parse_xml
 
+NO_PROXY, MANUAL_PROXY = 0, 2
 FLAT_FORMS = {"docx": "fodt", "xlsx": "fods", "pptx": "fodp"}
 PICTURE = """<w:pict xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"
     xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -53,7 +55,7 @@ own_url = f"http://127.0.0.1:{server.server_port}/linked.png"
 
 
 def make_profile() -> Path:
-    settings: dict[str, object] = {"ooInetProxyType": 2}
+    settings: dict[str, object] = {"ooInetProxyType": NO_PROXY if job == "fetch" else MANUAL_PROXY}
     for scheme in ("HTTP", "HTTPS", "FTP"):
         settings |= {f"ooInet{scheme}ProxyName": "127.0.0.1", f"ooInet{scheme}ProxyPort": server.server_port}
     items = "".join(
