@@ -26,6 +26,8 @@ pyo3::create_exception!(
 #[derive(Default)]
 struct Shared {
     is_cancelled: AtomicBool,
+    /// Whether an exception has cut a call short, which may have lost data.
+    is_abandoned: AtomicBool,
     /// What the caller's source or destination has raised.
     raised: Mutex<Option<PyErr>>,
 }
@@ -63,6 +65,20 @@ impl Driver {
         io::Error::other("the source or the destination has raised an exception")
     }
 
+    /// Makes every later call fail.
+    pub(crate) fn abandon(&self) {
+        self.0.is_abandoned.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn require_unbroken(&self) -> PyResult<()> {
+        if self.0.is_abandoned.load(Ordering::Relaxed) {
+            return Err(PyValueError::new_err(
+                "an earlier exception has left the package incomplete",
+            ));
+        }
+        Ok(())
+    }
+
     fn raised(&self) -> MutexGuard<'_, Option<PyErr>> {
         self.0.raised.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -72,12 +88,14 @@ impl Driver {
         py: Python<'_>,
         work: impl Future<Output = opcstream::Result<T>> + Send,
     ) -> PyResult<T> {
+        self.require_unbroken()?;
         let outcome = py.detach(|| self.wait(work));
         let raised = self.raised().take();
-        match raised {
+        let outcome = match raised {
             Some(error) => Err(error),
-            None => outcome?.map_err(to_python),
-        }
+            None => outcome,
+        };
+        outcome.inspect_err(|_| self.abandon())?.map_err(to_python)
     }
 
     /// The library's futures yield after about a millisecond of work.
@@ -86,11 +104,12 @@ impl Driver {
         let waker = Waker::from(Arc::new(Unparker(thread::current())));
         let mut last_look = Instant::now();
         loop {
-            if let Poll::Ready(output) = work.as_mut().poll(&mut Context::from_waker(&waker)) {
-                return Ok(output);
-            }
+            let polled = work.as_mut().poll(&mut Context::from_waker(&waker));
             if self.0.is_cancelled.load(Ordering::Relaxed) {
                 return Err(PyInterruptedError::new_err("the call was cancelled"));
+            }
+            if let Poll::Ready(output) = polled {
+                return Ok(output);
             }
             if last_look.elapsed() >= SIGNAL_PERIOD {
                 Python::attach(|py| py.check_signals())?;

@@ -3,6 +3,7 @@
 
 mod driver;
 mod jobs;
+mod keywords;
 mod reading;
 mod streams;
 mod writing;

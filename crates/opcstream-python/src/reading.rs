@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt};
 use opcstream::{Bytes, ReadOptions, Reader};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -53,8 +54,12 @@ impl State {
 /// The parts of one package.
 #[pyclass(frozen, module = "opcstream._native")]
 pub(crate) struct Parts {
-    state: Mutex<State>,
+    state: Mutex<Option<State>>,
     driver: Driver,
+}
+
+fn closed() -> PyErr {
+    PyValueError::new_err("the reader is closed")
 }
 
 #[pymethods]
@@ -65,17 +70,29 @@ impl Parts {
             .take_with_profile()?
             .with_options(ReadOptions::new().types_first(true));
         Ok(Self {
-            state: Mutex::new(State {
+            state: Mutex::new(Some(State {
                 steps: steps(reader),
                 failure: None,
-            }),
+            })),
             driver: input.driver.clone(),
         })
     }
 
+    /// Makes every later call fail.
+    fn abandon(&self) {
+        self.driver.abandon();
+    }
+
+    /// Lets go of the source.
+    fn close(&self) -> PyResult<()> {
+        *exclusive(&self.state)? = None;
+        Ok(())
+    }
+
     /// The name and the media type of the next part, or `None` at the clean end.
     fn next_part(&self, py: Python<'_>) -> PyResult<Option<(String, String)>> {
-        let state = &mut *exclusive(&self.state)?;
+        let mut state = exclusive(&self.state)?;
+        let state = state.as_mut().ok_or_else(closed)?;
         self.driver.run(py, async {
             while let Some(step) = state.next().await? {
                 if let Step::Start { name, media_type } = step {
@@ -88,7 +105,8 @@ impl Parts {
 
     /// The next bytes of the part. At its end there are none, and it must not be asked again.
     fn next_chunk<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        let state = &mut *exclusive(&self.state)?;
+        let mut state = exclusive(&self.state)?;
+        let state = state.as_mut().ok_or_else(closed)?;
         match self.driver.run(py, state.next())? {
             Some(Step::Data(chunk)) => Ok(PyBytes::new(py, &chunk)),
             _ => Ok(PyBytes::new(py, b"")),

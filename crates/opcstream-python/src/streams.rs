@@ -1,25 +1,24 @@
 //! Python's sources and destinations as the library's readers and writers.
 
-use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{self, Write};
 use std::iter;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use futures::io::AllowStdIo;
 use futures::stream;
-use opcstream::{Bytes, Limit, Limits, Profile, ReadOptions, Reader, Workers, Writer};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use opcstream::{Bytes, Limits, Profile, ReadOptions, Reader, Workers, Writer};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyBytes, PyIterator};
+use pyo3::types::{PyBytes, PyDict, PyIterator};
 
 use crate::driver::{Driver, exclusive};
+use crate::keywords::{limits_of, pool};
 
 /// Each call of a destination takes the GIL, so small writes are gathered up to this.
 const WRITE: usize = 256 * 1024;
-const MOST_THREADS: usize = 256;
 
 /// A package that is yet to be read.
 #[pyclass(frozen, module = "opcstream._native")]
@@ -39,8 +38,8 @@ impl Input {
         source: &Bound<'_, PyAny>,
         driver: &Driver,
         strict: bool,
-        threads: usize,
-        limits: HashMap<String, u64>,
+        threads: i64,
+        limits: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let workers = pool(threads)?;
         let limits = limits_of(limits)?;
@@ -80,38 +79,6 @@ impl Input {
             .take()?
             .with_options(ReadOptions::new().profile(self.profile)))
     }
-}
-
-fn limits_of(keywords: HashMap<String, u64>) -> PyResult<Limits> {
-    let mut limits = Limits::default();
-    for (keyword, value) in keywords {
-        let Some(&limit) = Limit::ALL
-            .iter()
-            .find(|it| it.as_str().replace('-', "_") == keyword)
-        else {
-            return Err(PyTypeError::new_err(format!(
-                "unexpected keyword argument '{keyword}'"
-            )));
-        };
-        limits = limits.with(limit, value);
-    }
-    Ok(limits)
-}
-
-/// Calls that ask for the same count share their threads. The caller's own is one of them.
-fn pool(threads: usize) -> PyResult<Workers> {
-    // A forked child has none of its parent's threads.
-    static POOLS: Mutex<BTreeMap<(u32, usize), Workers>> = Mutex::new(BTreeMap::new());
-    if !(1..=MOST_THREADS).contains(&threads) {
-        return Err(PyValueError::new_err(format!(
-            "threads must be from 1 to {MOST_THREADS}"
-        )));
-    }
-    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    Ok(pools
-        .entry((std::process::id(), threads))
-        .or_insert_with(|| Workers::new(threads - 1))
-        .clone())
 }
 
 fn reader_of(chunks: Py<PyIterator>, driver: Driver) -> Reader<'static> {

@@ -9,8 +9,10 @@ use opcstream::{
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyDict;
 
 use crate::driver::{Driver, exclusive, to_python};
+use crate::keywords::limits_of;
 use crate::streams::writer_to;
 
 /// A package that is being written. Its open parts go by number.
@@ -30,6 +32,7 @@ impl Output {
         &self,
         call: impl FnOnce(&mut Writer<'static>) -> PyResult<T>,
     ) -> PyResult<T> {
+        self.driver.require_unbroken()?;
         call(exclusive(&self.writer)?.as_mut().ok_or_else(closed)?)
     }
 
@@ -44,15 +47,25 @@ impl Output {
 #[pymethods]
 impl Output {
     #[new]
-    fn new(write: Py<PyAny>, flat: bool, level: Option<u8>, zip64: bool) -> PyResult<Self> {
+    fn new(
+        write: Py<PyAny>,
+        flat: bool,
+        level: Option<i64>,
+        zip64: bool,
+        limits: &Bound<'_, PyDict>,
+    ) -> PyResult<Self> {
         let format = if flat { Format::Flat } else { Format::Zip };
-        let options = WriteOptions::new().format(format).zip64(zip64);
-        let options = match level.map(|number| (number, Level::new(number))) {
-            None => options,
-            Some((0, _)) => options.compression(Compression::Stored),
-            Some((_, Some(level))) => options.level(level),
-            Some(_) => return Err(PyValueError::new_err("level must be from 0 to 9")),
-        };
+        let options = WriteOptions::new()
+            .format(format)
+            .zip64(zip64)
+            .limits(limits_of(limits)?);
+        let options =
+            match level.map(|number| (number, number.try_into().ok().and_then(Level::new))) {
+                None => options,
+                Some((0, _)) => options.compression(Compression::Stored),
+                Some((_, Some(level))) => options.level(level),
+                Some(_) => return Err(PyValueError::new_err("level must be from 0 to 9")),
+            };
         let driver = Driver::default();
         let writer = writer_to(write, &driver).with_options(options);
         Ok(Self {
@@ -123,6 +136,11 @@ impl Output {
                 .map_err(to_python)?;
         }
         self.with_writer(|writer| self.driver.run(py, writer.add_core_properties(&properties)))
+    }
+
+    /// Makes every later call fail.
+    fn abandon(&self) {
+        self.driver.abandon();
     }
 
     fn finish(&self, py: Python<'_>) -> PyResult<()> {

@@ -64,10 +64,13 @@ def test_wrong_calls_raise_what_python_would(document, tmp_path):
         (7, {}, TypeError),
         (document, {"max_itemz": 1}, TypeError),
         (document, {"deny": ["macro"]}, ValueError),
-        (document, {"threads": 0}, ValueError),
+        (document, {"threads": -1}, ValueError),
     ]:
         with pytest.raises(expected):
             opcstream.check(source, **options)
+    for keyword, value, expected in [("acept", [], TypeError), ("max_items", 1e9, TypeError), ("max_items", -1, ValueError)]:
+        with pytest.raises(expected, match=keyword):
+            opcstream.check(document, **{keyword: value})
 
 
 def test_the_callers_own_exceptions_pass_through(document):

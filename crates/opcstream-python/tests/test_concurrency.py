@@ -48,6 +48,35 @@ def test_a_body_is_taken_only_as_far_as_it_is_needed(document):
     assert len(taken) < 8
 
 
+def test_an_async_source_may_fill_one_buffer_again(document):
+    async def refilled():
+        file, buffer = io.BytesIO(document), bytearray(1000)
+        while length := file.readinto(buffer):
+            yield memoryview(buffer)[:length]
+
+    assert asyncio.run(opcstream.check_async(refilled()))
+
+
+def test_a_refusal_does_not_wait_for_the_next_chunk():
+    async def stalled():
+        yield b"%PDF-1.7" + bytes(100_000)
+        await asyncio.Event().wait()
+
+    assert not asyncio.run(asyncio.wait_for(opcstream.check_async(stalled()), 60))
+
+
+def test_the_interpreter_ends_well_with_a_call_in_flight(endless_work, tmp_path):
+    path, limits = endless_work
+    script = f"""
+import asyncio, opcstream
+loop = asyncio.new_event_loop()
+task = loop.create_task(opcstream.clean_async({str(path)!r}, "out", **{limits}))
+loop.run_until_complete(asyncio.sleep(0.2))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=False)
+    assert (done.returncode, list(tmp_path.iterdir())) == (0, []), done.stderr
+
+
 def test_stalled_uploads_hold_up_no_other_and_can_be_cancelled(document, endless_work, tmp_path):
     async def stalled():
         yield document[:100]
@@ -63,6 +92,7 @@ def test_stalled_uploads_hold_up_no_other_and_can_be_cancelled(document, endless
         for task in tasks:
             task.cancel()
         await asyncio.wait(tasks)
+        assert list(tmp_path.iterdir()) == []
 
     asyncio.run(main())
     join_our_threads()

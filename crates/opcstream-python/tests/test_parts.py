@@ -1,4 +1,5 @@
 import io
+import mmap
 import os
 import shutil
 import zipfile
@@ -7,6 +8,7 @@ from xml.etree import ElementTree
 
 import docx
 import pytest
+from conftest import stored_stream
 
 import opcstream
 
@@ -49,7 +51,7 @@ def test_python_docx_opens_what_is_written(document, tmp_path):
         writer.add("/notes.txt", "text/plain", "Süd")
         assert writer.relate("/", OFFICE_DOCUMENT, "/word/document.xml") == "rId1"
         writer.relate("/word/document.xml", "urn:link", "https://example.org/", external=True, id="link")
-        writer.add_properties(title="Minutes", created=created)
+        writer.add_properties(title="Minutes", last_modified_by="Records", created=created)
     opened = docx.Document(tmp_path / "a.docx")
     assert (opened.paragraphs[0].text, opened.core_properties.created) == ("Hello", created)
     assert opcstream.check(tmp_path / "a.docx", strict=True).contains == ["external"]
@@ -64,3 +66,42 @@ def test_half_a_package_never_gets_its_name(tmp_path):
     with pytest.raises(opcstream.InvalidPackageError), opcstream.Writer(tmp_path / "a") as writer:
         writer.add("no slash", "text/plain", "a")
     assert os.listdir(tmp_path) == []
+
+
+def test_a_wrapper_cannot_pass_half_a_part_for_a_whole_one():
+    writer = opcstream.Writer(io.BytesIO())
+    with pytest.raises(KeyError), writer.open("/a.txt", "text/plain") as part, io.TextIOWrapper(part) as text:
+        text.write("half")
+        raise KeyError
+    with pytest.raises(ValueError, match="incomplete"):
+        writer.close()
+
+
+def test_the_writer_takes_limits():
+    with pytest.raises(opcstream.LimitError), opcstream.Writer(io.BytesIO(), max_metadata_bytes=1000) as writer:
+        writer.add_properties(title="long" * 1000)
+
+
+def test_reading_does_not_go_on_after_an_interruption():
+    def source():
+        for number, chunk in enumerate(stored_stream(bytes(1 << 18), 40)):
+            if number == 30:
+                raise KeyboardInterrupt
+            yield chunk
+
+    package = opcstream.read(source())
+    part = next(package)
+    with pytest.raises(KeyboardInterrupt):
+        part.read()
+    for call in (part.read, package.finish):
+        with pytest.raises(ValueError, match="incomplete"):
+            call()
+
+
+def test_closing_lets_go_of_the_source():
+    data = b"".join(stored_stream(bytes(1 << 18), 16))
+    with mmap.mmap(-1, len(data)) as mapped:
+        mapped.write(data)
+        with opcstream.read(mapped) as package:
+            part = next(package)
+    assert mapped.closed and part.closed

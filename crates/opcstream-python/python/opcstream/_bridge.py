@@ -1,18 +1,35 @@
 """Running a call on a thread, while the event loop feeds it."""
 
 import asyncio
-import inspect
+import atexit
+import concurrent.futures
 import queue
 import threading
 from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterator
-from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from . import _native
-from ._streams import CHUNK, AsyncSource, Buffer, Source
+from ._sources import CHUNK, AsyncSource, Buffer, Source, as_bytes, has_async
 
 T = TypeVar("T")
+
+# In seconds: how often a thread that waits for the loop looks whether it is still wanted.
+LOOK_PERIOD = 0.1
+# In seconds: how long the interpreter's exit waits for a thread that is stuck in the caller's file.
+EXIT_PATIENCE = 5.0
+
+running: "set[Job[Any]]" = set()
+
+
+@atexit.register
+def stop_all() -> None:
+    """A thread that is still in the native half when the interpreter ends would abort the process."""
+    jobs = list(running)
+    for job in jobs:
+        job.abandon()
+    for job in jobs:
+        job.thread.join(EXIT_PATIENCE)
 
 
 async def reads_of(file: Any) -> AsyncIterator[Buffer]:
@@ -20,61 +37,105 @@ async def reads_of(file: Any) -> AsyncIterator[Buffer]:
         yield chunk
 
 
-def async_chunks_of(source: Any) -> AsyncIterator[Buffer] | None:
-    if inspect.iscoroutinefunction(getattr(source, "read", None)):
+def async_chunks_of(source: Any) -> AsyncIterable[Buffer] | None:
+    if has_async(source, "read"):
         return reads_of(source)
-    return aiter(source) if isinstance(source, AsyncIterable) else None
+    return source if isinstance(source, AsyncIterable) else None
 
 
-async def off_the_loop(source: AsyncSource, work: Callable[[Source, _native.Driver], T]) -> T:
-    """Each call has a thread of its own: in a pool, a few slow uploads would hold up all others.
+class Job(Generic[T]):
+    """One call. It has a thread of its own: in a pool, a few slow uploads would hold up all others."""
 
-    The source is read by the awaiting task, one chunk ahead of the work.
-    """
-    loop = asyncio.get_running_loop()
-    chunks = async_chunks_of(source)
-    driver = _native.Driver()
-    outcome: Future[T] = Future()
-    handed: queue.SimpleQueue[Buffer | None] = queue.SimpleQueue()
-    has_news = asyncio.Event()
+    def __init__(self, source: AsyncSource, work: "Callable[[Source, Job[T]], T]") -> None:
+        self.driver = _native.Driver()
+        self.thread = threading.Thread(target=self._work_on_thread, name="opcstream", daemon=True)
+        self._source: Any = source
+        self._chunks = async_chunks_of(source)
+        self._work = work
+        self._loop = asyncio.get_running_loop()
+        self._outcome: concurrent.futures.Future[T] = concurrent.futures.Future()
+        self._handed: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._is_taken = asyncio.Event()
+        self._has_ended = asyncio.Event()
+        self._is_abandoned = False
 
-    def tell_loop() -> None:
-        # The loop may have closed after a cancellation.
-        with suppress(RuntimeError):
-            loop.call_soon_threadsafe(has_news.set)
+    async def run(self) -> T:
+        """However this ends, the thread has ended before, so nothing is written afterwards."""
+        self.thread.start()
+        feeding = asyncio.create_task(self._feed())
+        try:
+            await self._has_ended.wait()
+        except asyncio.CancelledError:
+            feeding.cancel()
+            self.abandon()
+            await self._has_ended.wait()
+            raise
+        finally:
+            feeding.cancel()
+            self.abandon()
+        await asyncio.wait([feeding])
+        if not feeding.cancelled():
+            feeding.result()
+        return self._outcome.result()
 
-    def taken() -> Iterator[Buffer]:
-        while (chunk := handed.get()) is not None:
-            tell_loop()
+    def abandon(self) -> None:
+        self._is_abandoned = True
+        self.driver.cancel()
+        self._handed.put(None)
+
+    def wait_for(self, call: Any) -> Any:
+        """From the job's thread, runs a coroutine on the loop."""
+        future = asyncio.run_coroutine_threadsafe(call, self._loop)
+        while not concurrent.futures.wait([future], LOOK_PERIOD).done:
+            if self._is_abandoned:
+                future.cancel()
+                raise InterruptedError("the call was cancelled")
+        return future.result()
+
+    async def _feed(self) -> None:
+        """Keeps one chunk ahead of the work."""
+        if self._chunks is None:
+            return
+        try:
+            async for chunk in self._chunks:
+                self._handed.put(as_bytes(chunk))
+                await self._is_taken.wait()
+                self._is_taken.clear()
+        except BaseException:
+            self.abandon()
+            raise
+        self._handed.put(None)
+
+    def _taken(self) -> Iterator[bytes]:
+        while (chunk := self._handed.get()) is not None:
+            self._tell_loop(self._is_taken)
             yield chunk
-        if is_abandoned:
+        if self._is_abandoned:
             raise InterruptedError("the call was cancelled")
 
-    def run() -> None:
+    def _work_on_thread(self) -> None:
+        running.add(self)
         try:
-            outcome.set_result(work(source if chunks is None else taken(), driver))  # type: ignore[arg-type]
+            source = self._source if self._chunks is None else self._taken()
+            self._outcome.set_result(self._work(source, self))
         except BaseException as error:  # noqa: BLE001 (it is raised again in the awaiting task)
-            outcome.set_exception(error)
-        tell_loop()
+            self._outcome.set_exception(error)
+        running.discard(self)
+        self._tell_loop(self._has_ended)
 
-    async def until(condition: Callable[[], bool]) -> None:
-        while not condition():
-            await has_news.wait()
-            has_news.clear()
+    def _tell_loop(self, event: asyncio.Event) -> None:
+        # The loop may have closed.
+        with suppress(RuntimeError):
+            self._loop.call_soon_threadsafe(event.set)
 
-    is_abandoned = False
-    threading.Thread(target=run, name="opcstream", daemon=True).start()
-    try:
-        if chunks is not None:
-            async for chunk in chunks:
-                handed.put(chunk)
-                await until(lambda: handed.empty() or outcome.done())
-                if outcome.done():
-                    break
-            handed.put(None)
-        await until(outcome.done)
-        return outcome.result()
-    finally:
-        is_abandoned = True
-        driver.cancel()
-        handed.put(None)
+
+class LoopWriter:
+    """A file with an async `write`, as a job's thread sees it."""
+
+    def __init__(self, file: Any, job: Job[Any]) -> None:
+        self._file = file
+        self._job = job
+
+    def write(self, data: bytes) -> int | None:
+        taken: int | None = self._job.wait_for(self._file.write(data))
+        return taken

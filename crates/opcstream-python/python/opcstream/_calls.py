@@ -3,13 +3,14 @@
 import json
 import os
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, cast
 
 from . import _native
-from ._bridge import off_the_loop
+from ._bridge import Job, LoopWriter
+from ._destinations import AsyncDestination, Destination, writing
 from ._errors import translating
 from ._results import Changed, Inspection, Report, changed_of, inspection_of, report_of
-from ._streams import AsyncSource, Destination, Reading, Source, writing
+from ._sources import AsyncSource, Reading, Source, has_async
 
 USUAL_REMOVALS = ("macros", "external")
 
@@ -74,9 +75,11 @@ async def check_async(
 ) -> Report:
     """Like `check`, for asyncio. It takes a request's body as it arrives, and never blocks the loop."""
     reading = Reading(strict, threads, limits)
-    return await off_the_loop(
-        source, lambda chunks, driver: run_check(chunks, driver, reading, accept, deny, name, content_type)
-    )
+
+    def work(chunks: Source, job: Job[Report]) -> Report:
+        return run_check(chunks, job.driver, reading, accept, deny, name, content_type)
+
+    return await Job(source, work).run()
 
 
 def inspect(source: Source, *, strict: bool = False, threads: int = 1, **limits: int) -> Inspection:
@@ -106,16 +109,21 @@ def clean(
 
 async def clean_async(
     source: AsyncSource,
-    destination: Destination,
+    destination: AsyncDestination,
     *,
     remove: Iterable[str] = USUAL_REMOVALS,
     strict: bool = False,
     threads: int = 1,
     **limits: int,
 ) -> Changed:
-    """Like `clean`, for asyncio. The destination is written from another thread."""
+    """Like `clean`, for asyncio. An async `write` is awaited, and a plain one is called from another thread."""
     reading = Reading(strict, threads, limits)
-    return await off_the_loop(source, lambda chunks, driver: run_clean(chunks, driver, reading, destination, remove))
+
+    def work(chunks: Source, job: Job[Changed]) -> Changed:
+        file = LoopWriter(destination, job) if has_async(destination, "write") else cast(Destination, destination)
+        return run_clean(chunks, job.driver, reading, file, remove)
+
+    return await Job(source, work).run()
 
 
 def repair(

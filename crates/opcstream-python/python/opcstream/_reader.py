@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 import io
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._errors import translating
-from ._streams import Reading, Source
+from ._errors import Error, translating
+from ._sources import Reading, Source
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+
+@contextmanager
+def advancing(parts: _native.Parts) -> Iterator[None]:
+    """An interruption may lose bytes that have been taken, so reading must not go on after one."""
+    try:
+        with translating():
+            yield
+    except Error:
+        raise
+    except BaseException:
+        parts.abandon()
+        raise
 
 
 class RawPart(io.RawIOBase):
@@ -26,7 +40,8 @@ class RawPart(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         if not self._rest:
-            self._rest = memoryview(self._next_chunk())
+            with advancing(self._parts):
+                self._rest = memoryview(self._next_chunk())
         room = memoryview(buffer).cast("B")
         length = min(len(room), len(self._rest))
         room[:length] = self._rest[:length]
@@ -34,14 +49,15 @@ class RawPart(io.RawIOBase):
         return length
 
     def readall(self) -> bytes:
-        rest, self._rest = self._rest, memoryview(b"")
-        return b"".join([rest, *iter(self._next_chunk, b"")])
+        with advancing(self._parts):
+            chunks = [bytes(self._rest), *iter(self._next_chunk, b"")]
+            self._rest = memoryview(b"")
+            return b"".join(chunks)
 
     def _next_chunk(self) -> bytes:
         if self._has_ended:
             return b""
-        with translating():
-            chunk = self._parts.next_chunk()
+        chunk = self._parts.next_chunk()
         self._has_ended = not chunk
         return chunk
 
@@ -62,7 +78,7 @@ class Reader:
             package = stack.enter_context(Reading(strict, threads, limits).open(source))
             self._parts: _native.Parts | None = _native.Parts(package)
             self._files = stack.pop_all()
-        self._current: Part | None = None
+        self._current: RawPart | None = None
         self._has_ended = False
 
     def __iter__(self) -> Self:
@@ -75,15 +91,15 @@ class Reader:
             raise ValueError("the reader is closed")
         if self._current is not None:
             self._current.close()
-        with translating():
+        with advancing(self._parts):
             found = self._parts.next_part()
         if found is None:
             self._has_ended = True
             self.close()
             raise StopIteration
         name, media_type = found
-        self._current = Part(RawPart(self._parts, name), media_type)
-        return self._current
+        self._current = RawPart(self._parts, name)
+        return Part(self._current, media_type)
 
     def finish(self) -> None:
         """Reads and verifies whatever is left. Call it if you leave the loop early and rely on what you got."""
@@ -94,6 +110,8 @@ class Reader:
         """Stops reading, with no verdict on the rest. A file object that you gave stays open."""
         if self._current is not None:
             self._current.close()
+        if self._parts is not None:
+            self._parts.close()
         self._current = self._parts = None
         self._files.close()
 

@@ -9,8 +9,9 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._destinations import Destination, writing
 from ._errors import translating
-from ._streams import Buffer, Destination, as_bytes, writing
+from ._sources import Buffer, as_bytes
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -47,6 +48,7 @@ class PartWriter(io.RawIOBase):
         if error is None:
             self.close()
         else:
+            self._output.abandon()
             super().close()
 
     def __del__(self) -> None:
@@ -58,14 +60,21 @@ class Writer:
 
     Use it in a ``with`` block. After an exception there, a path is left as it was, and a file object
     holds a package with no end. `level` is from 0 (store) to 9, `flat` writes Flat OPC, and `zip64`
-    lets a part that is written bit by bit pass 4 GiB.
+    lets a part that is written bit by bit pass 4 GiB. Limits bound what it sets aside, and the XML
+    that it checks.
     """
 
     def __init__(
-        self, destination: Destination, *, level: int | None = None, flat: bool = False, zip64: bool = False
+        self,
+        destination: Destination,
+        *,
+        level: int | None = None,
+        flat: bool = False,
+        zip64: bool = False,
+        **limits: int,
     ) -> None:
         with ExitStack() as stack:
-            self._output = _native.Output(stack.enter_context(writing(destination)), flat, level, zip64)
+            self._output = _native.Output(stack.enter_context(writing(destination)), flat, level, zip64, limits)
             self._files = stack.pop_all()
         self._is_closed = False
 
@@ -85,8 +94,8 @@ class Writer:
             return self._output.relate(source, type, target, external, id)
 
     def add_properties(self, **values: str | datetime) -> None:
-        """Writes the core properties, such as ``title`` and ``created``. A naive time is local time."""
-        texts = [(name, text_of(value)) for name, value in values.items()]
+        """Writes the core properties, such as ``title`` and ``last_modified_by``. A naive time is local time."""
+        texts = [(in_camel_case(name), text_of(value)) for name, value in values.items()]
         with translating():
             self._output.add_properties(texts)
 
@@ -107,7 +116,13 @@ class Writer:
             self.close()
         else:
             self._is_closed = True
+            self._output.abandon()
             self._files.__exit__(kind, error, traceback)
+
+
+def in_camel_case(name: str) -> str:
+    first, *rest = name.split("_")
+    return first + "".join(word.capitalize() for word in rest)
 
 
 def text_of(value: str | datetime) -> str:
