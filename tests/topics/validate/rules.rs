@@ -343,3 +343,8 @@ fn the_rules_page_accounts_for_every_rule_and_every_code() {
     }
     assert!(without_rule.keys().all(|code| names.contains(code)));
 }
+
+#[test]
+fn released_codes_keep_their_numbers() {
+    assert_eq!(Code::ContentDropped as u32, 84);
+}

@@ -89,6 +89,7 @@ macro_rules! codes {
     };
 }
 
+// A new code goes at the end, since a program may have cast the others to numbers.
 codes! {
     EmptyInput "empty-input" Error NotAPackage "" "The input has no bytes."
         "check the upload or the program that made the file";
@@ -137,8 +138,6 @@ codes! {
     TrailingBytes "trailing-bytes" Violation Invalid "" "Bytes follow the end record."
         "drop them with opc repair";
 
-    RepeatedFolder "repeated-folder" Violation Invalid "M3.3" "Two folder items have one name."
-        "keep one of them with opc repair";
     DuplicateItem "duplicate-item" Error Invalid "M3.3" "Two items have one name."
         "keep one of the two with opc repair";
     EquivalentNames "equivalent-names" Error Invalid "M1.12" "Two names differ only in case or spelling."
@@ -185,8 +184,6 @@ codes! {
         "rename one of the two";
     UntypedItem "untyped-item" Warning Invalid "M2.4" "An item has no media type, so it is not a part."
         "add a Default or an Override for it, or remove it; opc repair types what is referred to";
-    FinderTwin "finder-twin" Warning Invalid "" "An item holds macOS Finder's notes on another, so it is not a part."
-        "remove it with opc repair";
 
     MediaTypeConflict "media-type-conflict" Error Invalid "M2.5" "One extension or part is given two media types."
         "keep one of the two entries with opc repair";
@@ -242,8 +239,6 @@ codes! {
         "percent-encode spaces and the like, and separate folders with /; opc repair mends backslashes";
     DanglingTarget "dangling-target" Warning Invalid "" "An internal Target names no part."
         "add the part, or remove the relationship with opc repair";
-    TargetNotAPart "target-not-a-part" Violation Invalid "M2.4" "An internal Target names an item that is no part."
-        "give the item a valid name and a media type; opc repair infers the type";
     MissingSource "missing-source" Warning Invalid "" "A relationships part belongs to no part."
         "add the part, or remove its relationships";
 
@@ -280,6 +275,13 @@ codes! {
         "keep the original if you need it";
     ReferenceLeft "reference-left" Warning Invalid "" "An edit removes relationships that their source may still cite."
         "remove those ids from the content of the part";
+
+    RepeatedFolder "repeated-folder" Violation Invalid "M3.3" "Two folder items have one name."
+        "keep one of them with opc repair";
+    FinderTwin "finder-twin" Warning Invalid "" "An item holds macOS Finder's notes on another, so it is not a part."
+        "remove it with opc repair";
+    TargetNotAPart "target-not-a-part" Violation Invalid "M2.4" "An internal Target names an item that is no part."
+        "give the item a valid name and a media type; opc repair infers the type";
 
     TypeMismatch "type-mismatch" Warning Invalid "" "A file's name or Content-Type contradicts its content."
         "go by the content, or rename the file";
