@@ -46,7 +46,7 @@ impl Writer<'_> {
         self.usable()?.types().declare(xml, items)
     }
 
-    /// Gives the media type of a part that was started [without one](NewPart::untyped), at any time
+    /// Gives the media type of a part that was started [without one](crate::write::NewPart::untyped), at any time
     /// before the package is finished.
     pub fn set_media_type(
         &mut self,
