@@ -2,5 +2,6 @@
 
 mod contents;
 mod policy;
+mod properties;
 mod rules;
 mod strictness;

@@ -27,6 +27,13 @@ struct Reading {
     held: u64,
 }
 
+/// A part that may be core properties, and has given no bytes yet.
+struct Unseen {
+    id: PartId,
+    name: PartName,
+    offset: u64,
+}
+
 /// A part that reads as core properties, or should have.
 pub(super) struct CoreCandidate {
     pub(super) properties: Result<CoreProperties>,
@@ -36,6 +43,8 @@ pub(super) struct CoreCandidate {
 
 pub(super) struct Gatherer {
     reading: HashMap<PartId, Box<Reading>>,
+    /// It gets a parser only if its first bytes leave a doubt, as those of few parts do.
+    unseen: Option<Unseen>,
     pub(super) graph: Graph,
     /// Where each relationships part starts.
     pub(super) offsets: HashMap<Source, u64>,
@@ -54,6 +63,7 @@ impl Gatherer {
     pub(super) fn new(limits: &Limits) -> Self {
         Self {
             reading: HashMap::default(),
+            unseen: None,
             graph: Graph::default(),
             offsets: HashMap::default(),
             core: HashMap::default(),
@@ -71,7 +81,7 @@ impl Gatherer {
 
     #[inline]
     pub(super) fn is_parsing(&self) -> bool {
-        !self.reading.is_empty()
+        self.unseen.is_some() || !self.reading.is_empty()
     }
 
     #[inline]
@@ -79,7 +89,7 @@ impl Gatherer {
         match event {
             _ if self.exhausted.is_some() => {}
             Event::PartStart(info) => self.start(info),
-            _ if self.reading.is_empty() => {}
+            _ if !self.is_parsing() => {}
             Event::Data { id, bytes } => self.feed(*id, Some(bytes), findings),
             Event::PartEnd(end) => self.feed(end.id(), None, findings),
             _ => {}
@@ -88,46 +98,69 @@ impl Gatherer {
 
     #[inline]
     fn start(&mut self, info: &PartInfo) {
-        let parser = if let Some(source) = Source::of_relationships_part(info.name()) {
-            Parser::Relationships(
-                source.clone(),
-                RelationshipsParser::new(source, &self.limits),
-            )
-        } else {
-            let typed = info
-                .media_type()
-                .is_some_and(|media_type| media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE));
-            let certain = typed
-                || self
-                    .core_target
-                    .as_ref()
-                    .is_some_and(|target| target.as_ref() == Some(info.name()));
-            let ruled_out = match &self.core_target {
-                Some(Some(_)) => true,
-                Some(None) => info.media_type().is_some(),
-                None => false,
-            };
-            if !certain && ruled_out {
-                return;
-            }
-            Parser::Core {
+        if let Some(source) = Source::of_relationships_part(info.name()) {
+            let parser = RelationshipsParser::new(source.clone(), &self.limits);
+            let parser = Parser::Relationships(source, parser);
+            return self.open(info.id(), info.name().clone(), info.offset(), parser);
+        }
+        let typed = info
+            .media_type()
+            .is_some_and(|media_type| media_type.is(known::CORE_PROPERTIES_MEDIA_TYPE));
+        let named = self
+            .core_target
+            .as_ref()
+            .is_some_and(|target| target.as_ref() == Some(info.name()));
+        if typed || named {
+            let parser = Parser::Core {
                 parser: CoreParser::new(&self.limits),
-                speculative: !certain,
-            }
+                speculative: false,
+            };
+            return self.open(info.id(), info.name().clone(), info.offset(), parser);
+        }
+        let ruled_out = match &self.core_target {
+            Some(Some(_)) => true,
+            Some(None) => info.media_type().is_some(),
+            None => false,
         };
-        self.reading.insert(
-            info.id(),
-            Box::new(Reading {
-                name: info.name().clone(),
-                offset: info.offset(),
-                parser,
-                held: 0,
-            }),
-        );
+        if ruled_out {
+            return;
+        }
+        let unseen = Unseen {
+            id: info.id(),
+            name: info.name().clone(),
+            offset: info.offset(),
+        };
+        if let Some(earlier) = self.unseen.replace(unseen) {
+            self.speculate(earlier);
+        }
+    }
+
+    fn speculate(&mut self, part: Unseen) {
+        let parser = Parser::Core {
+            parser: CoreParser::new(&self.limits),
+            speculative: true,
+        };
+        self.open(part.id, part.name, part.offset, parser);
+    }
+
+    fn open(&mut self, id: PartId, name: PartName, offset: u64, parser: Parser) {
+        let reading = Reading {
+            name,
+            offset,
+            parser,
+            held: 0,
+        };
+        self.reading.insert(id, Box::new(reading));
     }
 
     /// Feeds a part some bytes, or its end.
     fn feed(&mut self, id: PartId, bytes: Option<&bytes::Bytes>, findings: &mut Findings) {
+        if let Some(part) = self.unseen.take_if(|part| part.id == id) {
+            if bytes.is_none_or(|head| CoreParser::rules_out(head)) {
+                return;
+            }
+            self.speculate(part);
+        }
         let Some(reading) = self.reading.get_mut(&id) else {
             return;
         };

@@ -6,6 +6,8 @@ use crate::diagnostic::{Code, Finding, Findings, Limit, Limits, Result, Shown};
 use crate::xml::namespace::{COMPATIBILITY, CORE, DC, DC_TERMS, XML, XSI};
 use crate::xml::{self, Document, Element, Schema, push_attribute, push_escaped};
 
+const ROOT: &str = "coreProperties";
+
 /// Parses a core properties part as it arrives.
 pub(crate) struct CoreParser {
     document: Document,
@@ -39,6 +41,11 @@ impl CoreParser {
             document: Document::new(limits),
             collector,
         }
+    }
+
+    /// Whether a part's first bytes show at a glance that it is another kind of document.
+    pub(crate) fn rules_out(head: &[u8]) -> bool {
+        xml::plain_root_name(head).is_some_and(|name| name != ROOT.as_bytes())
     }
 
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Result<()> {
@@ -165,7 +172,7 @@ impl Schema for Collector {
         };
         match (element.depth, Property::ALL.iter().copied().find(named)) {
             (1, _) => {
-                element.expect_root(CORE, "coreProperties", &mut self.findings)?;
+                element.expect_root(CORE, ROOT, &mut self.findings)?;
                 self.root_seen = true;
                 self.attributes(element, None);
             }

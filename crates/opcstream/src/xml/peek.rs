@@ -1,0 +1,26 @@
+//! A look at the first bytes of a document, for when starting a lexer would cost too much.
+
+use memchr::memmem;
+
+use super::is_space;
+
+const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+/// The local name of the root, if it is ASCII and no more than a declaration stands before it.
+///
+/// The document need not be well-formed. `None` says nothing about it.
+pub(crate) fn plain_root_name(head: &[u8]) -> Option<&[u8]> {
+    let mut rest = head.strip_prefix(UTF_8_MARK).unwrap_or(head);
+    if rest.starts_with(b"<?xml") {
+        let end = memmem::find(rest, b"?>")?;
+        rest = &rest[end + 2..];
+    }
+    let tag = rest.trim_ascii_start().strip_prefix(b"<")?;
+    let is_in_name = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-.:".contains(byte);
+    let length = tag.iter().position(|byte| !is_in_name(byte))?;
+    let is_whole = matches!(tag[length], b'>' | b'/') || is_space(tag[length]);
+    if !is_whole {
+        return None;
+    }
+    tag[..length].rsplit(|&byte| byte == b':').next()
+}
