@@ -258,3 +258,16 @@ fn a_second_repair_finds_nothing_in_half_a_character_or_an_emptied_item() {
     let (_, codes) = repaired_by(&Repair::new().damaged(Damaged::Keep), &package);
     assert_eq!(codes, ["damaged", "clutter"]);
 }
+
+#[test]
+fn a_wrong_method_that_garbles_the_media_types_is_mended_as_the_help_says() {
+    let types = Item::deflated(TYPES_NAME, TYPES)
+        .descriptor(Descriptor::PLAIN)
+        .with(|item| item.method = 0);
+    let package = Archive::of([types, Item::stored("a.bin", "data")])
+        .build_with(|directory| directory[0].method = 8);
+    let refusal = code(&read(&package).unwrap_err());
+    assert!(refusal.help().contains("opc repair"), "{refusal}");
+    let (output, _) = repaired(&package);
+    assert_eq!(Archive::parse(&output).item(TYPES_NAME).text(), TYPES);
+}

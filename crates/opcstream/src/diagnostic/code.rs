@@ -209,7 +209,7 @@ codes! {
         "remove the parameters";
 
     XmlEncoding "xml-encoding" Violation Invalid "M1.17" "The package's own XML is not UTF-8 or UTF-16."
-        "save it as UTF-8 and declare that";
+        "save it as UTF-8 and declare that; if a wrong header garbles it, try opc repair";
     XmlDtd "xml-dtd" Violation Invalid "M1.18" "The package's own XML has a DTD."
         "remove the DOCTYPE declaration";
     XmlMalformed "xml-malformed" Violation Invalid "M1.20" "The package's own XML is not well-formed."
