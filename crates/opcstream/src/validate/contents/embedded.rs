@@ -12,7 +12,7 @@ use super::Inner;
 use super::nested::{Charge, Nested, Progress};
 use crate::diagnostic::{Code, Result};
 use crate::mapping::{Event, Format, PartId, Summary};
-use crate::xml::namespace;
+use crate::xml::{namespace, plain_root_name};
 
 const ZIP_START: &[u8] = b"PK\x03\x04";
 /// Flat OPC names its namespace within this many bytes.
@@ -186,6 +186,10 @@ fn format_of(head: &[u8]) -> Option<Format> {
     static FLAT: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new(namespace::FLAT));
     if head.starts_with(ZIP_START) {
         return Some(Format::Zip);
+    }
+    // The bytes often lie in another core's cache, so it pays to stop after a few.
+    if plain_root_name(head).is_some_and(|name| name != b"package") {
+        return None;
     }
     let is_utf_16 = matches!(
         head,
