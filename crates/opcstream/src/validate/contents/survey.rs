@@ -25,8 +25,15 @@ pub(in crate::validate) fn survey(
         }
     };
 
+    // Neighbours mostly share their type, and then one look-up serves them all.
+    let mut last_type = "";
+    let mut nature = None;
     for part in summary.parts() {
-        if let Some(nature) = Nature::of_media_type(part.media_type()) {
+        if part.media_type().as_str() != last_type {
+            last_type = part.media_type().as_str();
+            nature = Nature::of_media_type(part.media_type());
+        }
+        if let Some(nature) = nature {
             add_item(&mut contents, nature.kind(), part.id());
         }
         if let Some(error) = doubt(&part) {
