@@ -186,6 +186,8 @@ fn embedded_packages_are_known_by_their_first_bytes() {
         kinds(&validate(&holding(utf16(&flat, false)).build())),
         "macros embedded"
     );
+    let bare = &flat[flat.find("<pkg:package").unwrap()..];
+    assert_eq!(kinds(&validate(&holding(bare).build())), "macros embedded");
     let mention = r#"<a xmlns:pkg="http://schemas.microsoft.com/office/2006/xmlPackage"/>"#;
     assert_eq!(kinds(&validate(&holding(mention).build())), "");
 }
