@@ -5,9 +5,9 @@ use super::{MARKER, check_range, signature, truncated, u16_at, u32_at, u64_at};
 use crate::buffer::Input;
 use crate::diagnostic::{Code, Error, Finding, Limit, Limits, Result};
 
-pub(super) const END_FIXED: usize = 22;
-pub(super) const END64_FIXED: usize = 56;
-pub(super) const LOCATOR_LENGTH: usize = 20;
+pub(crate) const END_FIXED: usize = 22;
+pub(crate) const END64_FIXED: usize = 56;
+pub(crate) const LOCATOR_LENGTH: usize = 20;
 const SIGNATURE_FIXED: usize = 6;
 
 pub(crate) enum DirectoryStep {

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::diagnostic::{Code, Error, Finding, Result, Shown};
 
-pub(super) const LOCAL_FIXED: usize = 30;
+pub(crate) const LOCAL_FIXED: usize = 30;
 pub(super) const CENTRAL_FIXED: usize = 46;
 pub(super) const FLAG_DESCRIPTOR: u16 = 1 << 3;
 pub(super) const FLAG_UTF8: u16 = 1 << 11;

@@ -30,10 +30,10 @@ use bytes::Bytes;
 pub(crate) use ahead::{Ahead, Progress};
 pub(crate) use claim::{Claim, HeaderKind};
 pub(crate) use decoder::{Decoder, Step};
-pub(crate) use directory::{Directory, DirectoryStep};
+pub(crate) use directory::{Directory, DirectoryStep, END_FIXED, END64_FIXED, LOCATOR_LENGTH};
 pub use encoder::Zip64Style;
 pub(crate) use encoder::{Coding, Encoder, NewItem, Pumped, Wait};
-pub(crate) use header::Entry;
+pub(crate) use header::{Entry, LOCAL_FIXED};
 pub(crate) use item::{ItemDecoder, ItemStep};
 pub(crate) use locate::{Located, TAIL, locate_directory};
 #[cfg(feature = "async-zip")]

@@ -7,16 +7,15 @@ use hashbrown::HashMap;
 
 use super::Source;
 use crate::diagnostic::{Limit, Result};
-use crate::zip::{Claim, HeaderKind, signature, u16_at, u32_at, u64_at};
+use crate::zip::{
+    Claim, END_FIXED, END64_FIXED, HeaderKind, LOCAL_FIXED, LOCATOR_LENGTH, signature, u16_at,
+    u32_at, u64_at,
+};
 
 /// The most that are tried on one item, by each way of finding them.
 const MOST_TRIED: usize = 4;
-/// The length of an end record without its comment.
-pub(super) const END_LENGTH: u64 = 22;
 /// The length of a ZIP64 end record and its locator.
-const END64_LENGTH: u64 = 76;
-/// The length of a local header without its name and extra field.
-const LOCAL_LENGTH: u64 = 30;
+const END64_LENGTH: usize = END64_FIXED + LOCATOR_LENGTH;
 
 #[derive(Default)]
 pub(super) struct Hints {
@@ -66,17 +65,17 @@ impl Hints {
 
     /// An end record says how far before it its archive starts.
     fn note_end(&mut self, at: u64, source: &mut Source) -> Result<()> {
-        let record = source.at(at, END_LENGTH as usize)?;
-        if (record.len() as u64) < END_LENGTH {
+        let record = source.at(at, END_FIXED)?;
+        if record.len() < END_FIXED {
             return Ok(());
         }
-        let end = at + END_LENGTH + u64::from(u16_at(&record, 20));
+        let end = at + END_FIXED as u64 + u64::from(u16_at(&record, 20));
         let mut start =
             at.checked_sub(u64::from(u32_at(&record, 12)) + u64::from(u32_at(&record, 16)));
-        if let Some(wide_at) = at.checked_sub(END64_LENGTH)
+        if let Some(wide_at) = at.checked_sub(END64_LENGTH as u64)
             && source.has(wide_at, &[signature::END64])?
         {
-            let wide = source.at(wide_at, END64_LENGTH as usize)?;
+            let wide = source.at(wide_at, END64_LENGTH)?;
             start = wide_at.checked_sub(u64_at(&wide, 40).saturating_add(u64_at(&wide, 48)));
         }
         if let Some(start) = start.filter(|_| end < source.len()) {
@@ -99,7 +98,7 @@ impl Hints {
         let mut lasts = lists.into_iter().flatten().filter_map(|list| list.last());
         lasts.any(|&index| {
             let claim = &self.claims[index];
-            let header = LOCAL_LENGTH + claim.plain_name.len() as u64;
+            let header = (LOCAL_FIXED + claim.plain_name.len()) as u64;
             let end = (lost + header).saturating_add(claim.totals.compressed);
             claim.plain_name != local.plain_name && local.offset < end
         })

@@ -5,11 +5,12 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::Source;
-use super::hints::{END_LENGTH, Hints};
+use super::hints::Hints;
 use super::probe::{Probe, Probed};
 use crate::diagnostic::{Limit, Result};
-use crate::zip::{Claim, HeaderKind, signature, u16_at};
+use crate::zip::{Claim, END_FIXED, HeaderKind, signature, u16_at};
 
+const END_LENGTH: u64 = END_FIXED as u64;
 /// The most that ZIP64's records and a directory's signature take before the end record.
 const BEFORE_END: u64 = 70_000;
 
@@ -187,7 +188,7 @@ impl Walk {
         if !source.has(next, &[signature::END])? {
             return Ok(Some(at));
         }
-        let end = next + END_LENGTH + u64::from(u16_at(&source.at(next, END_LENGTH as usize)?, 20));
+        let end = next + END_LENGTH + u64::from(u16_at(&source.at(next, END_FIXED)?, 20));
         self.current.ending = if end > source.len() {
             Ending::ShortComment
         } else {
