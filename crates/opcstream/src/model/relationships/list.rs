@@ -46,9 +46,7 @@ impl Relationships {
     /// Parses a whole relationships part. It fails on damage and reads through sloppiness, which
     /// a [`Validator`](crate::Validator) reports.
     pub fn parse(source: Source, xml: &[u8], limits: &Limits) -> Result<Self> {
-        let mut parser = RelationshipsParser::new(source, limits);
-        parser.feed(xml)?;
-        parser.finish()?;
+        let parser = RelationshipsParser::of_whole(source, xml, limits)?;
         Ok(parser.into_parts().0)
     }
 

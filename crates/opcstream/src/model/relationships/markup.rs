@@ -35,6 +35,14 @@ impl RelationshipsParser {
         }
     }
 
+    /// A parser that has been through a whole part.
+    pub(crate) fn of_whole(source: Source, xml: &[u8], limits: &Limits) -> Result<Self> {
+        let mut parser = Self::new(source, limits);
+        parser.feed(xml)?;
+        parser.finish()?;
+        Ok(parser)
+    }
+
     pub(crate) fn feed(&mut self, bytes: &[u8]) -> Result<()> {
         self.document
             .feed(bytes, &mut self.collector)

@@ -63,12 +63,7 @@ async fn read(bench: &mut Bench<'_>) -> Result<Vec<List>> {
             continue;
         };
         let xml = item.whole(bench.source).await?;
-        let parser = |xml: &[u8]| {
-            let mut parser = RelationshipsParser::new(source.clone(), &limits);
-            parser.feed(xml)?;
-            parser.finish()?;
-            Ok(parser)
-        };
+        let parser = |xml: &[u8]| RelationshipsParser::of_whole(source.clone(), xml, &limits);
         let Some(parsed) = markup::parse(item.text(), &xml, bench.log, parser)? else {
             continue;
         };
