@@ -1,7 +1,7 @@
 //! The `AsyncRead` and `AsyncBufRead` of tokio and of futures, for whatever hands out chunks.
 
 use std::io;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 
@@ -13,12 +13,9 @@ pub(crate) trait Chunked {
     fn rest(&mut self) -> &mut Bytes;
 
     fn poll_up_to(&mut self, cx: &mut Context<'_>, most: usize) -> Poll<io::Result<Bytes>> {
-        self.poll_refill(cx).map_ok(|()| self.take_up_to(most))
-    }
-
-    fn take_up_to(&mut self, most: usize) -> Bytes {
+        ready!(self.poll_refill(cx))?;
         let rest = self.rest();
-        rest.split_to(most.min(rest.len()))
+        Poll::Ready(Ok(rest.split_to(most.min(rest.len()))))
     }
 }
 
