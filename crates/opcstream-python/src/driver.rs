@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use opcstream::{Error, ErrorKind};
 use pyo3::exceptions::{PyException, PyInterruptedError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
 /// How long work goes on between looks at Python's signals. Each look waits for the GIL.
 const SIGNAL_PERIOD: Duration = Duration::from_millis(100);
@@ -120,11 +120,19 @@ impl Driver {
     }
 }
 
+/// What the Python half needs, beside the finding, to choose an exception.
+pub(crate) fn kind_of(error: Option<&Error>) -> Value {
+    json!({
+        "limit": error.and_then(Error::limit).map(|it| it.as_str()),
+        "is_package": error.is_none_or(|it| it.kind() != ErrorKind::NotAPackage),
+    })
+}
+
 pub(crate) fn to_python(error: Error) -> PyErr {
     if let Some(finding) = error.finding() {
-        let limit = error.limit().map(|it| it.as_str());
-        let is_package = error.kind() != ErrorKind::NotAPackage;
-        let fault = json!({"message": error.to_string(), "finding": finding, "limit": limit, "is_package": is_package});
+        let mut fault = kind_of(Some(&error));
+        fault["message"] = json!(error.to_string());
+        fault["finding"] = json!(finding);
         return Failure::new_err(fault.to_string());
     }
     match error.io_error() {

@@ -10,7 +10,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::driver::to_python;
+use crate::driver::{kind_of, to_python};
 use crate::streams::{Input, writer_to};
 
 fn parsed<T: FromStr<Err = Error>>(names: &[String]) -> PyResult<Vec<T>> {
@@ -38,11 +38,15 @@ pub(crate) fn check(
     input.driver.run(py, async {
         let mut report = Validator::run(reader).await?;
         report.apply(&policy);
-        if let Some(name) = name { report.compare_name(&name); }
-        if let Some(content_type) = content_type { report.compare_media_type(&content_type); }
-        let limit = report.error().and_then(Error::limit).map(|it| it.as_str());
-        let is_package = report.error().is_none_or(|it| it.kind() != opcstream::ErrorKind::NotAPackage);
-        Ok(json!({"verdict": report.verdict(input.profile), "limit": limit, "is_package": is_package}).to_string())
+        if let Some(name) = name {
+            report.compare_name(&name);
+        }
+        if let Some(content_type) = content_type {
+            report.compare_media_type(&content_type);
+        }
+        let mut result = kind_of(report.error());
+        result["verdict"] = json!(report.verdict(input.profile));
+        Ok(result.to_string())
     })
 }
 
