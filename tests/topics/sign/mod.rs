@@ -1,7 +1,9 @@
 //! `opcstream-sign`.
 
+mod altering;
 mod applications;
 mod basics;
+mod forms;
 mod keys;
 mod rules;
 mod time;
